@@ -1,0 +1,1 @@
+"""The front door: equations as people write them."""

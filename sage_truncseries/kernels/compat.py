@@ -1,0 +1,143 @@
+"""Everything that differs between Sage versions or reaches past Sage's public interface."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from sage.data_structures.stream import Stream_exact, Stream_zero
+from sage.rings import lazy_series, lazy_series_ring, qqbar
+from sage.rings.polynomial import polynomial_ring
+from sage.rings.polynomial.complex_roots import complex_roots
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from .aliases import Field, Number, Polynomial, Ring, Series
+
+UnivariateRing = (
+    getattr(polynomial_ring, "PolynomialRing_generic", None)
+    or polynomial_ring.PolynomialRing_general
+)
+
+
+def _is_species_series(value: Any) -> bool:
+    # Up to Sage 9.6, LazyPowerSeriesRing was an unrelated class of the species code.
+    return type(value).__module__ == "sage.combinat.species.series"
+
+
+def is_lazy_ring(ring: Ring) -> bool:
+    names = ("LazyLaurentSeriesRing", "LazyPowerSeriesRing")
+    classes = tuple(getattr(lazy_series_ring, n) for n in names if hasattr(lazy_series_ring, n))
+    return isinstance(ring, classes) or _is_species_series(ring)
+
+
+def lazy_variable(ring: Ring) -> str | None:
+    """The name of the variable of a lazy series ring; None if there are several."""
+    if _is_species_series(ring):
+        return str(ring._name or "x")
+    return str(ring.variable_name()) if len(ring.variable_names()) == 1 else None
+
+
+def _is_a(ring: Ring, class_name: str) -> bool:
+    # By name, for classes that have moved between modules.
+    return any(cls.__name__ == class_name for cls in type(ring).__mro__)
+
+
+def is_rational_function_field(ring: Ring) -> bool:
+    return _is_a(ring, "RationalFunctionField")
+
+
+def is_laurent_polynomial_ring(ring: Ring) -> bool:
+    return _is_a(ring, "LaurentPolynomialRing_univariate")
+
+
+def is_ore_ring(ring: Ring) -> bool:
+    """Sage's own Ore polynomials, or those of the package ore_algebra."""
+    return _is_a(ring, "OrePolynomialRing") or _is_a(ring, "OreAlgebra_generic")
+
+
+def lazy_terms(series: Series) -> tuple[Callable[[int], Number], int]:
+    """The coefficient function of a lazy series, and an index below which it is zero."""
+    if _is_species_series(series):
+        return series.coefficient, 0
+    return series.__getitem__, int(series._coeff_stream._approximate_order)
+
+
+def lazy_as_fraction(series: Series, x: Polynomial) -> Any:
+    """The rational function that Sage knows a lazy series to be, or None."""
+    stream = getattr(series, "_coeff_stream", None)
+    if isinstance(stream, Stream_zero):
+        return x.parent().zero()
+    if not isinstance(stream, Stream_exact):
+        return None
+    head = x.parent()(list(stream._initial_coefficients)) * x ** stream.order()
+    if not stream._constant:
+        return head
+    return head + x.parent()(stream._constant) * x**stream._degree / (1 - x)
+
+
+def lazy_from_function(field: Field, name: str, function: Callable, start: int) -> Series:
+    ring = lazy_series_ring.LazyLaurentSeriesRing(field, name)
+    return ring(function, valuation=start)
+
+
+def function_behind(series: Series) -> Any:
+    """The function that ``lazy_from_function`` was given, or None."""
+    if not isinstance(series, lazy_series.LazyModuleElement):
+        return None
+    stream = series._coeff_stream
+    function = getattr(stream, "_function", None) or getattr(stream, "get_coefficient", None)
+    # Newer versions wrap the function in a closure that converts its values.
+    cells = [cell.cell_contents for cell in getattr(function, "__closure__", None) or ()]
+    return next((f for f in [function, *cells] if hasattr(f, "coefficient")), None)
+
+
+class AlgebraicRoot:
+    """A number field whose generator is a chosen complex root: QQbar's own exact form.
+
+    Going through it converts an element in microseconds, where a ring homomorphism would build
+    an expression tree to be made exact again later.
+    """
+
+    def __init__(self, generator: Any) -> None:
+        self._generator = generator
+        self.field = generator.field()
+
+    @classmethod
+    def containing(cls, numbers: Iterable[Number]) -> AlgebraicRoot:
+        generator = qqbar.qq_generator
+        for number in numbers:
+            if not isinstance(number._descr, qqbar.ANRational):
+                generator = generator.union(number._exact_field())
+        return cls(generator)
+
+    @classmethod
+    def all_of(cls, field: Field) -> list[AlgebraicRoot]:
+        """The embeddings of a field whose polynomial is monic and integral."""
+        polynomial = qqbar.QQx(field.polynomial().list())
+        intervals = [qqbar.conjugate_shrink(box) for box, _ in complex_roots(polynomial)]
+        return [
+            cls(qqbar.AlgebraicGenerator(field, qqbar.ANRoot(polynomial, box))) for box in intervals
+        ]
+
+    def is_real(self) -> bool:
+        return not self._generator.is_complex()
+
+    def pull(self, number: Number) -> Number:
+        if isinstance(number._descr, qqbar.ANRational):
+            return self.field(number._descr._value)
+        return self._generator(number._exact_value())
+
+    def pusher(self, target: Field = QQbar) -> Callable[[Number], Number]:
+        """The embedding into QQbar or AA, as a function."""
+        wrap = qqbar.AlgebraicNumber if target is QQbar else qqbar.AlgebraicReal
+        generator, rational, extension = self._generator, qqbar.ANRational, qqbar.ANExtensionElement
+        if self.field is QQ:
+            return lambda value: wrap(rational(value))
+        if self.field.polynomial().list() == [1, 0, 1]:
+            # Gaussian rationals print exactly when they use Sage's own generator.
+            sign = 1 if generator.root_as_algebraic().imag() > 0 else -1
+            return lambda value: QQbar(qqbar.QQbar_I_nf([value[0], sign * value[1]]))
+        return lambda value: wrap(
+            rational(value[0]) if value.is_rational() else extension(generator, value)
+        )

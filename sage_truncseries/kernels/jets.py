@@ -1,0 +1,196 @@
+"""Laurent series with a precision, over Sage's polynomials.
+
+Sage's own series will not do here: ``O(x^3)`` equals 0 there, has infinite valuation, and loses
+its O-term when differentiated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import inf
+from typing import Any
+
+from sage.rings.infinity import Infinity
+from sage.rings.laurent_series_ring import LaurentSeriesRing
+from sage.rings.laurent_series_ring_element import LaurentSeries
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.power_series_ring import PowerSeriesRing
+
+from .aliases import Field, Number, Polynomial, Ring, Series
+
+Precision = Any  # a Python integer, or math.inf
+_LARGEST_EXPONENT = 2**62
+
+
+def jet_ring(field: Field) -> Ring:
+    """The polynomial ring of all jets over a field; its variable is never shown."""
+    return PolynomialRing(field, "x_")
+
+
+class Jet:
+    """``x^shift * poly + O(x^prec)``. A nonzero ``poly`` has a nonzero constant term."""
+
+    __slots__ = ("poly", "prec", "shift")
+
+    def __init__(self, poly: Polynomial, shift: int = 0, prec: Precision = inf) -> None:
+        if poly.degree() >= prec - shift:
+            poly = poly.truncate(max(prec - shift, 0))
+        if not poly:
+            shift = 0
+        elif zeros := int(poly.valuation()):
+            poly, shift = poly.shift(-zeros), shift + zeros
+        self.poly, self.shift, self.prec = poly, shift, prec
+
+    @classmethod
+    def zero(cls, field: Field, prec: Precision = inf) -> Jet:
+        return cls(jet_ring(field).zero(), 0, prec)
+
+    @classmethod
+    def term(cls, field: Field, coefficient: Number, power: int = 0) -> Jet:
+        return cls(jet_ring(field)([coefficient]), power)
+
+    @classmethod
+    def of_list(cls, field: Field, terms: list, shift: int = 0, prec: Precision = inf) -> Jet:
+        return cls(jet_ring(field)(terms), shift, prec)
+
+    @classmethod
+    def of_series(cls, series: Series) -> Jet:
+        """From a Sage power or Laurent series."""
+        prec = inf if series.prec() is Infinity else int(series.prec())
+        terms = series.list()
+        shift = int(series.valuation()) if isinstance(series, LaurentSeries) and terms else 0
+        return cls.of_list(series.parent().base_ring(), terms, shift, prec)
+
+    def laurent_series(self, name: str) -> Series:
+        if abs(self.shift) > _LARGEST_EXPONENT:
+            raise ValueError(f"the exponent {self.shift} is too large for a Sage series")
+        ring = LaurentSeriesRing(self.field, name)
+        if not self.poly:
+            return ring.zero() if self.prec == inf else ring.zero().add_bigoh(self.prec)
+        return ring.element_class(ring, self.shifted(-self.shift).power_series(name), self.shift)
+
+    def power_series(self, name: str) -> Series:
+        ring = PowerSeriesRing(self.field, name)
+        poly = renamed(self.poly.shift(self.shift) if self.shift else self.poly, name)
+        # The polynomial is truncated already; unchecked, Sage does not copy it again.
+        return ring.element_class(
+            ring, poly, Infinity if self.prec == inf else self.prec, check=False
+        )
+
+    @property
+    def field(self) -> Field:
+        return self.poly.base_ring()
+
+    def valuation(self) -> Precision:
+        """The first power that may be present: the first known one, else the precision."""
+        return self.shift if self.poly else self.prec
+
+    def first_term(self) -> Precision:
+        """The first power known to be present, or infinity."""
+        return self.shift if self.poly else inf
+
+    def is_exact_zero(self) -> bool:
+        return not self.poly and self.prec == inf
+
+    def __getitem__(self, power: int) -> Number:
+        index = power - self.shift
+        return self.poly[index] if 0 <= index <= self.poly.degree() else self.field.zero()
+
+    def terms(self) -> Iterator[tuple[int, Number]]:
+        return ((self.shift + k, c) for k, c in enumerate(self.poly.list()) if c)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Jet):
+            return NotImplemented
+        return (self.shift, self.prec) == (other.shift, other.prec) and self.poly == other.poly
+
+    def __hash__(self) -> int:
+        return hash((self.shift, self.prec))
+
+    def truncated(self, prec: Precision) -> Jet:
+        return self if prec >= self.prec else Jet(self.poly, self.shift, prec)
+
+    def known_part(self) -> Jet:
+        """The Laurent polynomial before the O-term."""
+        return Jet(self.poly, self.shift)
+
+    def from_power(self, power: int) -> Jet:
+        """Without the terms below ``x^power``."""
+        if power <= self.shift:
+            return self
+        return Jet(self.poly.shift(self.shift - power), power, self.prec)
+
+    def shifted(self, power: int) -> Jet:
+        return Jet(self.poly, self.shift + power, self.prec + power)
+
+    def scaled(self, factor: Number) -> Jet:
+        if factor == 1:
+            return self
+        factor = self.field(factor)
+        return Jet(self.poly * factor, self.shift, self.prec if factor else inf)
+
+    def __neg__(self) -> Jet:
+        return Jet(-self.poly, self.shift, self.prec)
+
+    def __add__(self, other: Jet) -> Jet:
+        low, high = (self, other) if self.first_term() <= other.first_term() else (other, self)
+        prec = min(self.prec, other.prec)
+        if high.first_term() >= prec:
+            return low.truncated(prec)
+        gap = high.shift - low.shift
+        return Jet(low.poly + (high.poly.shift(gap) if gap else high.poly), low.shift, prec)
+
+    def __sub__(self, other: Jet) -> Jet:
+        return self + -other
+
+    def __mul__(self, other: Jet) -> Jet:
+        prec = min(self.prec + other.valuation(), other.prec + self.valuation())
+        shift = self.shift + other.shift
+        if not self.poly or not other.poly:
+            return Jet(self.poly.parent().zero(), 0, prec)
+        if prec - shift > self.poly.degree() + other.poly.degree():
+            return Jet(self.poly * other.poly, shift, prec)
+        length = prec - shift
+        product = self.poly.truncate(length)._mul_trunc_(other.poly.truncate(length), length)
+        return Jet(product, shift, prec)
+
+    def inverse(self, prec: Precision = inf) -> Jet:
+        """The reciprocal, to ``O(x^prec)`` at most. The first term must be known."""
+        prec = min(prec, self.prec - 2 * self.shift)
+        if self.poly.degree() == 0:
+            return Jet(self.poly.parent()([~self.poly[0]]), -self.shift, prec)
+        length = prec + self.shift
+        if length <= 0:
+            return Jet.zero(self.field, prec)
+        return Jet(self.poly.inverse_series_trunc(length), -self.shift, prec)
+
+    def theta(self) -> Jet:
+        """``x`` times the derivative."""
+        poly = self.poly.derivative().shift(1)
+        if self.shift:
+            poly += self.poly * self.field(self.shift)
+        return Jet(poly, self.shift, self.prec)
+
+    def derivative(self) -> Jet:
+        # The unknown constant term of O(1) drops out.
+        prec = 0 if self.prec == 0 else self.prec - 1
+        scaled = self.known_part().theta()
+        return Jet(scaled.poly, scaled.shift - 1, prec)
+
+    def substituted(self, scale: Number, index: int = 1) -> Jet:
+        """With ``scale * x^index`` in place of ``x``."""
+        if scale == 1 and index == 1:
+            return self
+        terms = self.poly.list()
+        spread = [self.field.zero()] * (index * len(terms))
+        power = scale**self.shift
+        for k, coefficient in enumerate(terms):
+            spread[index * k] = coefficient * power
+            power *= scale
+        return Jet(self.poly.parent()(spread), index * self.shift, index * self.prec)
+
+
+def renamed(polynomial: Polynomial, name: str) -> Polynomial:
+    """The same polynomial in another variable, without reducing each coefficient."""
+    ring = PolynomialRing(polynomial.base_ring(), name)
+    return polynomial if polynomial.parent() is ring else ring(polynomial)

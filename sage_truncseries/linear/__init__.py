@@ -1,0 +1,1 @@
+"""Solvers for linear equations, given as a known part and tails."""

@@ -1,0 +1,52 @@
+"""From one computation in a number field to all its conjugate solutions, in the user's numbers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..kernels.aliases import Number
+from ..kernels.embeddings import FieldMap, adjoin_root
+from ..kernels.factoring import monic_factors
+from ..kernels.jets import Jet, jet_ring
+from ..kernels.ordering import size
+from .equation import Equation
+
+
+@dataclass(frozen=True)
+class Conjugate:
+    """The equation's variable is ``twist * x^(1/q)``, over a field with a given embedding."""
+
+    equation: Equation
+    inclusion: FieldMap
+    twist: Number
+    embedding: FieldMap
+
+    def number(self, value: Number, power: int = 0) -> Number:
+        """The coefficient that ``value * t^power`` has as a power of ``x^(1/q)``."""
+        return self.embedding(self.inclusion(value) * self.twist**power)
+
+    def jet(self, jet: Jet) -> Jet:
+        return self.embedding.jet(self.inclusion.jet(jet).substituted(self.twist))
+
+    @cached_property
+    def exponential(self) -> Jet:
+        return self.jet(self.equation.exponential)
+
+    def exponent(self, start: int) -> Number:
+        return self.number((self.equation.exponent + start) / self.equation.index)
+
+    def rank(self, start: int = 0) -> tuple:
+        """A key to sort by, which does not depend on how the fields were built."""
+        terms = [(n / self.equation.index, size(-c)) for n, c in self.exponential.terms()]
+        return -terms[0][0] if terms else 0, terms, size(self.exponent(start))
+
+
+def conjugates(equation: Equation) -> list[Conjugate]:
+    z = jet_ring(equation.field).gen()
+    found = []
+    for factor, _ in monic_factors(z**equation.index - ~equation.scale):
+        inclusion, twist = adjoin_root(factor)
+        for embedding in equation.data.descent.conjugates(equation.inclusion.then(inclusion)):
+            found.append(Conjugate(equation, inclusion, twist, embedding))
+    return found

@@ -1,0 +1,199 @@
+"""Regular and exponential-logarithmic solutions of an equation, as results."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import factorial, inf
+from typing import Any
+
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+from ..kernels.aliases import Number
+from ..kernels.embeddings import FieldMap
+from ..kernels.fields import parameter_names
+from ..kernels.jets import Jet, Precision
+from ..kernels.limits import DEFAULT_TOP
+from ..kernels.theta_forms import LogSeries
+from ..solutions.chart import Chart
+from ..solutions.formal import FormalSolution, Origin
+from ..solutions.formal_basis import FormalSolutions
+from ..solutions.undetermined import Undetermined
+from .common_solutions import common_solutions
+from .conjugates import Conjugate, conjugates
+from .equation import RHS, Equation, Literal
+from .frobenius import Pinned, particular_solution, pinned_solutions
+from .newton import OpenPart, branches
+from .stops import certain_terms, literal_series
+
+
+@dataclass(frozen=True)
+class Member:
+    """One basis solution. With ``exact``, those terms solve every prolongation and are all of it."""
+
+    pinned: Pinned
+    conjugate: Conjugate
+    exact: LogSeries | None = None
+
+    def cap(self, top: int | None) -> Precision:
+        pinned, equation = self.pinned, self.pinned.equation
+        if top is None and (
+            0 in equation.tails or (pinned.is_particular and RHS in equation.data.precisions)
+        ):
+            return inf
+        length = equation.index * ((DEFAULT_TOP if top is None else top) + 1)
+        return max(length + (0 if pinned.is_particular else pinned.start), pinned.resonance_end)
+
+    def terms(self, cap: Precision) -> LogSeries:
+        if self.exact is None:
+            return certain_terms(self.pinned, cap)
+        return [part.truncated(cap) for part in self.exact]
+
+    def weight(self, k: int) -> Number:
+        """From ``log(t)^k / k!`` to ``log(x)^k``, with 1 at the pinned position."""
+        power, index = max(self.pinned.power, 0), self.pinned.equation.index
+        return QQ((factorial(power) * index**power, factorial(k) * index**k))
+
+    def solution(self, chart: Chart, terms: LogSeries, origin: Origin | None) -> FormalSolution:
+        start, conjugate = self.pinned.start, self.conjugate
+        parts = [
+            conjugate.jet(w.shifted(-start).scaled(self.weight(k))) for k, w in enumerate(terms)
+        ]
+        head = chart, self.pinned.equation.index, conjugate.exponential, conjugate.exponent(start)
+        return FormalSolution(*head, parts, origin)
+
+
+def local_basis(equation: Equation, irregular: bool) -> tuple[list[Member], list[OpenPart]]:
+    """The solutions whose exponential part and exponent are determined, and what is left."""
+    blockers = frozenset(equation.indicial_blockers())
+    found: list[Equation | OpenPart]
+    if irregular:
+        found = list(branches(equation))
+    else:
+        found = [OpenPart(equation, None, QQ.zero(), blockers) if blockers else equation]
+    members = _common_members(equation) if blockers else []
+    open_parts = [part for part in found if isinstance(part, OpenPart)]
+    if members and (count := open_parts[0].count) is not None:
+        open_parts[0] = replace(open_parts[0], count=count - len(members))
+    for branch in found:
+        if isinstance(branch, Equation):
+            readings: dict[int, list[Conjugate]] = {}
+            for pinned in pinned_solutions(branch):
+                if id(pinned.equation) not in readings:
+                    readings[id(pinned.equation)] = conjugates(pinned.equation)
+                members += [Member(pinned, reading) for reading in readings[id(pinned.equation)]]
+    members.sort(
+        key=lambda member: (member.conjugate.rank(member.pinned.start), member.pinned.power)
+    )
+    return members, open_parts
+
+
+def _common_members(equation: Equation) -> list[Member]:
+    common = common_solutions(equation)
+    if not common.proved:
+        equation.search_further("whether a polynomial solves every prolongation")
+    (reading,) = conjugates(equation)
+    zero, one = Jet.zero(equation.field), Jet.term(equation.field, 1)
+    series = [[zero] * k + [one] for k in range(common.log_powers)]
+    return [
+        Member(Pinned(equation, {}, terms[-1].shift, len(terms) - 1), reading, terms)
+        for terms in series or [[polynomial] for polynomial in common.polynomials]
+    ]
+
+
+def formal_solutions(
+    operator: Any, equation: Equation, top: int | None, irregular: bool
+) -> FormalSolutions:
+    members, open_parts = local_basis(equation, irregular)
+    computed: dict[int, LogSeries] = {}
+    solutions, stopped = [], []
+    for position, member in enumerate(members):
+        cap = member.cap(top)
+        if id(member.pinned) not in computed:
+            computed[id(member.pinned)] = member.terms(cap)
+        terms = computed[id(member.pinned)]
+        solutions.append(
+            member.solution(operator.parent()._chart, terms, (operator, irregular, position))
+        )
+        stopped.append([part.prec < cap for part in terms])
+    return FormalSolutions(
+        operator, top, irregular, solutions, stopped, describe(operator, open_parts)
+    )
+
+
+def describe(operator: Any, open_parts: list[OpenPart]) -> list[Undetermined]:
+    return [entry for part in open_parts for entry in _describe(operator, part)]
+
+
+def _describe(operator: Any, part: OpenPart) -> list[Undetermined]:
+    index = part.equation.index
+    kind = "indicial" if part.pole == 0 else "exponential"
+    pole = part.pole / index if part.pole else None
+    return [
+        Undetermined(
+            operator,
+            kind,
+            list(part.blockers),
+            part.count,
+            pole,
+            index,
+            c.exponential.laurent_series("x_"),
+        )
+        for c in sorted(conjugates(part.equation), key=Conjugate.rank)
+    ]
+
+
+def formal_particular_solution(chart: Chart, equation: Equation, top: int | None) -> FormalSolution:
+    if equation.indicial_blockers():
+        raise ValueError(
+            "an O-term reaches the indicial polynomial, so no particular solution holds for "
+            "every prolongation; more terms of the coefficients are needed"
+        )
+    member = Member(particular_solution(equation), conjugates(equation)[0])
+    return member.solution(chart, member.terms(member.cap(top)), None)
+
+
+def literal_name(literal: Literal) -> str:
+    return f"U_{literal[0]}_{literal[1]}".replace("-", "m")
+
+
+def with_literals(chart: Chart, member: Member, precisions: Sequence[int]) -> FormalSolution:
+    """The solution with one more term than ``precisions`` in each series."""
+    pinned, conjugate = member.pinned, member.conjugate
+    rows = [pinned.start + precision for precision in precisions]
+    terms = member.terms(max(rows) + 1)
+    plain = member.solution(
+        chart, [w.truncated(n + 1) for w, n in zip(terms, rows, strict=True)], None
+    )
+    polynomials = {
+        k: _literal_term(pinned, k, row) for k, row in enumerate(rows) if terms[k].prec == row
+    }
+    literals = sorted(
+        {u for terms_k in polynomials.values() for powers, _ in terms_k for u in powers}
+    )
+    if not literals:
+        return plain
+    names = [literal_name(literal) for literal in literals]
+    if clash := set(names) & {*parameter_names(plain._field), chart.name}:
+        raise ValueError(f"the name {min(clash)} is needed for a literal; rename that variable")
+    ring = PolynomialRing(plain._field, len(names), names)
+    parts = [FieldMap(plain._field, ring, ring).jet(part) for part in plain._parts]
+    for k, polynomial in polynomials.items():
+        value = {
+            tuple(powers.get(u, 0) for u in literals): conjugate.number(
+                c * member.weight(k), precisions[k]
+            )
+            for powers, c in polynomial
+        }
+        last = Jet.term(ring, ring(value), precisions[k])
+        parts[k] = (parts[k].known_part() + last).truncated(precisions[k] + 1)
+    return plain._with(parts)
+
+
+def _literal_term(pinned: Pinned, k: int, row: int) -> list[tuple[dict[Literal, int], Number]]:
+    series, literals = literal_series(pinned, k, row)
+    return [
+        ({literals[place]: power for place, power in powers.sparse_iter()}, coefficient)
+        for powers, coefficient in series[row].dict().items()
+    ]

@@ -1,0 +1,51 @@
+"""The indicial polynomial and the induced recurrence, in the user's numbers."""
+
+from __future__ import annotations
+
+from math import inf
+
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+
+from ..kernels.aliases import Polynomial
+from ..kernels.fields import parameter_names
+from ..kernels.limits import DEFAULT_TOP
+from ..solutions.recurrence import Recurrence
+from .equation import Equation
+
+
+def _coefficient(equation: Equation, j: int) -> Polynomial:
+    """The polynomial in n that multiplies ``c[n - j]``."""
+    row, up = equation.known.row(j), equation.data.descent.up
+    name = "n"
+    while name in parameter_names(up.codomain):
+        name += "n"
+    shifted = row.parent()(row(row.parent().gen() - j))
+    return PolynomialRing(up.codomain, name)(up.polynomial(shifted).list())
+
+
+def _require_determined(equation: Equation) -> None:
+    if blockers := equation.indicial_blockers():
+        raise ValueError(
+            "the indicial polynomial depends on the prolongation: the O-term of coefficient "
+            f"number {blockers[0]} reaches it"
+        )
+
+
+def indicial_polynomial(equation: Equation) -> Polynomial:
+    _require_determined(equation)
+    return _coefficient(equation, 0)
+
+
+def induced_recurrence(equation: Equation, top: int | None) -> Recurrence:
+    """The terms ``c[n]`` to ``c[n - top]``, as far as they are known."""
+    _require_determined(equation)
+    known = equation.known
+    length = equation.first_tail_row()
+    if length == known.horizon() == inf:
+        whole = length = max(column.shift + column.poly.degree() + 1 for column in known.columns)
+    else:
+        whole = inf
+    if top is not None or length == inf:
+        length = min(length, (DEFAULT_TOP if top is None else top) + 1)
+    equation.require(length)
+    return Recurrence([_coefficient(equation, j) for j in range(length)], length < whole)

@@ -1,0 +1,56 @@
+"""The one power series solution with given initial values."""
+
+from __future__ import annotations
+
+from math import inf
+
+from ..kernels.factoring import integer_roots
+from ..kernels.jets import Jet
+from ..kernels.limits import DEFAULT_TOP
+from .equation import RHS, Equation, check_root_gap
+from .sieve import PARTICULAR, LaurentSpaces
+
+
+class NotUnique(ValueError):
+    """The initial values leave more than one solution."""
+
+
+def series_solution(equation: Equation, beginning: Jet, given: int, top: int | None) -> Jet:
+    """The terms that hold for every prolongation; ``beginning`` has the first ``given`` ones."""
+    if equation.indicial_blockers():
+        raise ValueError(
+            "an O-term reaches the indicial polynomial, so whether these initial values fix a "
+            "solution depends on the prolongation; more terms of the coefficients are needed"
+        )
+    roots = [root for root in integer_roots(equation.known.row(0)) if root >= given]
+    check_root_gap([0, *roots])
+    spaces = LaurentSpaces(equation, roots, beginning, given)
+    _check_exists_and_unique(spaces, given)
+    to_threshold = top is None and RHS in equation.data.precisions
+    to_threshold |= top is None and 0 in equation.tails and bool(beginning.poly)
+    cap = inf if to_threshold else (DEFAULT_TOP if top is None else top) + 1
+    spaces.advance(cap)
+    solution = spaces.space(spaces.precision(PARTICULAR))[PARTICULAR]
+    return equation.data.descent.up.jet(solution.truncated(cap))
+
+
+def _check_exists_and_unique(spaces: LaurentSpaces, given: int) -> None:
+    if spaces.precision(PARTICULAR) < given:
+        if PARTICULAR in spaces.depends:
+            raise ValueError(
+                "whether a power series solution takes these initial values depends on the "
+                "unknown terms: some prolongations have no solution with them"
+            )
+        row = spaces.removed_at[PARTICULAR] + spaces.equation.level
+        raise ValueError(
+            "no solution: no power series solution takes these initial values; "
+            f"the equation fails in its term of degree {row}"
+        )
+    always = [root for root in spaces.roots if spaces.precision(root) > root]
+    free = always or [root for root in spaces.roots if root in spaces.depends]
+    if free:
+        where = "" if always else " for some prolongations"
+        raise NotUnique(
+            f"these initial values leave several solutions{where}: the derivative of order "
+            f"{free[-1]} at the point is free; give {free[-1] + 1} initial values"
+        )

@@ -1,0 +1,96 @@
+"""Laurent solutions and their threshold."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import Any
+
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+
+from ..kernels.factoring import integer_roots
+from ..kernels.jets import Jet
+from ..kernels.limits import DEFAULT_TOP, limits
+from ..solutions.laurent import LaurentSolutions
+from ..solutions.undetermined import Undetermined
+from .common_solutions import common_solutions
+from .equation import Equation, check_root_gap
+from .sieve import Candidate, LaurentSpaces, Sieve
+
+
+def laurent_spaces(equation: Equation) -> LaurentSpaces:
+    roots = list(integer_roots(equation.known.row(0)))
+    check_root_gap(roots)
+    return LaurentSpaces(equation, roots)
+
+
+def laurent_solutions(operator: Any, equation: Equation, top: int | None) -> LaurentSolutions:
+    if equation.indicial_blockers():
+        return _with_open_indicial_polynomial(operator, equation, top)
+    spaces = laurent_spaces(equation)
+    if top is None and 0 in equation.tails:
+        spaces.advance(inf)
+    else:
+        spaces.advance((DEFAULT_TOP if top is None else top) + 1)
+    precisions = {v: m for v in spaces.roots if (m := spaces.precision(v)) > v}
+    by_precision = {m: spaces.space(m) for m in set(precisions.values())}
+    basis = [equation.data.descent.up.jet(by_precision[m][v]) for v, m in precisions.items()]
+    left_out = [v for v in spaces.roots if v not in precisions]
+    undetermined = [
+        Undetermined(operator, "valuation", sorted(spaces.depends[v]), None, v)
+        for v in left_out
+        if v in spaces.depends
+    ]
+    blockers = [spaces.blockers(v) for v in precisions]
+    excluded = {v: "depends" if v in spaces.depends else "never" for v in left_out}
+    return LaurentSolutions(operator, top, basis, blockers, excluded, undetermined)
+
+
+def _with_open_indicial_polynomial(
+    operator: Any, equation: Equation, top: int | None
+) -> LaurentSolutions:
+    """No late row is absorbable, so only exact common solutions remain."""
+    common = common_solutions(equation)
+    if not common.proved:
+        equation.search_further("whether a polynomial solves every prolongation")
+    level = equation.known.valuation()
+    if level >= equation.known.horizon():
+        equation.search_further("whether the operator has a known term")
+    roots = integer_roots(equation.known.row(level))
+    valuations = [polynomial.shift for polynomial in common.polynomials]
+    cap = max([DEFAULT_TOP if top is None else top, *valuations, *roots]) + 1
+    basis = [equation.data.descent.up.jet(p.truncated(cap)) for p in common.polynomials]
+    excluded = {
+        v: "depends" if _can_be_valuation(equation, v) else "never"
+        for v in roots
+        if v not in valuations
+    }
+    undetermined = [Undetermined(operator, "indicial", equation.indicial_blockers(), None)]
+    return LaurentSolutions(operator, top, basis, [[] for _ in basis], excluded, undetermined)
+
+
+def _can_be_valuation(equation: Equation, valuation: int) -> bool:
+    # Within this many powers, one is not killed by the tail in row 0, which settles the matter.
+    end = valuation + len(equation.data.coefficients)
+    equation.require(end - valuation)
+    powers = [Jet.term(equation.field, 1, n) for n in range(valuation, end)]
+    sieve = Sieve([Candidate.of(equation, power.shift, power, True) for power in powers])
+    sieve.run(end)
+    return valuation in sieve.depends
+
+
+def threshold(equation: Equation, solutions: LaurentSolutions) -> Any:
+    basis = solutions._basis
+    if not basis:
+        return -Infinity
+    if all(solutions._blockers):
+        return ZZ(max(jet.prec for jet in basis) - 1)
+    if not equation.tails or equation.indicial_blockers():
+        return Infinity
+    equation.require(max(jet.prec for jet in basis) - basis[0].shift)
+    common = common_solutions(equation)
+    if common.polynomials:
+        return Infinity if common.proved else None
+    spaces = laurent_spaces(equation)
+    spaces.advance(spaces.roots[0] + limits.max_terms)
+    return None if spaces.live else ZZ(max(spaces.precision(v) for v in spaces.roots) - 1)

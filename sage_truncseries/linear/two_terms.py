@@ -1,0 +1,64 @@
+"""Hypergeometric closed forms, for operators ``P(theta) + x^m R(theta)``."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from sage.arith.misc import gcd
+
+from ..kernels.aliases import Number, Polynomial
+from ..kernels.embeddings import adjoin_root
+from ..kernels.factoring import integer_roots, monic_factors
+from ..kernels.jets import Jet
+from ..kernels.ordering import size
+from ..kernels.theta_forms import ThetaForm
+from ..solutions.closed_form import ClosedForm, ClosedForms
+from .equation import Equation
+from .induced import induced_recurrence
+
+
+def closed_forms(operator: Any, equation: Equation) -> ClosedForms:
+    form = _without_common_factor(equation.known)
+    powers = sorted({power for column in form.columns for power, _ in column.terms()})
+    if len(powers) > 2:
+        recurrence = induced_recurrence(replace(equation, known=form), None)
+        raise ValueError(
+            f"the recurrence has {len(powers)} terms, and closed forms need at most two: "
+            f"{recurrence}; formal_solutions() gives the series"
+        )
+    step = powers[-1] or 1
+    first, second = form.row(0), form.row(step)
+    chart, descent = operator.parent()._chart, equation.data.descent
+    forms, with_logarithm = [], []
+    for factor, multiplicity in monic_factors(first):
+        inclusion, exponent = adjoin_root(factor)
+        below, above = (_along(inclusion.polynomial(p), exponent, step) for p in (first, second))
+        free_of_logarithms = _ends_before_resonance(below, above)
+        for embedding in descent.conjugates(inclusion):
+            if free_of_logarithms:
+                polynomials = embedding.polynomial(below), embedding.polynomial(above)
+                forms.append(ClosedForm(chart, embedding(exponent), step, *polynomials))
+            with_logarithm += [embedding(exponent)] * (multiplicity - free_of_logarithms)
+    forms.sort(key=lambda closed: size(closed.exponent()))
+    irregular = len(form.columns) - 1 - first.degree()
+    return ClosedForms(chart, forms, sorted(with_logarithm, key=size), int(irregular))
+
+
+def _without_common_factor(form: ThetaForm) -> ThetaForm:
+    common = gcd([column.poly for column in form.columns if column.poly])
+    common *= ~common[0]
+    return form.map(lambda column: Jet(column.poly // common, column.shift))
+
+
+def _along(polynomial: Polynomial, exponent: Number, step: int) -> Polynomial:
+    """As a polynomial in the number n of the term ``x^(exponent + step n)``."""
+    return polynomial.parent()(polynomial(exponent + step * polynomial.parent().gen()))
+
+
+def _ends_before_resonance(below: Polynomial, above: Polynomial) -> bool:
+    """Whether ``below(n + 1) c[n + 1] + above(n) c[n] = 0`` has a solution with ``c[0] = 1``."""
+    resonances = [n for n in integer_roots(below) if n > 0]
+    if not resonances or not above:
+        return True
+    return any(0 <= n < resonances[0] for n in integer_roots(above))

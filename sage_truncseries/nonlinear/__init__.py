@@ -1,0 +1,1 @@
+"""Power series solutions of algebraic differential equations."""

@@ -1,0 +1,236 @@
+"""An irreducible, locally closed set of beginnings of solutions, cut down by Singular."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import factorial
+from typing import Any
+
+from sage.misc.misc_c import prod
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+
+from ..kernels.aliases import Field, Number, Polynomial, Ring
+from ..kernels.embeddings import FieldMap, adjoin_root
+from ..kernels.fields import monomials, reduced
+from ..kernels.jets import jet_ring
+
+Fraction = Any  # an element of the fraction field of a locus's ring
+ROOT, INVERSE = "root_", "inverse_"  # helper variables, for eliminations
+
+
+def locus_ring(numbers: Field, free: Sequence[str], generic: Sequence[str]) -> Ring:
+    return PolynomialRing(numbers, [INVERSE, *free, ROOT, *generic], order="lex")
+
+
+@dataclass(frozen=True)
+class Locus:
+    """The points of a prime ideal where no ``nonzero`` polynomial vanishes.
+
+    ``free`` are the variables still in use, those to solve for first in front; ``generic`` ones
+    never take special values. Each ideal in ``elsewhere`` is a sibling's: a locus inside one is
+    dropped, so no family comes twice. The three tuples of fractions follow every substitution.
+    """
+
+    ring: Ring
+    inclusion: FieldMap
+    free: tuple[str, ...]
+    generic: tuple[str, ...]
+    terms: tuple[Fraction, ...]  # the Taylor coefficients so far
+    constants: tuple[Fraction, ...]  # those of the equation
+    symbols: tuple[Fraction, ...]  # the user's own
+    ideal: tuple[Polynomial, ...] = ()
+    nonzero: tuple[Polynomial, ...] = ()
+    elsewhere: tuple[tuple[Polynomial, ...], ...] = ()
+
+    @cached_property
+    def fractions(self) -> Field:
+        return self.ring.fraction_field()
+
+    @cached_property
+    def _generators(self) -> dict[str, Polynomial]:
+        return dict(zip(self.ring.variable_names(), self.ring.gens(), strict=True))
+
+    def variable(self, name: str) -> Polynomial:
+        return self._generators[name]
+
+    def remainder(self, polynomial: Polynomial) -> Polynomial:
+        return polynomial.reduce(list(self.ideal)) if self.ideal else polynomial
+
+    def tidy(self, value: Fraction) -> Fraction:
+        value = self.fractions(value)
+        if self.ideal:
+            value = self.remainder(value.numerator()) / self.remainder(value.denominator())
+        return reduced(self.fractions(value))
+
+    def is_generic(self, polynomial: Polynomial) -> bool:
+        return all(str(v) in self.generic for v in polynomial.variables())
+
+    def factors(self, polynomial: Polynomial) -> list[Polynomial]:
+        """The distinct monic factors that can vanish."""
+        if self.is_generic(polynomial):
+            return []
+        return [f * ~f.lc() for f, _ in polynomial.factor() if not self.is_generic(f)]
+
+    def never_vanishes(self, polynomial: Polynomial) -> bool:
+        """True only if that is plain from the factors."""
+        return bool(polynomial) and all(f in self.nonzero for f in self.factors(polynomial))
+
+    def _mapped(self, image: Callable[[Polynomial], Fraction], **changes: Any) -> Locus:
+        field = changes.get("ring", self.ring).fraction_field()
+
+        def fractions(values: Iterable[Fraction]) -> tuple[Fraction, ...]:
+            return tuple(
+                reduced(field(image(v.numerator())) / image(v.denominator())) for v in values
+            )
+
+        def conditions(polynomials: Iterable[Polynomial]) -> tuple[Polynomial, ...]:
+            return tuple(field(image(p)).numerator() for p in polynomials)
+
+        if "ideal" not in changes:
+            changes["ideal"] = conditions(self.ideal)
+        return replace(
+            self,
+            terms=fractions(self.terms),
+            constants=fractions(self.constants),
+            symbols=fractions(self.symbols),
+            nonzero=conditions(self.nonzero),
+            elsewhere=tuple(conditions(ideal) for ideal in self.elsewhere),
+            **changes,
+        )
+
+    def with_free_term(self, name: str) -> Locus:
+        """With one more Taylor coefficient, whose derivative is the new variable ``name``."""
+        free = (name, *self.free)
+        ring = locus_ring(self.ring.base_ring(), free, self.generic)
+        images = [ring(n) if n in ring.variable_names() else ring.zero() for n in self._generators]
+        wider = self._mapped(lambda p: ring(p(*images)), ring=ring, free=free)
+        term = wider.fractions(wider.variable(name) / factorial(len(self.terms)))
+        return replace(wider, terms=(*wider.terms, term))
+
+    def excluding(self, value: Fraction) -> list[Locus]:
+        """The part, if any, where ``value`` is not zero."""
+        polynomial = self.remainder(self.fractions(value).numerator())
+        if not polynomial:
+            return []
+        new = [f for f in self.factors(polynomial) if f not in self.nonzero]
+        return replace(self, nonzero=(*self.nonzero, *new))._settled() if new else [self]
+
+    def imposing(self, value: Fraction) -> list[Locus]:
+        """The components of the part where ``value`` is zero."""
+        polynomial = self.remainder(self.fractions(value).numerator())
+        if not polynomial:
+            return [self]
+        factors = [f for f in self.factors(polynomial) if f not in self.nonzero]
+        if not factors:
+            return []
+        if not self.ideal:
+            return self._components([[factor] for factor in factors])
+        ideal = self.ring.ideal([*self.ideal, prod(factors)])
+        if ideal.is_one():
+            return []
+        return self._components(
+            [prime.groebner_basis() for prime in ideal.minimal_associated_primes()]
+        )
+
+    def _components(self, primes: list[Sequence[Polynomial]]) -> list[Locus]:
+        ideals = sorted(
+            (tuple(prime) for prime in primes), key=lambda ideal: (len(ideal), str(ideal))
+        )
+        return [
+            locus
+            for k, ideal in enumerate(ideals)
+            for locus in replace(
+                self, ideal=ideal, elsewhere=(*self.elsewhere, *ideals[:k])
+            )._settled()
+        ]
+
+    def _settled(self) -> list[Locus]:
+        """Drop this if it is empty; else solve for every variable that can be solved for."""
+        if any(self.is_generic(g) for g in self.ideal):
+            return []
+        if any(not any(map(self.remainder, ideal)) for ideal in self.elsewhere):
+            return []
+        if not all(map(self.remainder, self.nonzero)):
+            return []
+        nonzero = dict.fromkeys(f for p in self.nonzero for f in self.factors(self.remainder(p)))
+        locus = replace(self, nonzero=tuple(nonzero))
+        linear = [
+            (v, g, g.coefficient({v: 1}))
+            for v in map(self.variable, self.free)
+            for g in self.ideal
+            if g.degree(v) == 1
+        ]
+        for v, g, lead in linear:
+            if locus.never_vanishes(lead):
+                return locus._eliminating(v, (lead * v - g) / lead)._settled()
+        if (algebraic := locus._algebraic_variable()) is not None:
+            return locus._with_root(*algebraic)
+        if linear:
+            lead = min((lead for _, _, lead in linear), key=lambda p: p.degree())
+            return locus.excluding(lead) + locus.imposing(lead)
+        return [locus]
+
+    def eliminant(self, generators: Sequence[Polynomial], kept: Iterable[str]) -> list[Polynomial]:
+        names = set(kept)
+        dropped = [v for name, v in self._generators.items() if name not in names]
+        ideal = self.ring.ideal(list(generators)).elimination_ideal(dropped)
+        return [g for g in ideal.groebner_basis() if g]
+
+    def _eliminating(self, v: Polynomial, value: Fraction) -> Locus:
+        free = tuple(name for name in self.free if name != str(v))
+        ideal = self.eliminant(self.ideal, (*free, *self.generic)) if len(self.ideal) > 1 else []
+
+        def image(polynomial: Polynomial) -> Fraction:
+            total = self.fractions.zero()
+            for k in reversed(range(polynomial.degree(v) + 1)):
+                total = total * value + polynomial.coefficient({v: k})
+            return total
+
+        return self._mapped(image, free=free, ideal=tuple(ideal))
+
+    def _algebraic_variable(self) -> tuple[str, Polynomial] | None:
+        for name in reversed(self.free):
+            v = self.variable(name)
+            if any(g.degree(v) for g in self.ideal) and (
+                found := self.eliminant(self.ideal, [name])
+            ):
+                terms = [found[0].monomial_coefficient(v**k) for k in range(found[0].degree() + 1)]
+                return name, jet_ring(self.ring.base_ring())(terms).monic()
+        return None
+
+    def _with_root(self, name: str, minimal: Polynomial) -> list[Locus]:
+        """Over the field of one root; the conjugates are listed at the very end."""
+        inclusion, root = adjoin_root(minimal)
+        ring = self.ring.change_ring(inclusion.codomain)
+        larger = self._mapped(
+            lambda p: ring({powers: inclusion(c) for powers, c in monomials(p)}),
+            ring=ring,
+            inclusion=self.inclusion.then(inclusion),
+        )
+        fixed = replace(larger, ideal=())._eliminating(
+            larger.variable(name), larger.fractions(root)
+        )
+        at_root = [g.subs({larger.variable(name): root}) for g in larger.ideal]
+        return imposing_all(fixed._settled(), at_root)
+
+    def can_vanish(self, polynomial: Polynomial, others: Sequence[Polynomial]) -> bool:
+        """Whether it has a zero on the ideal where none of ``others`` has."""
+        away = self.variable(INVERSE) * prod(others) - 1
+        return not self.eliminant([*self.ideal, polynomial, away], self.generic)
+
+
+def imposing_all(loci: list[Locus], values: Sequence[Number]) -> list[Locus]:
+    """The parts where all ``values`` vanish. They ride along as symbols while variables go."""
+    loci = [
+        replace(locus, symbols=(*locus.symbols, *map(locus.fractions, reversed(values))))
+        for locus in loci
+    ]
+    for _ in values:
+        loci = [
+            part
+            for locus in loci
+            for part in replace(locus, symbols=locus.symbols[:-1]).imposing(locus.symbols[-1])
+        ]
+    return loci

@@ -1,0 +1,1 @@
+"""Operator rings, their elements and their coefficients."""

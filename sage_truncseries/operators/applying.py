@@ -1,0 +1,81 @@
+"""``L(f)``: an operator applied to a series or a solution, with sound precision."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.rings.laurent_series_ring_element import LaurentSeries
+from sage.structure.element import parent
+
+from ..kernels.compat import is_lazy_ring
+from ..kernels.embeddings import FieldMap
+from ..kernels.fields import is_polynomial_ring, monomials, parameter_names
+from ..kernels.jets import Jet
+from ..solutions.closed_form import ClosedForm
+from ..solutions.formal import FormalSolution
+from ..solutions.formal_basis import GeneralSolution
+from ..solutions.local_series import laurent_series, power_series
+from .coefficients import Coefficient, Exact, Truncated
+from .sage_values import as_coefficient, as_lazy_series, series_ring, to_sage
+
+
+def apply(operator: Any, argument: Any) -> Any:
+    if isinstance(argument, ClosedForm):
+        argument = argument._formal(Jet.of_series(argument.series()))
+    if isinstance(argument, GeneralSolution):
+        images = [apply(operator, solution) for solution in argument._solutions]
+        return GeneralSolution(argument._chart, argument._names, images)
+    if (chart := getattr(argument, "_chart", None)) is not None:
+        operator = operator._in_chart(chart)
+    if isinstance(argument, FormalSolution):
+        return argument._apply(
+            operator.parent()._derivatives,
+            operator.base_ring(),
+            lambda length: [c.relative(length) for c in operator._coefficients],
+        )
+    ring = series_ring(parent(argument))
+    if ring is not None and ring.kind == "series" and is_polynomial_ring(ring.base):
+        if not set(ring.base.variable_names()) & set(parameter_names(operator.base_ring())):
+            return _apply_by_linearity(operator, argument)
+    operator = operator.parent()._holding([argument])(operator)
+    chart = operator.parent()._chart
+    image = _image(operator, as_coefficient(argument, operator.base_ring(), chart))
+    if is_lazy_ring(parent(argument)) and not isinstance(image, Truncated):
+        return as_lazy_series(image, chart.variable)
+    if isinstance(image, Truncated):
+        return _series_like(argument, image.jet, chart)
+    return to_sage(image, chart.variable)
+
+
+def _series_like(argument: Any, jet: Jet, chart: Any) -> Any:
+    is_laurent = jet.valuation() < 0 or isinstance(argument, LaurentSeries)
+    return (laurent_series if is_laurent else power_series)(jet, chart)
+
+
+def _image(operator: Any, series: Coefficient) -> Coefficient:
+    total: Coefficient = Exact.term(series.field, 0)
+    for i, coefficient in enumerate(operator._coefficients):
+        if i:
+            series = operator.parent()._derive(series)
+        total += coefficient * series
+    return total
+
+
+def _apply_by_linearity(operator: Any, series: Any) -> Any:
+    """For a series over polynomials in arbitrary constants, such as a general solution."""
+    jet, chart = Jet.of_series(series), operator.parent()._chart
+    constants = jet.field
+    total = None
+    for powers in {p for _, c in jet.terms() for p, _ in monomials(c)} or {
+        (0,) * constants.ngens()
+    }:
+        monomial = constants.monomial(*powers)
+        select = FieldMap(
+            constants, constants.base_ring(), lambda c, m=monomial: c.monomial_coefficient(m)
+        )
+        part = Jet.of_series(apply(operator, select.jet(jet).laurent_series(series.variable())))
+        ring = constants.change_ring(part.field)
+        term = FieldMap(part.field, ring, ring).jet(part).scaled(ring(monomial))
+        total = term if total is None else total + term
+    assert total is not None
+    return _series_like(series, total, chart)

@@ -1,0 +1,424 @@
+"""The two rings of operators, and how they meet Sage's other rings."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Sequence
+from types import FunctionType
+from typing import Any
+
+from sage.categories.action import Action
+from sage.categories.algebras import Algebras
+from sage.categories.commutative_rings import CommutativeRings
+from sage.misc.latex import latex
+from sage.rings.integer_ring import ZZ
+from sage.rings.qqbar import QQbar
+from sage.structure.category_object import normalize_names
+from sage.structure.element import parent
+from sage.structure.parent import Parent
+from sage.structure.unique_representation import UniqueRepresentation
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR, SymbolicRing
+
+from ..kernels.aliases import Field, Ring
+from ..kernels.compat import is_ore_ring
+from ..kernels.fields import (
+    OutsideField,
+    common_field,
+    constant_field,
+    parameter_names,
+)
+from ..kernels.limits import as_integer
+from ..kernels.symbolic import as_constant, field_holding, has_unknown
+from ..solutions.chart import Chart
+from ..solutions.notation import Latex, Plain
+from ..storage import stored
+from .coefficients import Coefficient, Exact
+from .operator import Operator
+from .ore import from_ore
+from .sage_values import as_coefficient, conversion, series_ring
+from .symbolic_equations import homogeneous_operator
+from .text.reader import read_operator
+
+
+@stored("operator ring")
+class OperatorRing(UniqueRepresentation, Parent):
+    """What the two rings share."""
+
+    Element = Operator
+    _derivatives: bool
+
+    @staticmethod
+    def __classcall__(cls: Any, ring: Ring, name: Any = None, names: Any = None) -> OperatorRing:
+        if isinstance(ring, OperatorRing):
+            field, chart = ring.base_ring(), ring._chart
+        elif (functions := series_ring(ring)) is not None:
+            field, chart = constant_field(functions.base), Chart(functions.name)
+        else:
+            raise TypeError(
+                f"expected a polynomial or series ring in one variable, such as QQ['x'], not {ring}"
+            )
+        given = name if names is None else names
+        generator = (
+            _default_name(cls._derivatives, chart)
+            if given is None
+            else normalize_names(1, given)[0]
+        )
+        return OperatorRing._from_state(cls._derivatives, field, chart, generator)
+
+    def _state(self) -> tuple:
+        return self._derivatives, self.base_ring(), self._chart, self.variable_name()
+
+    @staticmethod
+    def _from_state(derivatives: bool, field: Field, chart: Chart, name: str) -> OperatorRing:
+        names = [chart.name, name, *parameter_names(field)]
+        if len(set(names)) < len(names):
+            raise ValueError(
+                f"the variable, the generator and the parameters need distinct names: {names}"
+            )
+        if chart.point is not None:
+            chart = Chart(chart.name, as_constant(chart.point, field))
+        cls = DiffOperatorRing if derivatives else ThetaOperatorRing
+        return UniqueRepresentation.__classcall__(cls, field, chart, name)
+
+    def __init__(self, field: Field, chart: Chart, name: str) -> None:
+        self._chart = chart
+        Parent.__init__(self, base=field, names=(name,), category=Algebras(field))
+
+    def _of(self, coefficients: Sequence[Coefficient]) -> Operator:
+        return self.element_class(self, coefficients)
+
+    def _over(self, field: Field) -> OperatorRing:
+        if field is self.base_ring():
+            return self
+        return self._from_state(self._derivatives, field, self._chart, self.variable_name())
+
+    def _at(self, chart: Chart) -> OperatorRing:
+        name = _default_name(self._derivatives, chart)
+        if name == _default_name(self._derivatives, self._chart):
+            name = self.variable_name()
+        return self._from_state(self._derivatives, self.base_ring(), chart, name)
+
+    def _with_derivatives(self) -> OperatorRing:
+        return self if self._derivatives else DiffOperatorRing(self)
+
+    def _names_in_use(self) -> set[str]:
+        field = self.base_ring()
+        own = self._chart.name, self._chart.variable, self.variable_name()
+        return {*own, *parameter_names(field)}
+
+    def _derive(self, coefficient: Coefficient) -> Coefficient:
+        return coefficient.derivative() if self._derivatives else coefficient.theta()
+
+    def _derivative(self) -> Operator:
+        """The derivative by the local variable."""
+        field = self.base_ring()
+        return self._of(
+            [Exact.term(field, 0), Exact.term(field, 1, 0 if self._derivatives else -1)]
+        )
+
+    def _substitute(self, coefficients: Sequence[Coefficient], generator: Operator) -> Operator:
+        total, power = self.zero(), self.one()
+        for i, coefficient in enumerate(coefficients):
+            power = generator * power if i else power
+            total += self._of([coefficient]) * power
+        return total
+
+    def _generator_text(self, style: Plain) -> str:
+        name = self.variable_name()
+        if isinstance(style, Latex) and name == f"D{self._chart.name}":
+            return f"D_{{{style.name(self._chart.name)}}}"
+        return style.name(name)
+
+    def _repr_(self) -> str:
+        x, local = self._chart.name, Plain(self._chart).local_variable()
+        by = "d/d" + (f"({local})" if self._chart.at_infinity else x)
+        meaning = by if self._derivatives else f"{Plain(self._chart).factor(local)}*{by}"
+        return f"Ring of operators in {self.variable_name()} = {meaning} with series in {local} over {self.base_ring()}"
+
+    def _latex_(self) -> str:
+        style = Latex(self._chart)
+        series = rf"{latex(self.base_ring())}(\!({style.local_variable()})\!)"
+        return rf"{series}\langle {self._generator_text(style)} \rangle"
+
+    def _element_constructor_(self, value: Any = 0) -> Operator:
+        field, chart = self.base_ring(), self._chart
+        if isinstance(value, Operator):
+            return self._converted(value)
+        if isinstance(value, str):
+            return read_operator(value, self)
+        if isinstance(value, (list, tuple)):
+            # The same function in two places is still asked for each term only once.
+            made = {id(entry): entry for entry in value}
+            made = {key: self._entry(entry) for key, entry in made.items()}
+            return self._of([made[id(entry)] for entry in value])
+        if is_ore_ring(parent(value)):
+            return from_ore(value, self)
+        if isinstance(value, Expression) and has_unknown(value):
+            return homogeneous_operator(value, self)
+        return self._of([as_coefficient(value, field, chart)])
+
+    def _entry(self, value: Any) -> Coefficient:
+        if not isinstance(value, (Operator, str)):
+            return as_coefficient(value, self.base_ring(), self._chart)
+        entry = self(value)
+        if entry.order() > 0:
+            raise TypeError(f"a coefficient cannot be an operator such as {entry}")
+        return entry._coefficient(0)
+
+    def _converted(self, value: Operator) -> Operator:
+        source = value.parent()
+        if source._chart != self._chart:
+            mine, theirs = (Plain(ring._chart).local_variable() for ring in (self, source))
+            raise ValueError(f"two different variables: {value} is in {theirs}, not in {mine}")
+        convert = conversion(source.base_ring(), self.base_ring())
+        coefficients = [c.mapped(convert) if convert.function else c for c in value._coefficients]
+        if source._derivatives == self._derivatives:
+            return self._of(coefficients)
+        factor = Exact.term(self.base_ring(), 1, 0 if source._derivatives else 1)
+        return self._substitute(coefficients, self._of([factor]) * self._derivative())
+
+    def _constants_in(self, other: Any) -> Ring | None:
+        """The ring of constants that ``other`` would bring, if its elements belong here at all."""
+        if isinstance(other, OperatorRing):
+            alike = other._chart == self._chart and other._derivatives == self._derivatives
+            return (
+                other.base_ring()
+                if alike and other.variable_names() == self.variable_names()
+                else None
+            )
+        functions = series_ring(other)
+        if functions is not None and functions.name == self._chart.variable:
+            return functions.base
+        if functions is not None and functions.name not in parameter_names(self.base_ring()):
+            return (
+                None
+                if functions.kind != "fraction" or functions.name == self._chart.name
+                else other
+            )
+        return other
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        constants = self._constants_in(other)
+        return constants is not None and self.base_ring().has_coerce_map_from(constants)
+
+    def _common_ring(self, other: Any) -> OperatorRing | None:
+        constants = self._constants_in(other)
+        if not isinstance(constants, Parent) or not hasattr(constants, "characteristic"):
+            return None
+        try:
+            return self._over(common_field(self.base_ring(), constant_field(constants)))
+        except (TypeError, ValueError, AttributeError, NotImplementedError):
+            return None
+
+    def _pushout_(self, other: Any) -> OperatorRing | None:
+        common = self._common_ring(other)
+        if common is None and series_ring(other) is not None:
+            # Left alone, Sage would build series whose coefficients are operators.
+            raise TypeError(f"there is no common ring for {self} and {other}")
+        return common
+
+    def _get_action_(self, other: Any, operation: Any, self_on_left: bool) -> Action | None:
+        if operation not in (operator.add, operator.sub, operator.mul, operator.truediv):
+            return None
+        is_foreign = other in (float, complex, FunctionType) or isinstance(
+            other, (SymbolicRing, OperatorRing)
+        )
+        is_foreign |= isinstance(other, Parent) and other in CommutativeRings()
+        if (
+            not is_foreign
+            or self.has_coerce_map_from(other)
+            or self._common_ring(other) is not None
+        ):
+            return None
+        return _MixedArithmetic(other, self, not self_on_left, operation)
+
+    def _joined_with(self, value: Any) -> OperatorRing:
+        """The ring in which an operator of this one and ``value`` can be combined."""
+        if isinstance(value, Operator) and value.parent()._derivatives != self._derivatives:
+            raise TypeError(
+                "theta- and Dx-operators do not mix, as passing between them can lose terms; "
+                "convert one explicitly, with A(L)"
+            )
+        if (common := self._common_ring(parent(value))) is not None:
+            return common
+        if isinstance(value, Expression):
+            try:
+                self(value)
+            except OutsideField:
+                return self._over(common_field(self.base_ring(), QQbar))
+        return self
+
+    def _holding(self, values: Iterable[Any]) -> OperatorRing:
+        """This ring, with its constants enlarged to hold those in the values; symbols too."""
+        ring = self
+        for value in values:
+            if isinstance(value, Expression):
+                variables = [self._chart.name, self._chart.variable]
+                if value.parent() is not SR:
+                    variables += map(str, value.arguments())
+                try:
+                    as_constant(value, ring.base_ring())
+                except (TypeError, ValueError):
+                    ring = ring._over(
+                        common_field(ring.base_ring(), field_holding([value], variables))
+                    )
+            else:
+                ring = ring._common_ring(parent(value)) or ring
+        return ring
+
+    def _an_element_(self) -> Operator:
+        return self.gen() ** 2 + self._of([Exact.term(self.base_ring(), 1, 1)])
+
+    def gen(self, index: Any = 0) -> Operator:
+        r"""
+        Return the generator.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import DiffOperatorRing
+            sage: DiffOperatorRing(QQ['z']).gen()
+            Dz
+        """
+        if as_integer(index, "the index") != 0:
+            raise IndexError("there is only one generator")
+        return self._of([Exact.term(self.base_ring(), 0), Exact.term(self.base_ring(), 1)])
+
+    def gens(self) -> tuple[Operator]:
+        r"""
+        Return the generator, in a tuple.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: ThetaOperatorRing(QQ['x']).gens()
+            (theta,)
+        """
+        return (self.gen(),)
+
+    def ngens(self) -> int:
+        r"""
+        Return 1.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: ThetaOperatorRing(QQ['x']).ngens()
+            1
+        """
+        return 1
+
+    def characteristic(self) -> Any:
+        r"""
+        Return 0.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: ThetaOperatorRing(QQ['x']).characteristic()
+            0
+        """
+        return ZZ.zero()
+
+    def is_commutative(self) -> bool:
+        r"""
+        Return ``False``.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: ThetaOperatorRing(QQ['x']).is_commutative()
+            False
+        """
+        return False
+
+    def some_elements(self) -> list[Operator]:
+        r"""
+        Return a few exact operators, for Sage's generic tests.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: ThetaOperatorRing(QQ['x']).some_elements()
+            [0, 1, x, theta^2 + x, 1/(1 - x)*theta - 2/x]
+        """
+        x = self._of([Exact.term(self.base_ring(), 1, 1)])
+        return [self.zero(), self.one(), x, self.an_element(), ~(1 - x) * self.gen() - 2 / x]
+
+
+def _default_name(derivatives: bool, chart: Chart) -> str:
+    if derivatives:
+        return "D_local" if chart.at_infinity else f"D{chart.name}"
+    return "theta" if chart.is_origin else "theta_local"
+
+
+class _MixedArithmetic(Action):
+    """Arithmetic with what has no coercion: its value decides the ring, or the error.
+
+    A symbolic expression may or may not be a series, so no coercion can exist; and for floats
+    and other variables, Sage's own message would not name the cause.
+    """
+
+    def _act_(self, other: Any, own: Operator) -> Operator:
+        ring = own.parent()._joined_with(other)
+        operands = ring(other), ring(own)
+        return self.operation()(*(operands if self.is_left() else reversed(operands)))
+
+
+class ThetaOperatorRing(OperatorRing):
+    r"""
+    The ring of operators `\sum_i a_i(x) \theta^i`, where `\theta = x\, d/dx`.
+
+    INPUT:
+
+    - ``ring`` -- a polynomial, power series, Laurent series or lazy series ring; only its
+      constants and the name of its variable are used. The constants are ``QQ``, a number field,
+      ``AA``, ``QQbar``, or rational functions in parameters over one of these; results then hold
+      for generic values of the parameters.
+    - ``name`` -- the name of the generator (default: ``'theta'``)
+
+    The ring converts lists of coefficients, text, symbolic equations, Ore polynomials and
+    Dx-operators. A coefficient is a polynomial, a rational function, a truncated or lazy series,
+    a function ``n -> a_n`` for `n \geq 0`, or a symbolic expression.
+
+    EXAMPLES::
+
+        sage: from sage_truncseries import ThetaOperatorRing
+        sage: R.<x> = QQ[]
+        sage: A.<theta> = ThetaOperatorRing(R); A
+        Ring of operators in theta = x*d/dx with series in x over Rational Field
+        sage: theta*x
+        x*theta + x
+        sage: A([lambda n: 1/factorial(n), O(x^4), 1/x])
+        1/x*theta^2 + O(x^4)*theta + (1 + x + 1/2*x^2 + 1/6*x^3 + ...)
+        sage: A("(1 + O(x))*theta(y(x), x, 2) - x*y(x) = 0")
+        (1 + O(x))*theta^2 - x
+        sage: (theta + QQbar(2).sqrt()).base_ring()
+        Algebraic Field
+        sage: TestSuite(A).run()
+    """
+
+    _derivatives = False
+
+
+class DiffOperatorRing(OperatorRing):
+    r"""
+    The ring of operators `\sum_i a_i(x) D^i`, where `D = d/dx`.
+
+    The arguments and methods are those of :class:`ThetaOperatorRing`; the generator's default
+    name is ``D`` and the variable's. Passing between the two rings must be asked for, since it
+    loses terms if a coefficient is truncated.
+
+    EXAMPLES::
+
+        sage: from sage_truncseries import DiffOperatorRing, ThetaOperatorRing
+        sage: R.<x> = QQ[]
+        sage: B.<Dx> = DiffOperatorRing(R)
+        sage: L = (1 + O(x))*Dx^2 + x*Dx - 1
+        sage: L.laurent_solutions(top=5).basis()
+        [1 + 1/2*x^2 + O(x^3), x + O(x^6)]
+        sage: ThetaOperatorRing(R)(L).laurent_solutions(top=5).basis()[1]
+        x + O(x^2)
+    """
+
+    _derivatives = True

@@ -1,0 +1,1 @@
+"""Operators from text. Nothing here evaluates code."""

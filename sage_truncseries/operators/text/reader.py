@@ -1,0 +1,421 @@
+"""A syntax tree into an operator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from math import log2
+from typing import Any
+
+from sage.arith.misc import factorial, rising_factorial
+from sage.rings.integer import Integer
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from ...kernels.aliases import Number
+from ...kernels.fields import (
+    as_number,
+    integer_value,
+    named_constants,
+    parameter_names,
+    rational_value,
+)
+from ...kernels.limits import check_limit
+from ...kernels.ordering import maple_roots
+from ...solutions.notation import MAPLE_FUNCTIONS, Plain
+from ...storage import stored
+from ..coefficients import Coefficient, Exact
+from ..formulas import FUNCTIONS, NoExpansion, apply_function, power
+from ..sage_values import big_oh, users_variable
+from ..streams import Source, Stream
+from ..symbolic_equations import users_derivative
+from .syntax import SUMS, Node, Parser
+from .tokens import ReadError, tokenize
+from .values import Size, Value, total
+
+_FROM_MAPLE = {maple: sage for sage, maple in MAPLE_FUNCTIONS.items()}
+_ROOT_DEGREE = 30  # isolating and ordering the roots of larger polynomials is not interactive
+
+
+def read_operator(text: str, ring: Any) -> Any:
+    try:
+        reader = Reader(ring)
+        return reader.equation(reader.parse(text)).operator
+    except ReadError as error:
+        raise error.located_in(text) from None
+    except RecursionError:
+        raise ReadError("the nesting is too deep for Python").located_in(text) from None
+
+
+class Reader:
+    def __init__(self, ring: Any, bound: Mapping[str, Value] | None = None) -> None:
+        self.ring, self.field, self.chart = ring, ring.base_ring(), ring._chart
+        self.bound = bound or {}  # indices of sums, and the like
+        self.unknown: str | None = None
+        self.constants = named_constants(self.field)
+
+    def parse(self, text: str) -> Node:
+        x = self.chart.name
+        values = {*self.ring._names_in_use(), *self.constants, "theta", f"D{x}", "I"}
+        return Parser(tokenize(text, x), values).equation()
+
+    def equation(self, node: Node) -> Value:
+        for part in node.walk():
+            if part.kind == "call" and not self._is_known(part.text):
+                self.unknown = self.unknown if self.unknown == "y" else part.text
+        if node.kind == "=":
+            left, right = node.children
+            node = Node("+", node.position, left, Node("neg", right.position, right))
+        return self.value(node)
+
+    def _is_known(self, function: str) -> bool:
+        return function in _CALLS or _FROM_MAPLE.get(function, function) in FUNCTIONS
+
+    def value(self, node: Node) -> Value:
+        try:
+            return self._value(node)
+        except ReadError:
+            raise
+        except NoExpansion as error:
+            located = NoExpansion.of(node.written()[:80], Plain(self.chart).local_variable(), error)
+            raise ReadError(str(located), node.position) from None
+        except (ValueError, ArithmeticError) as error:
+            raise ReadError(str(error), node.position) from None
+
+    def _value(self, node: Node) -> Value:
+        kind, children = node.kind, node.children
+        if kind == "number":
+            return self.number(Integer(node.text, 10))
+        if kind == "name":
+            return self._name(node.text)
+        if kind == "call":
+            return _CALLS.get(node.text, Reader._function)(self, node)
+        if kind == "+":
+            return total([self.value(child) for child in children])
+        if kind == "*":
+            return self._product(children)
+        if kind == "neg":
+            return -self.value(children[0])
+        if kind == "inverse":
+            return self.value(children[0]).power(-1)
+        if kind == "^":
+            return self._power(self.value(children[0]), children[1])
+        if kind == "leibniz":
+            return self._derivative().power(int(node.text))
+        if kind == "prime":
+            return self._derivative().power(int(node.text)).times(self._unknown(children[0]))
+        raise ValueError(f"'{kind}' cannot stand here")
+
+    def _product(self, factors: tuple[Node, ...]) -> Value:
+        # From the right, so that a coefficient meets a derivative only after it is complete.
+        *earlier, product = (self.value(factor) for factor in factors)
+        for factor in reversed(earlier):
+            product = factor.times(product)
+        return product
+
+    def of(self, coefficient: Coefficient, size: Size) -> Value:
+        return Value(self.ring._of([coefficient]), size)
+
+    def number(self, number: Number) -> Value:
+        number = as_number(number, self.field)
+        rational = rational_value(number)
+        bits = 8 if rational is None else log2(int(max(rational.height(), 1)))
+        return self.of(Exact.term(self.field, number), Size(bits))
+
+    def coefficient(self, node: Node) -> Coefficient:
+        value = self.value(node)
+        if not value.is_coefficient:
+            raise ReadError(
+                "expected a coefficient, without the unknown or an operator", node.position
+            )
+        return value.operator._coefficient(0)
+
+    def integer(self, node: Node) -> int:
+        constant = self.coefficient(node).constant()
+        if constant is None or (integer := integer_value(constant)) is None:
+            raise ReadError("expected an integer", node.position)
+        return integer
+
+    def _name(self, name: str) -> Value:
+        x = self.chart.name
+        if name in self.bound:
+            return self.bound[name]
+        if name == x:
+            return self.of(
+                users_variable(self.field, self.chart),
+                Size(degree=1) if self.chart.point is None else Size(8, 2, 1),
+            )
+        if name == self.chart.variable:
+            return self.of(Exact.term(self.field, 1, 1), Size(degree=1))
+        if name == self.ring.variable_name():
+            return Value(self.ring.gen(), Size(order=1))
+        if (constant := self.constants.get("pi" if name == "Pi" else name)) is not None:
+            is_parameter = str(constant) in parameter_names(self.field)
+            return self.of(
+                Exact.term(self.field, constant),
+                Size(0 if is_parameter else 8, has_symbols=is_parameter),
+            )
+        if name in ("theta", f"D{x}"):
+            return self._theta() if name == "theta" else self._derivative()
+        if name == "I":
+            return self.number(QQbar.gen())
+        if name == (self.unknown or "y"):
+            return Value(self.ring.one(), applied=True)
+        raise ValueError(
+            f"unknown name {name}: the variable is {x}, and the constants are {self.field}"
+        )
+
+    def _derivative(self) -> Value:
+        operator = users_derivative(self.ring)
+        return Value(operator, Size(order=1), converted=operator != self.ring.gen())
+
+    def _theta(self) -> Value:
+        operator = self.ring._of([users_variable(self.field, self.chart)]) * users_derivative(
+            self.ring
+        )
+        return Value(operator, Size(order=1), converted=operator != self.ring.gen())
+
+    def _unknown(self, node: Node) -> Value:
+        if node.text != self.unknown or node.text in (*self.ring._names_in_use(), *self.constants):
+            other = "" if self.unknown in (None, node.text) else f"; the unknown is {self.unknown}"
+            raise ValueError(f"{node.text} is not a known function{other}")
+        if node.children:
+            self._check_variable(*_arguments(node, 1))
+        return Value(self.ring.one(), applied=True)
+
+    def _check_variable(self, node: Node) -> None:
+        if node.kind != "name" or node.text != self.chart.name:
+            raise ReadError(f"expected the variable {self.chart.name}", node.position)
+
+    def _power(self, base: Value, exponent: Node) -> Value:
+        constant = self.coefficient(exponent).constant()
+        if constant is None:
+            raise ValueError("an exponent must be a constant; use exp and ln")
+        rational = rational_value(constant)
+        if rational is not None and not (self.bound and not base.size.degree):
+            check_limit("max_text_exponent", rational.height(), "the exponent")
+        if rational is not None and rational.denominator() == 1:
+            return base.power(int(rational))
+        if not base.is_coefficient:
+            raise ValueError("an operator has only integer powers")
+        if rational is not None:
+            base.size.power(int(abs(rational).ceil()))
+            if rational.denominator() > _ROOT_DEGREE:
+                raise ValueError(f"only roots of degree up to {_ROOT_DEGREE} are read")
+        return self._formula(power(base.operator._coefficient(0), constant))
+
+    def _formula(self, coefficient: Coefficient) -> Value:
+        constant = coefficient.constant()
+        if constant is not None and rational_value(constant) is not None:
+            return self.number(constant)
+        degree = 0 if constant is not None else max(abs(coefficient.low()), 1)
+        return self.of(coefficient, Size(8, degree=degree, has_symbols=constant is None))
+
+    def _function(self, node: Node) -> Value:
+        if not self._is_known(node.text):
+            return self._unknown(node)
+        for index in node.children[:-1]:
+            check_limit("max_text_exponent", abs(self.integer(index)), "the index")
+        arguments = [self.coefficient(child) for child in node.children]
+        return self._formula(apply_function(_FROM_MAPLE.get(node.text, node.text), arguments))
+
+    def _sqrt(self, node: Node) -> Value:
+        return self._formula(power(self.coefficient(*_arguments(node, 1)), self.field(1) / 2))
+
+    def _big_oh(self, node: Node) -> Value:
+        term = big_oh(self.coefficient(*_arguments(node, 1)), self.chart)
+        return self.of(term, Size(degree=abs(term.precision)))
+
+    def _theta_call(self, node: Node) -> Value:
+        function, variable, *order = _arguments(node, 2, 3)
+        self._check_variable(variable)
+        times = self.integer(order[0]) if order else 1
+        return self._differentiated(function, self._theta(), times)
+
+    def _diff(self, node: Node) -> Value:
+        function, *entries = node.children
+        if not entries:
+            raise ValueError("diff needs the variable")
+        times = 0
+        for place, entry in enumerate(entries):
+            if entry.kind == "number" and place == 1 == times:
+                times = self.integer(entry)
+                continue
+            variable, *count = entry.children if entry.kind == "$" else [entry]
+            self._check_variable(variable)
+            times += self.integer(count[0]) if count else 1
+        return self._differentiated(function, self._derivative(), times)
+
+    def _differentiated(self, node: Node, derivation: Value, times: int) -> Value:
+        if times < 0:
+            raise ValueError("the order of a derivative must not be negative")
+        operator, argument = derivation.power(times), self.value(node)
+        if argument.applied:
+            return operator.times(argument)
+        if not argument.is_coefficient:
+            raise ValueError("cannot differentiate an operator")
+        image = (operator.operator * argument.operator)._coefficient(0)
+        return self.of(image, replace(operator.size.times(argument.size), order=0))
+
+    def _counting(self, node: Node) -> Value:
+        function, count = _COUNTING[node.text]
+        *others, last = _arguments(node, count)
+        n = self.integer(last) - (node.text == "GAMMA")
+        if n < 0 and node.text != "binomial":
+            raise ValueError(f"{node.text} is not defined there")
+        bases = [self.coefficient(other).constant() for other in others]
+        if any(base is None for base in bases):
+            raise ValueError(f"{node.text} takes constants")
+        check_limit("max_terms", abs(n), "the argument")
+        sizes = [self.value(other).size for other in others]
+        size = (
+            Size.of_sum([*sizes, Size(log2(abs(n) + 1))]).power(abs(n))
+            if others
+            else Size(n * log2(n + 1))
+        )
+        return replace(self.number(function(*bases, Integer(n))), size=size.checked())
+
+    def _root_of(self, node: Node) -> Value:
+        polynomial, *options = _arguments(node, 1, 2, 3)
+        name = options.pop(0).text if options and options[0].kind == "name" else "_Z"
+        inner = Reader(
+            self.ring, {**self.bound, name: self.of(Exact.term(self.field, 1, 1), Size(degree=1))}
+        )
+        value = inner.coefficient(polynomial)
+        uses_x = name != self.chart.name and polynomial.mentions(self.chart.name)
+        if uses_x or not isinstance(value, Exact) or value.bottom is not None or value.low() < 0:
+            raise ValueError(f"RootOf needs a polynomial in {name}")
+        terms = [rational_value(c) for c in value.top.poly]
+        degree = value.top.shift + len(terms) - 1
+        if None in terms or not 1 <= degree <= _ROOT_DEGREE:
+            raise ValueError(
+                f"RootOf needs rational coefficients and a degree from 1 to {_ROOT_DEGREE}"
+            )
+        if [option.kind for option in options] != ["="] or options[0].children[0].text != "index":
+            raise ValueError("RootOf needs 'index = k' to say which root is meant")
+        index = self.integer(options[0].children[1])
+        if not 1 <= index <= degree:
+            raise ValueError(f"the index must be from 1 to {degree}")
+        return self.number(maple_roots(QQ["z"](terms).shift(value.top.shift))[index - 1])
+
+    def _sum(self, node: Node) -> Value:
+        term, index, first, last = _parts_of_sum(node)
+        if index in (*self.ring._names_in_use(), *self.bound):
+            raise ValueError(f"{index} has a meaning already, so it cannot be the index")
+        if not (last.kind == "name" and last.text in ("infinity", "Infinity", "oo")):
+            low, high = self.integer(first), self.integer(last)
+            check_limit("max_text_exponent", high - low, "the number of terms")
+            terms = [self._with({index: self.number(i)}).value(term) for i in range(low, high + 1)]
+            return total(terms or [self.number(0)])
+        series = InfiniteSum(self.ring, node.written())
+        series(series.start)  # a fault in the general term shows now, with its position
+        return self.of(
+            Stream(Source(series), self.field).alone(), Size(8, degree=1, has_symbols=True)
+        )
+
+    def _with(self, bound: Mapping[str, Value]) -> Reader:
+        reader = Reader(self.ring, {**self.bound, **bound})
+        reader.unknown = self.unknown
+        return reader
+
+    def degree_in(self, node: Node, index: str) -> tuple[int, int]:
+        """The a and b with which a term is a number times ``x^(a*index + b)``."""
+        if not node.mentions(self.chart.name):
+            return 0, 0
+        if node.kind == "name":
+            return 0, 1
+        if node.kind in ("*", "neg", "inverse", "+"):
+            degrees = [self.degree_in(child, index) for child in node.children]
+            sign = -1 if node.kind == "inverse" else 1
+            if node.kind != "+":
+                return sign * sum(a for a, _ in degrees), sign * sum(b for _, b in degrees)
+            if len(set(degrees)) == 1:
+                return degrees[0]
+        elif node.kind == "^" and not node.children[1].mentions(self.chart.name):
+            a, b = self.degree_in(node.children[0], index)
+            as_variable = self.of(Exact.term(self.field, 1, 1), Size(degree=1))
+            exponent = self._with({index: as_variable}).coefficient(node.children[1])
+            if isinstance(exponent, Exact) and exponent.bottom is None:
+                steps = {n: integer_value(c) for n, c in exponent.top.terms()}
+                slope, offset = steps.pop(1, 0), steps.pop(0, 0)
+                if not steps and slope is not None and offset is not None and not a * slope:
+                    return a * offset + b * slope, b * offset
+        raise ReadError(_SHAPE_OF_SUM, node.position)
+
+
+_SHAPE_OF_SUM = "the term of an infinite sum must be a number times x^(a*i + b), with a > 0"
+
+
+@stored("infinite sum")
+class InfiniteSum:
+    """The coefficient function of ``Sum(term, i = first .. infinity)``."""
+
+    def __init__(self, ring: Any, text: str) -> None:
+        if not ring._chart.is_origin:
+            raise ValueError("an infinite sum is read only at the origin")
+        self.reader, self.text = Reader(ring), text
+        try:
+            self.term, self.index, first, _ = _parts_of_sum(self.reader.parse(text))
+            self.step, self.offset = self.reader.degree_in(self.term, self.index)
+            self.start = self.step * self.reader.integer(first) + self.offset
+        except ReadError as error:  # its position is one in `text`, not in the user's
+            raise ValueError(str(error)) from None
+        if self.step <= 0:
+            raise ValueError(_SHAPE_OF_SUM)
+        check_limit("max_text_exponent", abs(self.start), "the first exponent")
+
+    def _state(self) -> tuple:
+        return self.reader.ring, self.text
+
+    def __call__(self, n: int) -> Number:
+        reader = self.reader
+        i, off_step = divmod(int(n) - self.offset, self.step)
+        if off_step:
+            return 0
+        bound = {self.index: reader.number(i), reader.chart.name: reader.number(1)}
+        try:
+            constant = reader._with(bound).coefficient(self.term).constant()
+        except ReadError as error:
+            raise ValueError(f"for {self.index} = {i}, {error}") from None
+        if constant is None:
+            raise ValueError(_SHAPE_OF_SUM)
+        return constant
+
+
+def _arguments(node: Node, *counts: int) -> tuple[Node, ...]:
+    if len(node.children) not in counts:
+        raise ValueError(f"{node.text} takes {' or '.join(map(str, counts))} argument(s)")
+    return node.children
+
+
+def _parts_of_sum(node: Node) -> tuple[Node, str, Node, Node]:
+    term, bounds = _arguments(node, 2)
+    if bounds.kind != "=" or [part.kind for part in bounds.children] != ["name", ".."]:
+        raise ValueError("expected a range such as i = 2 .. infinity")
+    if any(
+        part.kind == "call" and part.text in SUMS
+        for child in node.children
+        for part in child.walk()
+    ):
+        raise ValueError("sums cannot be nested")
+    first, last = bounds.children[1].children
+    return term, bounds.children[0].text, first, last
+
+
+_COUNTING: dict[str, tuple[Callable, int]] = {
+    "factorial": (factorial, 1),
+    "GAMMA": (factorial, 1),
+    "binomial": (lambda a, k: rising_factorial(a - k + 1, k) / factorial(k) if k >= 0 else 0, 2),
+    "pochhammer": (rising_factorial, 2),
+}
+_CALLS: dict[str, Callable[[Reader, Node], Value]] = {
+    "O": Reader._big_oh,
+    "Order": Reader._big_oh,
+    "sqrt": Reader._sqrt,
+    "theta": Reader._theta_call,
+    "diff": Reader._diff,
+    "Diff": Reader._diff,
+    "RootOf": Reader._root_of,
+    **dict.fromkeys(SUMS, Reader._sum),
+    **dict.fromkeys(_COUNTING, Reader._counting),
+}

@@ -1,0 +1,200 @@
+"""What all results share: printing, equality by content, and the sequence of solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sage.structure.sage_object import SageObject
+
+from ..kernels.limits import as_integer
+from .chart import Chart
+from .notation import Latex, Maple, Plain
+
+
+class Result(SageObject):
+    """Printed by ``_render`` and compared by ``_content``."""
+
+    _chart: Chart
+
+    def _render(self, style: Plain) -> str:
+        raise NotImplementedError
+
+    def _content(self) -> tuple:
+        return self._state()
+
+    def _repr_(self) -> str:
+        return self._render(Plain(self._chart))
+
+    def _latex_(self) -> str:
+        return self._render(Latex(self._chart))
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex_()}$"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash((type(self).__name__, self._chart.name))
+
+
+class Formula(Result):
+    """A result that is also a formula in Maple's language."""
+
+    def maple_text(self) -> str:
+        r"""
+        Return this result in Maple notation, with exact algebraic numbers.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: (theta^2 + x + O(x^2)).regular_solutions()[1].maple_text()
+            '(2*x + O(x^2)) + (1 - x + O(x^2))*ln(x)'
+        """
+        return self._render(Maple(self._chart))
+
+
+def render_list(style: Plain, entries: list[str], remarks: list[str]) -> str:
+    """A list of formulas with remarks, already in the style's markup, under it."""
+    if isinstance(style, Maple):
+        return "\n".join([f"[{', '.join(entries)}]", *(f"# {remark}" for remark in remarks)])
+    if isinstance(style, Latex):
+        rows = r" \\ ".join
+        body = rf"\left[\begin{{array}}{{l}} {rows(entries)} \end{{array}}\right]"
+        return rf"\begin{{array}}{{l}} {rows([body, *remarks])} \end{{array}}" if remarks else body
+    separator = ", " if sum(map(len, entries)) < 76 else ",\n "
+    return "\n".join([f"[{separator.join(entries)}]", *remarks])
+
+
+def sentence(style: Plain, *pieces: str) -> str:
+    """Words and formulas in turn, beginning with words."""
+    if not isinstance(style, Latex):
+        return "".join(pieces)
+    return "".join(p if k % 2 else rf"\text{{{p}}}" for k, p in enumerate(pieces) if p)
+
+
+class ResultList(list):
+    """A list of results that prints as mathematics."""
+
+    def __init__(self, chart: Chart, entries: Sequence[Result]) -> None:
+        super().__init__(entries)
+        self._chart = chart
+
+    def _remarks(self, style: Plain) -> list[str]:
+        return []
+
+    def _render(self, style: Plain) -> str:
+        return render_list(style, [entry._render(style) for entry in self], self._remarks(style))
+
+    def __repr__(self) -> str:
+        return self._render(Plain(self._chart))
+
+    def _latex_(self) -> str:
+        return self._render(Latex(self._chart))
+
+    _repr_latex_ = Result._repr_latex_
+
+
+class Solutions(Formula):
+    """The solutions of one kind of a linear equation, and what the data leave open."""
+
+    def __init__(self, operator: Any, top: int | None, undetermined: Sequence[Any]) -> None:
+        self._operator, self._top, self._undetermined = operator, top, list(undetermined)
+        self._chart = operator.parent()._chart
+
+    def _entry(self, index: int) -> Any:
+        raise NotImplementedError
+
+    def _entry_text(self, index: int, style: Plain) -> str:
+        raise NotImplementedError
+
+    def __len__(self) -> int:
+        raise NotImplementedError
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self._entry(k) for k in range(len(self))[index]]
+        return self._entry(self._position(index))
+
+    def _position(self, index: Any) -> int:
+        index = as_integer(index, "the index")
+        if not -len(self) <= index < len(self):
+            raise IndexError(f"there is no solution number {index}; there are {len(self)}")
+        return index % len(self)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self._entry(k) for k in range(len(self)))
+
+    def __eq__(self, other: object) -> bool:
+        return list(self) == other if isinstance(other, list) else super().__eq__(other)
+
+    __hash__ = Formula.__hash__
+
+    def _render(self, style: Plain) -> str:
+        entries = [self._entry_text(k, style) for k in range(len(self))]
+        label = sentence(style, "incomplete; undetermined: ")
+        return render_list(style, entries, [label + u._render(style) for u in self._undetermined])
+
+    def is_complete(self) -> bool:
+        r"""
+        Return whether these span all solutions of their kind, for every prolongation.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: L = O(x^3)*theta^2 + theta - 1
+            sage: L.regular_solutions().is_complete(), L.formal_solutions().is_complete()
+            (True, False)
+        """
+        return not self._undetermined
+
+    def undetermined(self) -> list[Any]:
+        r"""
+        Return what is known of the solutions that the data leave open.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: L = (x^2 + O(x^3))*theta^2 + (1 + O(x))*theta - 1 + O(x^2)
+            sage: L.formal_solutions().undetermined()
+            [1 solution with Q = 1/(2*x^2) + ?/x; in the way: O(x) in the coefficient of theta and O(x^3) in the coefficient of theta^2]
+        """
+        return list(self._undetermined)
+
+    def counterexample(self, index: Any = None) -> tuple[Any, Any]:
+        r"""
+        Return two prolongations of the operator which show that no further term holds.
+
+        Every series that stopped for lack of data gains a term in both, and the terms differ.
+        Both are solved again, as a check, before they are returned.
+
+        INPUT:
+
+        - ``index`` -- serve only this basis solution. This is needed in the rare case that no
+          single pair serves all Laurent solutions; by default the one at the threshold is served
+          then.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import DiffOperatorRing
+            sage: R.<x> = QQ[]
+            sage: B.<Dx> = DiffOperatorRing(R)
+            sage: L = (x^3 + x^5/3 + O(x^6))*Dx + 1 + 3*x + O(x^3)
+            sage: P, Q = L.formal_solutions().counterexample()
+            sage: P.formal_solutions()
+            [exp(1/(2*x^2) + 3/x)*x^(1/3)*(1 + x + O(x^2))]
+            sage: Q.formal_solutions()
+            [exp(1/(2*x^2) + 3/x)*x^(1/3)*(1 + O(x^2))]
+        """
+        position = None if index is None else self._position(index)
+        return self._operator._counterexample(self, position)
+
+
+Sequence.register(Solutions)

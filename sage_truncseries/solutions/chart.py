@@ -1,0 +1,47 @@
+"""The point of expansion, and the local variable there."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sage.symbolic.ring import SR
+
+from ..kernels.aliases import Number, Symbolic
+from ..kernels.fields import rational_value
+from ..kernels.symbolic import to_symbolic
+from ..storage import stored
+
+
+@stored("chart")
+@dataclass(frozen=True)
+class Chart:
+    """The user's variable, and a nonzero point or infinity; by default the origin."""
+
+    name: str
+    point: Number | None = None
+    at_infinity: bool = False
+
+    def _state(self) -> tuple:
+        return self.name, self.point, self.at_infinity
+
+    @property
+    def is_origin(self) -> bool:
+        return self.point is None and not self.at_infinity
+
+    @property
+    def variable(self) -> str:
+        """The name of the local variable in Sage's rings; away from 0 it is never the user's."""
+        if self.point is None:
+            return f"{self.name}_inverse" if self.at_infinity else self.name
+        point = rational_value(self.point)
+        if point is None:
+            return f"{self.name}_local"
+        distance = str(abs(point)).replace("/", "_over_")
+        return f"{self.name}_{'minus' if point > 0 else 'plus'}_{distance}"
+
+    def symbolic(self) -> Symbolic:
+        """The local variable, written in the user's."""
+        x = SR.symbol(self.name)
+        if self.at_infinity:
+            return 1 / x
+        return x if self.point is None else x - to_symbolic(self.point)

@@ -1,0 +1,272 @@
+"""Families of power series solutions of a nonlinear equation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sage.misc.misc_c import prod
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+
+from ..kernels.aliases import Field, Number, Polynomial, Series
+from ..kernels.embeddings import into_common_field
+from ..kernels.fields import monomials, parameter_names, unreduced_fraction
+from ..kernels.jets import Jet
+from ..kernels.symbolic import as_constant, field_holding
+from ..storage import stored
+from .base import Formula, ResultList, sentence
+from .chart import Chart
+from .local_series import power_series
+from .notation import Plain
+
+
+@stored("family")
+class Family(Formula):
+    r"""
+    Power series solutions, one for each point that meets some equations and inequations.
+
+    The parameter ``c4`` is the derivative `y^{(4)}(0)`. A single solution has no parameters.
+
+    EXAMPLES::
+
+        sage: from sage_truncseries import AlgebraicODE
+        sage: y = function('y')(x)
+        sage: AlgebraicODE(diff(y, x)^2 + y^2 - 1, y).series_solutions(top=2)
+        [c0 + c1*x - 1/2*c0*x^2 + O(x^3) for any c0, c1 with c0^2 + c1^2 - 1 = 0 and c1 != 0,
+         -1 + 1/2*x^2 + O(x^3),
+         -1 + O(x^3),
+         1 - 1/2*x^2 + O(x^3),
+         1 + O(x^3)]
+    """
+
+    def __init__(
+        self,
+        chart: Chart,
+        series: Jet,
+        names: Sequence[str],
+        equations: list[Polynomial],
+        inequations: list[Polynomial],
+        solved: dict[str, Any],
+        open_question: str | None,
+    ) -> None:
+        # `solved` has the user's symbols that the equation determines.
+        self._chart, self._series, self._names = chart, series, list(names)
+        self._equations, self._inequations = equations, inequations
+        self._solved, self._open_question = solved, open_question
+
+    def _state(self) -> tuple:
+        conditions = self._equations, self._inequations, self._solved, self._open_question
+        return self._chart, self._series.power_series("x_"), self._names, *conditions
+
+    @classmethod
+    def _from_state(cls, chart: Chart, series: Series, *rest: Any) -> Family:
+        return cls(chart, Jet.of_series(series), *rest)
+
+    def _content(self) -> tuple:
+        return self._series, self._chart, *self._state()[2:]
+
+    def _render(self, style: Plain) -> str:
+        conditions = [f"{style.name(name)} = {style.number(v)}" for name, v in self._solved.items()]
+        conditions += [f"{style.number(p)} = 0" for p in self._equations]
+        conditions += [f"{style.number(p)} {style.unequal} 0" for p in self._inequations]
+        pieces = ["", style.series(self._series)]
+        if self._names:
+            pieces += [" for any ", ", ".join(map(style.name, self._names))]
+        for place, condition in enumerate(conditions):
+            pieces += [" and " if place else " with ", condition]
+        if self._open_question:
+            pieces += [f" (not certified: {style.words(self._open_question)})"]
+        return sentence(style, *pieces)
+
+    @property
+    def _constants(self) -> Field:
+        return self._series.field.base_ring() if self._names else self._series.field
+
+    def series(self) -> Series:
+        r"""
+        Return the series, over the constants, or polynomials or fractions in the parameters.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y = function('y')(x)
+            sage: f, = AlgebraicODE(diff(y, x) - y^2, y).series_solutions(top=2)
+            sage: f.series()
+            c0 + c0^2*x + c0^3*x^2 + O(x^3)
+        """
+        return power_series(self._series, self._chart)
+
+    def parameters(self) -> tuple[Polynomial, ...]:
+        r"""
+        Return the parameters, as generators of a polynomial ring.
+
+        One that first enters the series beyond ``top`` is listed too.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y = function('y')(x)
+            sage: f, = AlgebraicODE(x*diff(y, x, 2) - 3*diff(y, x) + x^2*y^2, y).series_solutions()
+            sage: f.parameters()
+            (c0, c4)
+        """
+        return (
+            PolynomialRing(self._constants, len(self._names), self._names).gens()
+            if self._names
+            else ()
+        )
+
+    def equations(self) -> list[Polynomial]:
+        r"""
+        Return the polynomials in the parameters that must vanish.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y = function('y')(x)
+            sage: AlgebraicODE(diff(y, x)^2 + y^2 - 1, y).series_solutions()[0].equations()
+            [c0^2 + c1^2 - 1]
+        """
+        return list(self._equations)
+
+    def inequations(self) -> list[Polynomial]:
+        r"""
+        Return the polynomials in the parameters of which none may vanish.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y = function('y')(x)
+            sage: AlgebraicODE(y*diff(y, x) - 1, y).series_solutions()[0].inequations()
+            [c0]
+        """
+        return list(self._inequations)
+
+    def is_certified(self) -> bool:
+        r"""
+        Return whether each point of the family is proved to give exactly one solution.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y = function('y')(x)
+            sage: F = AlgebraicODE(diff(y, x)^2 - y^3, y)
+            sage: [f.is_certified() for f in F.series_solutions([0])]
+            [True, False]
+        """
+        return self._open_question is None
+
+    def open_question(self) -> str | None:
+        r"""
+        Return what was not decided, in words; ``None`` for a certified family.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y = function('y')(x)
+            sage: F = AlgebraicODE(x*diff(y, x, 2) + y*diff(y, x) - x, y)
+            sage: F.series_solutions([None, 0], top=2)[0].open_question()
+
+        """
+        return self._open_question
+
+    def specialize(self, values: Mapping[Any, Any] | None = None, **named: Any) -> Family:
+        r"""
+        Return the member, or the smaller family, in which parameters have the given values.
+
+        INPUT: a dictionary, or keywords, from parameters to numbers
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y = function('y')(x)
+            sage: f = AlgebraicODE(diff(y, x)^2 + y^2 - 1, y).series_solutions(top=3)[0]
+            sage: f.specialize(c0=0, c1=1).series()
+            x - 1/6*x^3 + O(x^4)
+            sage: f.specialize(c0=1, c1=1)
+            Traceback (most recent call last):
+            ...
+            ValueError: these values are not in the family: c0^2 + c1^2 - 1 = 0 fails
+        """
+        given = {str(key): value for key, value in (values or {}).items()} | named
+        if strangers := [name for name in given if name not in self._names]:
+            raise ValueError(
+                f"{strangers[0]} is not a parameter of this family; it has {self._names}"
+            )
+        if not given:
+            return self
+        field = field_holding(given.values())
+        if taken := set(parameter_names(field)) & {*self._names, self._chart.name}:
+            raise ValueError(f"a value cannot depend on {min(taken)}")
+        own, theirs = into_common_field(self._constants, field)
+        numbers = {name: theirs(as_constant(value, field)) for name, value in given.items()}
+        return self._specialized(_Substitution(self._names, numbers, own))
+
+    def _specialized(self, put: _Substitution) -> Family:
+        style, kept = Plain(self._chart), []
+        for conditions, must_vanish in ((self._equations, True), (self._inequations, False)):
+            images = [put.polynomial(condition) for condition in conditions]
+            for condition, image in zip(conditions, images, strict=True):
+                if put.is_constant(image) and bool(image) == must_vanish:
+                    relation = "=" if must_vanish else style.unequal
+                    raise ValueError(
+                        f"these values are not in the family: {style.number(condition)} {relation} 0 fails"
+                    )
+            kept.append([image for image in images if not put.is_constant(image)])
+        terms = [put(c) for c in self._series.poly]
+        ring = put(self._series.field.one()).parent()
+        series = Jet.of_list(ring, terms, self._series.shift, self._series.prec)
+        solved = {name: put(value) for name, value in self._solved.items()}
+        return Family(self._chart, series, put.names, kept[0], kept[1], solved, self._open_question)
+
+
+class _Substitution:
+    """Numbers for some of the parameters; ``embed`` maps the constants."""
+
+    def __init__(self, names: list[str], numbers: dict[str, Number], embed: Any) -> None:
+        self.embed, self.names = embed, [name for name in names if name not in numbers]
+        field = embed.codomain
+        self.ring = PolynomialRing(field, len(self.names), self.names) if self.names else field
+        self.images = [self.ring(numbers.get(name, name)) for name in names]
+
+    def is_constant(self, image: Any) -> bool:
+        return not self.names or image.is_constant()
+
+    def polynomial(self, polynomial: Polynomial) -> Any:
+        terms = (
+            prod(
+                (image**k for image, k in zip(self.images, powers, strict=True)),
+                self.ring(self.embed(c)),
+            )
+            for powers, c in monomials(polynomial)
+        )
+        return sum(terms, self.ring.zero())
+
+    def __call__(self, value: Any) -> Any:
+        if not value.parent().is_field():
+            return self.polynomial(value)
+        top, bottom = self.polynomial(value.numerator()), self.polynomial(value.denominator())
+        if not bottom:
+            raise ValueError("these values are not in the family: a denominator vanishes")
+        return (
+            unreduced_fraction(self.ring.fraction_field(), top, bottom)
+            if self.names
+            else top / bottom
+        )
+
+
+@stored("families")
+class Families(ResultList):
+    r"""
+    A list of families that together hold all solutions.
+
+    EXAMPLES::
+
+        sage: from sage_truncseries import AlgebraicODE
+        sage: y = function('y')(x)
+        sage: AlgebraicODE(y^2 - 2 - x, y).series_solutions(top=1)
+        [sqrt(2) + 1/4*sqrt(2)*x + O(x^2), -sqrt(2) - 1/4*sqrt(2)*x + O(x^2)]
+    """
+
+    def _state(self) -> tuple:
+        return self._chart, list(self)

@@ -1,0 +1,183 @@
+"""A basis of regular or exponential-logarithmic solutions, and sums over it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from ..kernels.aliases import Symbolic
+from ..kernels.fields import parameter_names
+from ..storage import stored
+from .base import Formula, Solutions
+from .chart import Chart
+from .formal import FormalSolution
+from .local_series import constant_names
+from .notation import Latex, Plain
+from .pictures import KnownRange, precision_chart
+
+
+@stored("formal solutions")
+class FormalSolutions(Solutions):
+    r"""
+    A sequence of basis solutions, each a :class:`~sage_truncseries.solutions.formal.FormalSolution`.
+
+    Regular solutions come first; then the order is by exponential part, exponent, and power of
+    the logarithm.
+
+    EXAMPLES::
+
+        sage: from sage_truncseries import DiffOperatorRing
+        sage: R.<x> = QQ[]
+        sage: B.<Dx> = DiffOperatorRing(R)
+        sage: (x^2*Dx^2 + (3*x - 1)*Dx + 1).formal_solutions(top=3)
+        [1 + x + 2*x^2 + 6*x^3 + O(x^4), exp(-1/x)*x^(-1)*(1 + O(x^4))]
+    """
+
+    def __init__(
+        self,
+        operator: Any,
+        top: int | None,
+        irregular: bool,
+        solutions: Sequence[FormalSolution],
+        stopped: list[list[bool]],
+        undetermined: Sequence[Any],
+    ) -> None:
+        # stopped[i][k] says that series k of solution i ends for lack of data.
+        super().__init__(operator, top, undetermined)
+        self._irregular, self._solutions, self._stopped = irregular, list(solutions), stopped
+
+    def _state(self) -> tuple:
+        head = self._operator, self._top, self._irregular
+        return *head, self._solutions, self._stopped, self._undetermined
+
+    def _content(self) -> tuple:
+        return self._solutions, self._undetermined
+
+    def __len__(self) -> int:
+        return len(self._solutions)
+
+    def _entry(self, index: int) -> FormalSolution:
+        return self._solutions[index]
+
+    def _entry_text(self, index: int, style: Plain) -> str:
+        return self._solutions[index]._render(style)
+
+    def general_solution(self) -> GeneralSolution:
+        r"""
+        Return the sum of the solutions, with constants ``c1, c2, ...``.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: (2*theta^2 - theta + x).regular_solutions(top=1).general_solution()
+            c1*(1 - x + O(x^2)) + c2*x^(1/2)*(1 - 1/3*x + O(x^2))
+        """
+        taken = (*parameter_names(self._operator.base_ring()), self._chart.name)
+        return GeneralSolution(self._chart, constant_names(len(self), taken), self._solutions)
+
+    def plot(self) -> Any:
+        r"""
+        Return a chart of how far each series is known, and of the coefficients that stop it.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: (theta^2 + O(x^2)*theta + x + O(x^3)).regular_solutions().plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        blockers = self._operator._blockers(self)
+        ranges = [
+            KnownRange(
+                f"s_{{{i}}}" + (rf":\ w_{{{k}}}" if len(s._parts) > 1 else ""),
+                0,
+                QQ((part.prec, s._index)),
+                blockers[i][k],
+            )
+            for i, s in enumerate(self._solutions)
+            for k, part in enumerate(s._parts)
+        ]
+        return precision_chart(self._operator, ranges, "power of {x}, counted from the exponent")
+
+
+@stored("general solution")
+class GeneralSolution(Formula):
+    r"""
+    A sum of solutions with arbitrary constants; ``SR`` converts its known terms.
+
+    EXAMPLES::
+
+        sage: from sage_truncseries import ThetaOperatorRing
+        sage: A.<theta> = ThetaOperatorRing(QQ['x'])
+        sage: g = (theta^2).regular_solutions(top=1).general_solution(); g
+        c1*(1 + O(x^2)) + c2*(O(x^2) + (1 + O(x^2))*log(x))
+        sage: SR(g)
+        c2*log(x) + c1
+    """
+
+    def __init__(self, chart: Chart, names: list[str], solutions: list[FormalSolution]) -> None:
+        self._chart, self._names, self._solutions = chart, names, solutions
+
+    def _state(self) -> tuple:
+        return self._chart, self._names, self._solutions
+
+    def _render(self, style: Plain) -> str:
+        pairs = zip(self._names, self._solutions, strict=True)
+        return style.sum(style.product(style.name(name), s._render(style)) for name, s in pairs)
+
+    def _symbolic_(self, ring: Any) -> Symbolic:
+        pairs = zip(self.constants(), self._solutions, strict=True)
+        return sum((constant * SR(s) for constant, s in pairs), SR.zero())
+
+    def constants(self) -> tuple[Symbolic, ...]:
+        r"""
+        Return the constants, as symbolic variables.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: A.<theta> = ThetaOperatorRing(QQ['x'])
+            sage: (theta^2).regular_solutions().general_solution().constants()
+            (c1, c2)
+        """
+        return tuple(SR.symbol(name) for name in self._names)
+
+
+@stored("inhomogeneous solutions")
+class InhomogeneousSolutions(NamedTuple):
+    r"""
+    The pair of a particular solution and the formal solutions of the homogeneous equation.
+
+    EXAMPLES::
+
+        sage: from sage_truncseries import desolve_series
+        sage: y = function('y')(x)
+        sage: particular, homogeneous = desolve_series(x*diff(y, x) == exp(x), y, top=2)
+        sage: particular
+        (x + 1/4*x^2 + O(x^3)) + (1 + O(x^3))*log(x)
+        sage: homogeneous
+        [1 + O(x^3)]
+    """
+
+    particular: FormalSolution
+    homogeneous: FormalSolutions
+
+    def _state(self) -> tuple:
+        return tuple(self)
+
+    def __repr__(self) -> str:
+        return f"particular: {self.particular}\nhomogeneous: {self.homogeneous}"
+
+    def _latex_(self) -> str:
+        style = Latex(self.particular._chart)
+        particular, homogeneous = self.particular._render(style), self.homogeneous._render(style)
+        return rf"{particular} + \operatorname{{span}}{homogeneous}"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex_()}$"

@@ -1,0 +1,195 @@
+"""The Laurent solutions of a linear equation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+
+from ..kernels.aliases import Series
+from ..kernels.fields import parameter_names
+from ..kernels.jets import Jet, jet_ring
+from ..storage import stored
+from .base import Solutions
+from .local_series import constant_names, laurent_series, lazy_series
+from .notation import Plain
+from .pictures import KnownRange, precision_chart
+
+
+@stored("laurent solutions")
+class LaurentSolutions(Solutions):
+    r"""
+    The Laurent solutions that every prolongation of an operator has.
+
+    There is one entry for each valuation, in ascending order: the general solution of that
+    valuation, a Laurent series over ``K[c1, c2, ...]``. Each constant is the coefficient at one
+    of the valuations.
+
+    EXAMPLES::
+
+        sage: from sage_truncseries import ThetaOperatorRing
+        sage: R.<x> = QQ[]
+        sage: A.<theta> = ThetaOperatorRing(R)
+        sage: L = (-1 + x + x^2 + O(x^3))*theta^2 + (-2 + O(x^3))*theta + x + 6*x^2
+        sage: S = L.laurent_solutions(top=5); S
+        [c1*x^-2 - 5*c1*x^-1 + c2 + O(x),
+         c2 + 1/3*c2*x + 5/6*c2*x^2 + 13/30*c2*x^3 + O(x^4)]
+        sage: S[0].parent()
+        Laurent Series Ring in x over Multivariate Polynomial Ring in c1, c2 over Rational Field
+    """
+
+    def __init__(
+        self,
+        operator: Any,
+        top: int | None,
+        basis: list[Jet],
+        blockers: list[list[int]],
+        excluded: dict[int, str],
+        undetermined: Sequence[Any],
+    ) -> None:
+        # blockers[i] lists the coefficients that stop basis[i]; it is empty if `top` does.
+        super().__init__(operator, top, undetermined)
+        self._basis, self._blockers, self._excluded = basis, blockers, excluded
+
+    def _state(self) -> tuple:
+        basis = [jet.laurent_series("x") for jet in self._basis]
+        return self._operator, self._top, basis, self._blockers, self._excluded, self._undetermined
+
+    @classmethod
+    def _from_state(cls, operator: Any, top: Any, basis: list, *rest: Any) -> LaurentSolutions:
+        return cls(operator, top, [Jet.of_series(series) for series in basis], *rest)
+
+    def _content(self) -> tuple:
+        return self._chart, self._basis, self._excluded, self._undetermined
+
+    def __len__(self) -> int:
+        return len(self._basis)
+
+    def _general(self, index: int) -> Jet:
+        field = self._operator.base_ring()
+        names = constant_names(len(self), (*parameter_names(field), self._chart.name))
+        ring = PolynomialRing(field, len(names), names)
+        prec = min(jet.prec for jet in self._basis[index:])
+        total = Jet.zero(ring, prec)
+        for constant, jet in list(zip(ring.gens(), self._basis, strict=True))[index:]:
+            if jet.shift < prec:
+                lifted = Jet(jet_ring(ring)(jet.truncated(prec).poly.list()), jet.shift)
+                total += lifted.scaled(constant - total[jet.shift])
+        return total
+
+    def _entry(self, index: int) -> Series:
+        return laurent_series(self._general(index), self._chart)
+
+    def _entry_text(self, index: int, style: Plain) -> str:
+        if type(style) is Plain and self._chart.is_origin:
+            return repr(self._entry(index))
+        return style.series(self._general(index))
+
+    def basis(self, lazy: bool = False) -> list[Series]:
+        r"""
+        Return one monic solution for each valuation, each at its own greatest precision.
+
+        INPUT:
+
+        - ``lazy`` -- give lazy series, which compute further terms when asked; the operator
+          must have no O-term
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import DiffOperatorRing
+            sage: R.<x> = QQ[]
+            sage: B.<Dx> = DiffOperatorRing(R)
+            sage: ((1 + O(x))*Dx^2 + Dx - 1).laurent_solutions(top=5).basis()
+            [1 + x + 1/6*x^3 + O(x^4), x - 1/2*x^2 + O(x^3)]
+            sage: f, = (Dx - 1).laurent_solutions().basis(lazy=True)
+            sage: f[20] == 1/factorial(20)
+            True
+        """
+        if not lazy:
+            return [laurent_series(jet, self._chart) for jet in self._basis]
+        self._operator._require_no_tails("a lazy series")
+        return [
+            lazy_series(jet, self._chart.variable, partial(_longer, self._operator, index))
+            for index, jet in enumerate(self._basis)
+        ]
+
+    def general_solution(self) -> Series:
+        r"""
+        Return the sum of all the solutions with constants: the first entry, or zero.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import DiffOperatorRing
+            sage: B.<Dx> = DiffOperatorRing(QQ['x'])
+            sage: (Dx^2 + 1).laurent_solutions(top=3).general_solution()
+            c1 + c2*x - 1/2*c1*x^2 - 1/6*c2*x^3 + O(x^4)
+        """
+        if self._basis:
+            return self._entry(0)
+        return laurent_series(Jet.zero(self._operator.base_ring()), self._chart)
+
+    def threshold(self) -> Any:
+        r"""
+        Return the highest power of `x` that the data determine in any solution.
+
+        This does not depend on ``top``. It is ``-Infinity`` if there is no solution,
+        ``+Infinity`` if one is determined in full, and ``None`` if that could be decided only by
+        testing an algorithmic series for zero.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: ((1 + O(x))*theta + x^7).laurent_solutions(top=3).threshold()
+            7
+            sage: ((1 + O(x))*theta).laurent_solutions().threshold()
+            +Infinity
+            sage: print(A([lambda n: 0, 1 + O(x)]).laurent_solutions().threshold())
+            None
+        """
+        return self._operator._threshold(self)
+
+    def excluded(self) -> dict[int, str]:
+        r"""
+        Return the integer indicial roots that are the valuation of no solution here.
+
+        The value is ``'never'`` if no prolongation has a Laurent solution of that valuation,
+        else ``'depends'``. If an O-term reaches the indicial polynomial, these are the roots of
+        its known part only; :meth:`undetermined` then says that other valuations are open too.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: (theta^2 + 2*theta + O(x)).laurent_solutions().excluded()
+            {-2: 'depends'}
+            sage: (theta^2 + 2*theta + x).laurent_solutions().excluded()
+            {-2: 'never'}
+        """
+        return dict(self._excluded)
+
+    def plot(self) -> Any:
+        r"""
+        Return a chart of how far each basis solution is known, and of what stops it.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import DiffOperatorRing
+            sage: R.<x> = QQ[]
+            sage: B.<Dx> = DiffOperatorRing(R)
+            sage: ((1 + O(x))*Dx^2 + Dx - 1).laurent_solutions().plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        ranges = [
+            KnownRange(f"f_{{{index}}}", jet.shift, jet.prec, blockers)
+            for index, (jet, blockers) in enumerate(zip(self._basis, self._blockers, strict=True))
+        ]
+        return precision_chart(self._operator, ranges, "power of {x}")
+
+
+def _longer(operator: Any, index: int, top: int) -> Jet:
+    return operator.laurent_solutions(top)._basis[index]

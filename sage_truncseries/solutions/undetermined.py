@@ -1,0 +1,141 @@
+"""What is known of solutions that the data do not determine."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+
+from ..kernels.aliases import Number, Series
+from ..kernels.jets import Jet
+from ..storage import stored
+from .base import Result, sentence
+from .formal import root_variable
+from .notation import Plain
+
+
+@stored("undetermined")
+class Undetermined(Result):
+    r"""
+    Solutions that depend on the unknown terms of an operator.
+
+    EXAMPLES::
+
+        sage: from sage_truncseries import ThetaOperatorRing
+        sage: R.<x> = QQ[]
+        sage: A.<theta> = ThetaOperatorRing(R)
+        sage: (O(x^3)*theta^2 + theta - 1).formal_solutions().undetermined()
+        [an unknown number of solutions with Q = ?; in the way: O(x^3) in the coefficient of theta^2]
+    """
+
+    def __init__(
+        self,
+        operator: Any,
+        kind: str,
+        blockers: list[int],
+        count: int | None,
+        detail: Any = None,
+        index: int = 1,
+        exponential: Series | None = None,
+    ) -> None:
+        # kind "valuation": `detail` is that valuation. "indicial": the exponents are open.
+        # "exponential": so is Q from x^-detail on (from the start, if `detail` is None).
+        self._operator, self._kind, self._blockers = operator, kind, sorted(blockers)
+        self._count, self._detail, self._index = count, detail, index
+        ring = operator.parent()
+        self._chart = ring._chart
+        known = Jet.zero(ring.base_ring()) if exponential is None else Jet.of_series(exponential)
+        self._exponential = known
+
+    def _state(self) -> tuple:
+        head = self._operator, self._kind, self._blockers, self._count, self._detail
+        return *head, self._index, self.exponential_part()
+
+    def _render(self, style: Plain) -> str:
+        count = self._count
+        pieces = [
+            "an unknown number of solutions"
+            if count is None
+            else f"{count} solution{'' if count == 1 else 's'}"
+        ]
+        known = style.series(self._exponential, self._index)
+        if self._kind == "valuation":
+            pieces = [f"whether a solution has valuation {self._detail}"]
+        elif self._kind == "exponential":
+            unknown = "?" if self._detail is None else style.term("?", -self._detail)
+            pieces += [f"Q = {style.sum([known, unknown])}", ""]
+            pieces[0] += " with "
+        elif self._exponential.poly:
+            pieces += [f"Q = {known}", " and an unknown exponent"]
+            pieces[0] += " with "
+        else:
+            pieces[0] += ", as the indicial polynomial is not known"
+        for position, i in enumerate(self._blockers):
+            pieces[-1] += " and " if position else "; in the way: "
+            big_oh = style.big_oh(self._operator._coefficients[i].precision)
+            pieces += [
+                big_oh,
+                " in the coefficient of ",
+                self._operator._monomial_name(i, style),
+                "",
+            ]
+        return sentence(style, *pieces)
+
+    def exponential_part(self) -> Series:
+        r"""
+        Return the known beginning of `Q`, as a Laurent series in `t = x^{1/q}`.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: u, = ((x^2 + O(x^3))*theta + 1).formal_solutions().undetermined()
+            sage: u.exponential_part()
+            1/2*x^-2
+        """
+        known = self._exponential
+        return known.laurent_series(root_variable(self._chart, self._index, known.field))
+
+    def ramification_index(self) -> Number:
+        r"""
+        Return the `q` of the known beginning of `Q`.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: S = ((x^3 + O(x^4))*theta^2 - 1).formal_solutions()
+            sage: [u.ramification_index() for u in S.undetermined()]
+            [2, 2]
+        """
+        return ZZ(self._index)
+
+    def number_of_solutions(self) -> Number | None:
+        r"""
+        Return how many solutions these are, or ``None`` if that depends on the prolongation.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: (theta^2 + O(x^0)).formal_solutions().undetermined()[0].number_of_solutions()
+            2
+        """
+        return None if self._count is None else ZZ(self._count)
+
+    def coefficients(self) -> list[int]:
+        r"""
+        Return the places in ``L.list()`` of the coefficients whose O-terms are in the way.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: (O(x^3)*theta^2 + theta - 1).formal_solutions().undetermined()[0].coefficients()
+            [2]
+        """
+        return list(self._blockers)
