@@ -16,6 +16,8 @@ from importlib.util import MAGIC_NUMBER
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
+from .kernels import compat
+
 FORMAT_VERSION = 1
 _constructors: dict[str, Callable[..., Any]] = {}
 _Class = TypeVar("_Class", bound=type)
@@ -65,6 +67,10 @@ def fill_function(function: FunctionType, state: tuple) -> None:
         cell.cell_contents = content
 
 
+def restart_stream(stream: Any, state: dict) -> None:
+    compat.restart_recursive_stream(stream, state)
+
+
 def _names_in(code: CodeType) -> set[str]:
     inner = (_names_in(c) for c in code.co_consts if isinstance(c, CodeType))
     return set(code.co_names).union(*inner)
@@ -74,6 +80,8 @@ class _CodePickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, ModuleType):
             return import_module, (value.__name__,)
+        if (stream := compat.recursive_stream_state(value)) is not None:
+            return object.__new__, (type(value),), stream, None, None, restart_stream
         if not isinstance(value, FunctionType):
             return NotImplemented
         if value.__module__ not in (None, "__main__") and "<" not in value.__qualname__:

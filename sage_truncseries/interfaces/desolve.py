@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.symbolic.ring import SR
 
@@ -22,7 +21,7 @@ from ..kernels.symbolic import (
 from ..nonlinear.ode import AlgebraicODE
 from ..nonlinear.reading import NotAlgebraic
 from ..operators.formulas import NoExpansion
-from ..operators.rings import DiffOperatorRing
+from ..operators.rings import OperatorRing
 from ..operators.symbolic_equations import linear_terms, operator_and_rhs
 from ..solutions.chart import Chart
 from ..solutions.formal_basis import InhomogeneousSolutions
@@ -108,7 +107,7 @@ def _linear(
     initial: list,
     top: int | None,
 ) -> Any:
-    ring = DiffOperatorRing(PolynomialRing(field, chart.name))._at(chart)
+    ring = OperatorRing._named_by_default(True, field, chart)
     operator, rhs = operator_and_rhs(terms, ring)
     if initial:
         return operator.series_solution(initial, top, ring._of([rhs]))

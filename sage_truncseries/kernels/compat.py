@@ -92,6 +92,18 @@ def function_behind(series: Series) -> Any:
     return next((f for f in [function, *cells] if hasattr(f, "coefficient")), None)
 
 
+def recursive_stream_state(value: Any) -> dict | None:
+    """For a lazy series defined by recursion, such as ``exp``: a state that can be pickled."""
+    if not _is_a(value, "Stream_uninitialized") or getattr(value, "_target", None) is None:
+        return None
+    return {name: entry for name, entry in vars(value).items() if name not in ("_iter", "_cache")}
+
+
+def restart_recursive_stream(stream: Any, state: dict) -> None:
+    vars(stream).update(state, _cache=[])
+    stream._iter = stream.iterate_coefficients()
+
+
 class AlgebraicRoot:
     """A number field whose generator is a chosen complex root: QQbar's own exact form.
 
@@ -126,7 +138,11 @@ class AlgebraicRoot:
     def pull(self, number: Number) -> Number:
         if isinstance(number._descr, qqbar.ANRational):
             return self.field(number._descr._value)
-        return self._generator(number._exact_value())
+        if self._generator.union(number._exact_field()) is self._generator:
+            return self._generator(number._exact_value())
+        # The number lies in this field, but Sage holds it in a larger one.
+        push = self.pusher()
+        return next(r for r, _ in number.minpoly().roots(self.field) if push(r) == number)
 
     def pusher(self, target: Field = QQbar) -> Callable[[Number], Number]:
         """The embedding into QQbar or AA, as a function."""

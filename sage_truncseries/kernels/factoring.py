@@ -25,7 +25,7 @@ def _factors_with_parameters(polynomial: Polynomial) -> list[tuple[Polynomial, i
     flat = PolynomialRing(numbers_of(field), field.ngens() + 1, "z")
     *parameters, unknown = flat.gens()
     common = lcm([c.denominator() for c in polynomial])
-    cleared = sum(
+    cleared = flat.sum(
         flat((c.numerator() * (common // c.denominator()))(*parameters)) * unknown**k
         for k, c in enumerate(polynomial)
     )

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from sage.categories.pushout import pushout
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
@@ -99,7 +98,7 @@ def common_field(first: Field, second: Field) -> Field:
         return with_parameters(common_field(numbers_of(first), numbers_of(second)), list(names))
     if QQbar.has_coerce_map_from(first) and QQbar.has_coerce_map_from(second):
         return QQbar
-    return constant_field(pushout(first, second))
+    raise TypeError(f"{first} and {second} have no common field; give them embeddings in QQbar")
 
 
 def float_error(value: Any) -> ValueError:

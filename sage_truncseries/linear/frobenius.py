@@ -49,7 +49,7 @@ class Pinned:
         if self.is_particular:
             assert rhs is not None
             return solve(operator, self.start, end, {}, [rhs])
-        if values or len(self.roots) > 1:
+        if values or ring is not None or len(self.roots) > 1:
             return solve(operator, self.start, end, {(self.start, self.power): 1})
         # At the last root, each solution is the next one differentiated by its logarithm.
         highest = self.roots[self.start] - 1
@@ -80,7 +80,7 @@ def pinned_solutions(equation: Equation) -> Iterator[Pinned]:
 def particular_solution(equation: Equation) -> Pinned:
     assert equation.rhs is not None
     tail = equation.rhs_tail
-    start = min(equation.rhs.valuation(), inf if tail is None else tail.shift)
+    start: Precision = min(equation.rhs.valuation(), inf if tail is None else tail.shift)
     if start == equation.rhs.prec:
         equation.search_further("whether the right-hand side is zero")
     roots = {n: m for n, m in integer_roots(equation.known.row(0)).items() if n >= start}

@@ -63,7 +63,9 @@ class Sieve:
 
     def run(self, end: int) -> None:
         while self.live:
-            row = min((e.first_term() for c in self.live for e in c.errors.values()), default=inf)
+            row: Precision = min(
+                (e.first_term() for c in self.live for e in c.errors.values()), default=inf
+            )
             if row >= end:
                 return
             self.history.append((row, self.live))

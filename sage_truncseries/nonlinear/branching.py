@@ -146,7 +146,7 @@ class Search:
             for part in locus.imposing(value):
                 row = j - self.order + m
                 parts += [self._with_free_term(p) for p in self._rows_vanish(part, row, row + 1)]
-            waiting.extend(reversed(parts))
+            waiting.extend(reversed(parts))  # the generic part comes out first
 
     def _separant_polynomial(self, locus: Locus, m: int) -> Polynomial:
         j = locus.variable(ROOT)

@@ -105,7 +105,7 @@ class Problem:
         fractions = {powers: self._fraction(c, ring) for powers, c in self.terms.items()}
         common = lcm([c.denominator() for c in fractions.values()])
         padding = (0,) * (ring.ngens() - count)
-        flat = sum(
+        flat = ring.sum(
             ring(c * common) * ring.monomial(*powers, *padding) for powers, c in fractions.items()
         )
         images = [self._ring(name) for name in parameter_names(self.field)]
@@ -201,7 +201,6 @@ class _Reading:
         return ring(terms) if names else terms.get((), self.field.zero())
 
     def _value(self, value: Fraction, as_fraction: bool) -> Any:
-        value = self.locus.tidy(value)
         top = self._polynomial(value.numerator(), self.names, self.ring)
         if as_fraction:
             bottom = self._polynomial(value.denominator(), self.names, self.ring)
@@ -212,13 +211,14 @@ class _Reading:
         return top * ~bottom
 
     def _has_denominator(self, value: Fraction) -> bool:
-        return not self.locus.is_generic(self.locus.tidy(value).denominator())
+        return not self.locus.is_generic(value.denominator())
 
     def family(self) -> Family:
         locus, series = self.locus, self.branch.series
         if series.field is locus.fractions:
-            as_fraction = any(map(self._has_denominator, series.poly))
-            terms = [self._value(c, as_fraction) for c in series.poly]
+            terms = [locus.cancelled(c) for c in series.poly]
+            as_fraction = any(map(self._has_denominator, terms))
+            terms = [self._value(c, as_fraction) for c in terms]
             ring = self.ring.fraction_field() if as_fraction else self.ring
             series = Jet.of_list(ring, terms, series.shift, series.prec)
         else:
@@ -227,7 +227,9 @@ class _Reading:
                 series = FieldMap(series.field, self.ring, self.ring).jet(series)
         solved = {
             name: self._value(value, self._has_denominator(value))
-            for name, value in zip(self.problem.symbols, locus.symbols, strict=True)
+            for name, value in zip(
+                self.problem.symbols, map(locus.cancelled, locus.symbols), strict=True
+            )
             if name not in locus.free
         }
         equations, inequations = (

@@ -64,6 +64,17 @@ class Locus:
             value = self.remainder(value.numerator()) / self.remainder(value.denominator())
         return reduced(self.fractions(value))
 
+    def cancelled(self, value: Fraction) -> Fraction:
+        """Without the factors of its denominator that divide the numerator on this locus."""
+        value = self.tidy(value)
+        for factor in self.factors(value.denominator()) if self.ideal else ():
+            multiples = self.ring.ideal([factor, *self.ideal])
+            top, bottom = value.numerator(), value.denominator()
+            while factor.divides(bottom) and top in multiples:
+                top, bottom = self.remainder(top.lift(multiples)[0]), bottom // factor
+            value = reduced(self.fractions(top) / bottom)
+        return value
+
     def is_generic(self, polynomial: Polynomial) -> bool:
         return all(str(v) in self.generic for v in polynomial.variables())
 
@@ -78,7 +89,7 @@ class Locus:
         return bool(polynomial) and all(f in self.nonzero for f in self.factors(polynomial))
 
     def _mapped(self, image: Callable[[Polynomial], Fraction], **changes: Any) -> Locus:
-        field = changes.get("ring", self.ring).fraction_field()
+        field = (changes.get("ring") or self.ring).fraction_field()
 
         def fractions(values: Iterable[Fraction]) -> tuple[Fraction, ...]:
             return tuple(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import methodcaller
 from typing import Any
 
 from sage.rings.laurent_series_ring_element import LaurentSeries
@@ -70,9 +71,8 @@ def _apply_by_linearity(operator: Any, series: Any) -> Any:
         (0,) * constants.ngens()
     }:
         monomial = constants.monomial(*powers)
-        select = FieldMap(
-            constants, constants.base_ring(), lambda c, m=monomial: c.monomial_coefficient(m)
-        )
+        coefficient = methodcaller("monomial_coefficient", monomial)
+        select = FieldMap(constants, constants.base_ring(), coefficient)
         part = Jet.of_series(apply(operator, select.jet(jet).laurent_series(series.variable())))
         ring = constants.change_ring(part.field)
         term = FieldMap(part.field, ring, ring).jet(part).scaled(ring(monomial))

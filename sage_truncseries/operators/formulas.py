@@ -46,6 +46,8 @@ class NoExpansion(ValueError):
 
 
 def apply_function(name: str, arguments: Sequence[Coefficient]) -> Coefficient:
+    if name == "dilog":  # Sage's name for polylog(2, x)
+        return apply_function("polylog", [Exact.term(arguments[0].field, 2), *arguments])
     if name not in FUNCTIONS:
         raise NoExpansion(f"the expansion of {name} is not known here; give it as a lazy series")
     *leading, argument = arguments

@@ -39,7 +39,8 @@ def to_ore(operator: Any, ore_ring: Any) -> Any:
         ore_ring = OrePolynomialRing(base, derivation, ring.variable_name())
     # Divide by powers of the other generator, from the top, so that no denominator is made up.
     generator = ring._of([_derivative_of_variable(ore_ring, ring)]) * ring._derivative()
-    rest, coefficients = operator, []
+    rest = operator
+    coefficients: list[Any] = []
     for order in reversed(range(len(operator._coefficients))):
         power = generator**order
         factor = rest._coefficient(order) * power._coefficients[order].inverse()

@@ -14,6 +14,7 @@ from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.structure.category_object import normalize_names
+from sage.structure.coerce_exceptions import CoercionException
 from sage.structure.element import parent
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
@@ -81,6 +82,11 @@ class OperatorRing(UniqueRepresentation, Parent):
         cls = DiffOperatorRing if derivatives else ThetaOperatorRing
         return UniqueRepresentation.__classcall__(cls, field, chart, name)
 
+    @staticmethod
+    def _named_by_default(derivatives: bool, field: Field, chart: Chart) -> OperatorRing:
+        name = _default_name(derivatives, chart)
+        return OperatorRing._from_state(derivatives, field, chart, name)
+
     def __init__(self, field: Field, chart: Chart, name: str) -> None:
         self._chart = chart
         Parent.__init__(self, base=field, names=(name,), category=Algebras(field))
@@ -100,7 +106,11 @@ class OperatorRing(UniqueRepresentation, Parent):
         return self._from_state(self._derivatives, self.base_ring(), chart, name)
 
     def _with_derivatives(self) -> OperatorRing:
-        return self if self._derivatives else DiffOperatorRing(self)
+        return (
+            self
+            if self._derivatives
+            else self._named_by_default(True, self.base_ring(), self._chart)
+        )
 
     def _names_in_use(self) -> set[str]:
         field = self.base_ring()
@@ -215,7 +225,7 @@ class OperatorRing(UniqueRepresentation, Parent):
         common = self._common_ring(other)
         if common is None and series_ring(other) is not None:
             # Left alone, Sage would build series whose coefficients are operators.
-            raise TypeError(f"there is no common ring for {self} and {other}")
+            raise CoercionException(f"there is no common ring for {self} and {other}")
         return common
 
     def _get_action_(self, other: Any, operation: Any, self_on_left: bool) -> Action | None:
@@ -340,10 +350,10 @@ class OperatorRing(UniqueRepresentation, Parent):
 
             sage: from sage_truncseries import ThetaOperatorRing
             sage: ThetaOperatorRing(QQ['x']).some_elements()
-            [0, 1, x, theta^2 + x, 1/(1 - x)*theta - 2/x]
+            [0, 1, x, theta^2 + x, 1/(1 - x)*theta - 1/x]
         """
         x = self._of([Exact.term(self.base_ring(), 1, 1)])
-        return [self.zero(), self.one(), x, self.an_element(), ~(1 - x) * self.gen() - 2 / x]
+        return [self.zero(), self.one(), x, self.an_element(), ~(1 - x) * self.gen() - ~x]
 
 
 def _default_name(derivatives: bool, chart: Chart) -> str:

@@ -81,7 +81,7 @@ def series_ring(ring: Any) -> SeriesRing | None:
 def conversion(source: Ring, field: Field) -> FieldMap:
     if source is field:
         return FieldMap.identity(field)
-    return FieldMap(source, field, lambda value: as_constant(value, field))
+    return FieldMap(source, field, lambda c: as_constant(c, field) if c else field.zero())
 
 
 def as_coefficient(value: Any, field: Field, chart: Chart) -> Coefficient:
@@ -116,12 +116,9 @@ def _is_constant(value: Any, ring: SeriesRing) -> bool:
 def _from_series(value: Any, ring: SeriesRing, field: Field) -> Coefficient:
     if ring.base.characteristic() != 0:
         constant_field(ring.base)
-    convert = conversion(ring.base, field)
 
     def jet(polynomial: Any) -> Jet:
-        if polynomial.base_ring() is field:
-            return Jet(renamed(polynomial, "x_"))
-        return Jet.of_list(field, [as_constant(c, field) for c in polynomial.list()])
+        return conversion(polynomial.base_ring(), field).jet(Jet(renamed(polynomial, "x_")))
 
     if ring.kind == "polynomial":
         return Exact(jet(value))
@@ -129,7 +126,7 @@ def _from_series(value: Any, ring: SeriesRing, field: Field) -> Coefficient:
         polynomial, shift = value.polynomial_construction()
         return Exact(jet(polynomial).shifted(int(shift)))
     if ring.kind == "series":
-        series = convert.jet(Jet.of_series(value))
+        series = conversion(ring.base, field).jet(Jet.of_series(value))
         return Exact(series) if series.prec == float("inf") else Truncated(series)
     if ring.kind == "lazy":
         if (behind := function_behind(value)) is not None:

@@ -165,8 +165,8 @@ class Family(Formula):
             sage: from sage_truncseries import AlgebraicODE
             sage: y = function('y')(x)
             sage: F = AlgebraicODE(x*diff(y, x, 2) + y*diff(y, x) - x, y)
-            sage: F.series_solutions([None, 0], top=2)[0].open_question()
-
+            sage: F.series_solutions([None, 0], top=2)[-1].open_question()
+            ??
         """
         return self._open_question
 

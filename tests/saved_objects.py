@@ -1,0 +1,42 @@
+"""One object of each kind that can be saved. ``python tests/saved_objects.py FILE`` saves them."""
+
+import sys
+
+from prompt import q, session, symbolic, y
+from sage.all import QQ, SR, Infinity, QQbar, save
+
+from sage_truncseries import AlgebraicODE, desolve_series
+
+
+def make():
+    truncated = q("a3*T^2 + (-2+x^2+O(x^3))*T + O(x^4)")
+    partial = q("(x^2+O(x^3))*T^2 + (1+O(x))*T + (-1+O(x^2))")
+    bessel = session(QQ["nu"].fraction_field())("T^2 + x^2 - nu^2")
+    equation = AlgebraicODE(symbolic("y1^2 + y^2 - 1"), y)
+    return {
+        "ring": q("B"),
+        "truncated": truncated,
+        "formulas": q("D*(sin(x)*tan(x)*D + sqrt(1 + x)/(1 + cos(x))) + 1/(1 - x)"),
+        "sum": q("A")("theta - Sum(x^i/i!, i = 1 .. infinity)"),
+        "algebraic": session(QQbar)("T^2 + QQbar(2).sqrt()*x + O(x^2)"),
+        "moved": q("D^2 - x").at(Infinity),
+        "laurent": q("(-1+O(x))*T^2 + (-2+O(x))*T + O(x)").laurent_solutions(),
+        "regular": truncated.regular_solutions(),
+        "formal": partial.formal_solutions(),
+        "ramified": q("x^5*D^3 + x^2*D + 1 + x").formal_solutions(1),
+        "literals": truncated.regular_solutions()[0].with_literals(),
+        "general": bessel.regular_solutions(2).general_solution(),
+        "closed forms": bessel.hypergeometric_solutions(),
+        "coefficient": bessel.hypergeometric_solutions()[0].coefficient(),
+        "polygon": partial.newton_polygon(),
+        "recurrence": truncated.induced_recurrence(),
+        "local power series": desolve_series(symbolic("y1 - y"), y, ics=[1, 1], top=2),
+        "local laurent series": q("D - 1").at(2).laurent_solutions(2)[0],
+        "inhomogeneous": desolve_series(symbolic("x*y1 - 1"), y, top=2),
+        "ode": equation,
+        "families": equation.series_solutions([SR.var("a")], top=2),
+    }
+
+
+if __name__ == "__main__":
+    save(make(), sys.argv[1])

@@ -1,0 +1,90 @@
+import re
+import subprocess
+import sys
+import zlib
+from pathlib import Path
+
+import pytest
+import saved_objects
+from prompt import q
+from sage.all import LazyLaurentSeriesRing, QQ, dumps, factorial, load, loads, parallel
+
+from sage_truncseries import storage
+
+OBJECTS = saved_objects.make()
+
+
+def _assert_same(loaded, original):
+    assert type(loaded) is type(original) and repr(loaded) == repr(original)
+    assert loaded == original
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_round_trip(name):
+    _assert_same(loads(dumps(OBJECTS[name])), OBJECTS[name])
+
+
+def test_the_file_of_format_1_opens():
+    """Never regenerate this file: it stands for what users have saved."""
+    loaded = load(str(Path(__file__).parent / "data" / "format-1.sobj"))
+    for name, value in loaded.items():
+        _assert_same(value, OBJECTS[name])
+    assert loaded["regular"].counterexample() == OBJECTS["regular"].counterexample()
+    assert loaded["laurent"].threshold() == 0 and len(loaded) == 21
+
+
+def test_files_name_only_the_storage_module():
+    names = re.findall(rb"sage_truncseries[.a-z_]*", zlib.decompress(dumps(OBJECTS)))
+    assert set(names) == {b"sage_truncseries.storage"}
+
+
+def test_a_later_format_is_refused():
+    with pytest.raises(ValueError, match="later release"):
+        storage.restore("operator", storage.FORMAT_VERSION + 1, ())
+
+
+def _with_functions():
+    offset = 1
+
+    def fibonacci(n):
+        return n if n < 2 else fibonacci(n - 1) + fibonacci(n - 2)
+
+    lazy = LazyLaurentSeriesRing(QQ, "x").gen().exp()
+    return q("B")([lambda n: 1 / factorial(n + offset), fibonacci, lazy])
+
+
+def test_functions_are_saved_with_their_code(tmp_path):
+    operator = _with_functions()
+    assert loads(dumps(operator)) == operator
+    operator.save(str(tmp_path / "operator"))
+    program = f"from sage.all import load; print(load({str(tmp_path / 'operator')!r}).laurent_solutions(12))"
+    output = subprocess.run(
+        [sys.executable, "-c", program],
+        capture_output=True,
+        text=True,
+        check=True,
+        cwd=Path(__file__).parents[1],
+    )
+    assert output.stdout.strip() == repr(operator.laurent_solutions(12))
+
+
+def test_code_from_another_python_leaves_the_saved_terms(monkeypatch):
+    solutions = _with_functions().laurent_solutions(5)
+    data = dumps(solutions._operator)
+    monkeypatch.setattr(storage, "MAGIC_NUMBER", b"other")
+    assert loads(data).laurent_solutions(5) == solutions
+    with pytest.raises(ValueError, match="another version of Python"):
+        loads(dumps(loads(data))).laurent_solutions(20)
+
+
+def test_a_function_that_cannot_be_saved_warns():
+    terms = (n for n in range(100))
+    with pytest.warns(UserWarning, match="only the terms computed so far"):
+        dumps(q("A")([lambda n: next(terms), 1]))
+
+
+def test_parallel():
+    operators = [OBJECTS["truncated"], OBJECTS["formulas"], _with_functions()]
+    results = parallel(ncpus=2)(lambda k: operators[k].formal_solutions(3))([0, 1, 2])
+    found = {arguments[0]: result for (arguments, _), result in results}
+    assert [found[k] for k in range(3)] == [operator.formal_solutions(3) for operator in operators]
