@@ -148,6 +148,6 @@ def test_an_interrupt_leaves_the_operator_usable(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         operator.formal_solutions(8)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(recurrence, "_integer_division", interrupt)
+        patch.setattr(recurrence, "_divide_integers", interrupt)
         operator.formal_solutions(8)
     assert operator.formal_solutions(8) == q("D - exp(x)").formal_solutions(8)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Any
 
 from sage.data_structures.stream import Stream_exact, Stream_zero
@@ -11,6 +12,7 @@ from sage.rings.polynomial import polynomial_ring
 from sage.rings.polynomial.complex_roots import complex_roots
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import FieldElement
 
 from .aliases import Field, Number, Polynomial, Ring, Series
 
@@ -104,6 +106,24 @@ def restart_recursive_stream(stream: Any, state: dict) -> None:
     stream._iter = stream.iterate_coefficients()
 
 
+class _UnenclosedNumber(qqbar.AlgebraicNumber):
+    """An exact element of QQbar whose numerical enclosure is computed when first used.
+
+    Sage computes one for each new element, which takes longer than solving for that term.
+    """
+
+    @classmethod
+    def of(cls, description: Any) -> _UnenclosedNumber:
+        number = cls.__new__(cls)
+        FieldElement.__init__(number, QQbar)
+        number._descr = description
+        return number
+
+    @cached_property
+    def _value(self) -> Any:
+        return qqbar.AlgebraicNumber(self._descr)._value
+
+
 class AlgebraicRoot:
     """A number field whose generator is a chosen complex root: QQbar's own exact form.
 
@@ -147,13 +167,18 @@ class AlgebraicRoot:
     def pusher(self, target: Field = QQbar) -> Callable[[Number], Number]:
         """The embedding into QQbar or AA, as a function."""
         wrap = qqbar.AlgebraicNumber if target is QQbar else qqbar.AlgebraicReal
-        generator, rational, extension = self._generator, qqbar.ANRational, qqbar.ANExtensionElement
+        generator, rational = self._generator, qqbar.ANRational
         if self.field is QQ:
             return lambda value: wrap(rational(value))
         if self.field.polynomial().list() == [1, 0, 1]:
             # Gaussian rationals print exactly when they use Sage's own generator.
             sign = 1 if generator.root_as_algebraic().imag() > 0 else -1
             return lambda value: QQbar(qqbar.QQbar_I_nf([value[0], sign * value[1]]))
-        return lambda value: wrap(
-            rational(value[0]) if value.is_rational() else extension(generator, value)
-        )
+
+        def push(value: Number) -> Number:
+            if value.is_rational():
+                return wrap(rational(value[0]))
+            description = qqbar.ANExtensionElement(generator, value)
+            return _UnenclosedNumber.of(description) if target is QQbar else wrap(description)
+
+        return push

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from sage.rings.fraction_field import FractionField_generic
@@ -194,6 +195,13 @@ def from_algebraic(number: Number, field: Field) -> Number:
             if QQbar(root) == number:
                 return root
     raise OutsideField.of(number, field)
+
+
+def integer_embedding(ring: Ring) -> Callable[[Any], Number]:
+    """For inner loops: into a number field, several times faster than Sage's conversion."""
+    if isinstance(ring, NumberField) and ring is not QQ:
+        return partial(type(ring.one()), ring)
+    return ring
 
 
 def unreduced_fraction(field: Field, top: Polynomial, bottom: Polynomial) -> Number:

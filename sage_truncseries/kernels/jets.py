@@ -7,6 +7,7 @@ its O-term when differentiated.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from math import inf
 from typing import Any
 
@@ -15,6 +16,7 @@ from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing
+from sage.rings.rational_field import QQ
 
 from .aliases import Field, Number, Polynomial, Ring, Series
 
@@ -22,9 +24,15 @@ Precision = Any  # a Python integer, or math.inf
 _LARGEST_EXPONENT = 2**62
 
 
+@lru_cache(maxsize=64)  # Sage alone would drop the ring between calls, and rebuilding it is slow
 def jet_ring(field: Field) -> Ring:
     """The polynomial ring of all jets over a field; its variable is never shown."""
     return PolynomialRing(field, "x_")
+
+
+@lru_cache(maxsize=64)
+def _rings(field: Field, name: str) -> tuple[Ring, Ring, Ring]:
+    return PolynomialRing(field, name), PowerSeriesRing(field, name), LaurentSeriesRing(field, name)
 
 
 class Jet:
@@ -34,12 +42,18 @@ class Jet:
 
     def __init__(self, poly: Polynomial, shift: int = 0, prec: Precision = inf) -> None:
         if poly.degree() >= prec - shift:
-            poly = poly.truncate(max(prec - shift, 0))
+            poly = poly.truncate(prec - shift) if prec > shift else poly.parent().zero()
         if not poly:
             shift = 0
         elif zeros := int(poly.valuation()):
             poly, shift = poly.shift(-zeros), shift + zeros
         self.poly, self.shift, self.prec = poly, shift, prec
+
+    def _with(self, poly: Polynomial, shift: int, prec: Precision) -> Jet:
+        """For a polynomial of the same support; checking a long rational one costs a large gcd."""
+        jet = Jet.__new__(Jet)
+        jet.poly, jet.shift, jet.prec = poly, shift if poly else 0, prec
+        return jet
 
     @classmethod
     def zero(cls, field: Field, prec: Precision = inf) -> Jet:
@@ -64,13 +78,13 @@ class Jet:
     def laurent_series(self, name: str) -> Series:
         if abs(self.shift) > _LARGEST_EXPONENT:
             raise ValueError(f"the exponent {self.shift} is too large for a Sage series")
-        ring = LaurentSeriesRing(self.field, name)
+        ring = _rings(self.field, name)[2]
         if not self.poly:
             return ring.zero() if self.prec == inf else ring.zero().add_bigoh(self.prec)
         return ring.element_class(ring, self.shifted(-self.shift).power_series(name), self.shift)
 
     def power_series(self, name: str) -> Series:
-        ring = PowerSeriesRing(self.field, name)
+        ring = _rings(self.field, name)[1]
         poly = renamed(self.poly.shift(self.shift) if self.shift else self.poly, name)
         # The polynomial is truncated already; unchecked, Sage does not copy it again.
         return ring.element_class(
@@ -112,7 +126,7 @@ class Jet:
 
     def known_part(self) -> Jet:
         """The Laurent polynomial before the O-term."""
-        return Jet(self.poly, self.shift)
+        return self._with(self.poly, self.shift, inf)
 
     def from_power(self, power: int) -> Jet:
         """Without the terms below ``x^power``."""
@@ -121,16 +135,21 @@ class Jet:
         return Jet(self.poly.shift(self.shift - power), power, self.prec)
 
     def shifted(self, power: int) -> Jet:
-        return Jet(self.poly, self.shift + power, self.prec + power)
+        return self._with(self.poly, self.shift + power, self.prec + power)
 
     def scaled(self, factor: Number) -> Jet:
         if factor == 1:
             return self
         factor = self.field(factor)
-        return Jet(self.poly * factor, self.shift, self.prec if factor else inf)
+        return self._with(self.poly * factor, self.shift, self.prec if factor else inf)
+
+    def over(self, denominator: Number) -> Jet:
+        """A jet over the integers divided by an integer."""
+        poly = jet_ring(QQ)(self.poly)
+        return self._with(poly if denominator == 1 else poly / denominator, self.shift, self.prec)
 
     def __neg__(self) -> Jet:
-        return Jet(-self.poly, self.shift, self.prec)
+        return self._with(-self.poly, self.shift, self.prec)
 
     def __add__(self, other: Jet) -> Jet:
         low, high = (self, other) if self.first_term() <= other.first_term() else (other, self)
@@ -174,6 +193,8 @@ class Jet:
     def derivative(self) -> Jet:
         # The unknown constant term of O(1) drops out.
         prec = 0 if self.prec == 0 else self.prec - 1
+        if not self.shift:
+            return Jet(self.poly.derivative(), 0, prec)
         scaled = self.known_part().theta()
         return Jet(scaled.poly, scaled.shift - 1, prec)
 
@@ -181,6 +202,9 @@ class Jet:
         """With ``scale * x^index`` in place of ``x``."""
         if scale == 1 and index == 1:
             return self
+        if self.field is QQ and index == 1:
+            stretched = self.poly(self.poly.parent()([0, scale])) * scale**self.shift
+            return self._with(stretched, self.shift, self.prec)
         terms = self.poly.list()
         spread = [self.field.zero()] * (index * len(terms))
         power = scale**self.shift
@@ -192,5 +216,5 @@ class Jet:
 
 def renamed(polynomial: Polynomial, name: str) -> Polynomial:
     """The same polynomial in another variable, without reducing each coefficient."""
-    ring = PolynomialRing(polynomial.base_ring(), name)
+    ring = _rings(polynomial.base_ring(), name)[0]
     return polynomial if polynomial.parent() is ring else ring(polynomial)

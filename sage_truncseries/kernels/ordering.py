@@ -20,7 +20,7 @@ def size(value: Number) -> tuple[float, float, str]:
         return float("inf"), -text.count("-"), text
     if not ComplexField().has_coerce_map_from(number.parent()):
         number = into_closure(number.parent())(number)
-    approximation = ComplexField(100)(number)
+    approximation = ComplexField()(number)
     return round(float(approximation.real()), 12), round(float(approximation.imag()), 12), ""
 
 

@@ -121,9 +121,14 @@ class Equation:
         self.require(1)
         return [i for i, tail in self.tails.items() if tail.valuation() == 0]
 
-    def tail_errors(self, series: LogSeries, with_rhs: bool = False) -> dict[int, LogSeries]:
-        """For each unknown series, what it multiplies in ``L y - f``."""
-        errors = {i: tail(series) for i, tail in self.tails.items()}
+    def tail_errors(
+        self, series: LogSeries, end: int, with_rhs: bool = False
+    ) -> dict[int, LogSeries]:
+        """For each unknown series, what it multiplies in ``L y - f``, at least below row ``end``."""
+        needed = (
+            [part.truncated(end - self.first_tail_row()) for part in series] if self.tails else []
+        )
+        errors = {i: tail(needed) for i, tail in self.tails.items()}
         if with_rhs and self.rhs_tail is not None:
             errors[RHS] = [-self.rhs_tail]
         return errors

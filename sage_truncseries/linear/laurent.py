@@ -9,7 +9,7 @@ from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 
 from ..kernels.factoring import integer_roots
-from ..kernels.jets import Jet
+from ..kernels.jets import Jet, Precision
 from ..kernels.limits import DEFAULT_TOP, limits
 from ..solutions.laurent import LaurentSolutions
 from ..solutions.undetermined import Undetermined
@@ -18,20 +18,18 @@ from .equation import Equation, check_root_gap
 from .sieve import Candidate, LaurentSpaces, Sieve
 
 
-def laurent_spaces(equation: Equation) -> LaurentSpaces:
+def laurent_spaces(equation: Equation, cap: Precision = inf) -> LaurentSpaces:
     roots = list(integer_roots(equation.known.row(0)))
     check_root_gap(roots)
-    return LaurentSpaces(equation, roots)
+    return LaurentSpaces(equation, roots, cap=cap)
 
 
 def laurent_solutions(operator: Any, equation: Equation, top: int | None) -> LaurentSolutions:
     if equation.indicial_blockers():
         return _with_open_indicial_polynomial(operator, equation, top)
-    spaces = laurent_spaces(equation)
-    if top is None and 0 in equation.tails:
-        spaces.advance(inf)
-    else:
-        spaces.advance((DEFAULT_TOP if top is None else top) + 1)
+    cap = inf if top is None and 0 in equation.tails else (DEFAULT_TOP if top is None else top) + 1
+    spaces = laurent_spaces(equation, cap)
+    spaces.advance(cap)
     precisions = {v: m for v in spaces.roots if (m := spaces.precision(v)) > v}
     by_precision = {m: spaces.space(m) for m in set(precisions.values())}
     basis = [equation.data.descent.up.jet(by_precision[m][v]) for v, m in precisions.items()]
@@ -74,7 +72,7 @@ def _can_be_valuation(equation: Equation, valuation: int) -> bool:
     end = valuation + len(equation.data.coefficients)
     equation.require(end - valuation)
     powers = [Jet.term(equation.field, 1, n) for n in range(valuation, end)]
-    sieve = Sieve([Candidate.of(equation, power.shift, power, True) for power in powers])
+    sieve = Sieve([Candidate.of(equation, power.shift, power, end, True) for power in powers])
     sieve.run(end)
     return valuation in sieve.depends
 

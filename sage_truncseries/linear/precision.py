@@ -30,7 +30,7 @@ def stopping_coefficients(member: Member, top: int | None) -> list[list[int]]:
     """For each series that stops early, the coefficients whose tails can act on it by then."""
     pinned, cap = member.pinned, member.cap(top)
     terms = member.terms(cap)
-    errors = pinned.equation.tail_errors(terms)
+    errors = pinned.equation.tail_errors(terms, max(part.prec for part in terms) + 1)
 
     def reaches(error: LogSeries, k: int, row: int) -> bool:
         # Only a resonance lifts an error to a higher power of the logarithm.

@@ -17,6 +17,7 @@ from .equation import Equation
 
 KNOWN = -2  # the key of the error that the known part leaves, beside those of the tails
 PARTICULAR = -inf  # the rank of the one candidate that solves the inhomogeneous equation
+_ROWS_NOT_WORTH_A_SECOND_PASS = 32
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,11 @@ class Candidate:
     errors: dict[int, Jet]
 
     @classmethod
-    def of(cls, equation: Equation, rank: Precision, series: Jet, known_error: bool) -> Candidate:
-        errors = {i: e[0] for i, e in equation.tail_errors([series], rank == PARTICULAR).items()}
+    def of(
+        cls, equation: Equation, rank: Precision, series: Jet, end: int, known_error: bool
+    ) -> Candidate:
+        by_tail = equation.tail_errors([series], end, rank == PARTICULAR)
+        errors = {i: error[0] for i, error in by_tail.items()}
         if known_error:
             errors[KNOWN] = equation.known([series])[0]
             if rank == PARTICULAR and equation.rhs is not None:
@@ -107,16 +111,26 @@ class LaurentSpaces(Sieve):
 
     Only solutions with a valuation among ``roots`` are considered. With ``beginning``, there is
     one more candidate: that polynomial, continued from ``x^start`` by the inhomogeneous equation.
+    Rows are examined through the last root; ``cap`` is how far ``advance`` will be asked to go.
     """
 
     def __init__(
-        self, equation: Equation, roots: Sequence[int], beginning: Jet | None = None, start: int = 0
+        self,
+        equation: Equation,
+        roots: Sequence[int],
+        beginning: Jet | None = None,
+        start: int = 0,
+        cap: Precision = inf,
     ) -> None:
         self.equation, self.roots = equation, list(roots)
         self._beginning, self._start = beginning, start
         self.end = roots[-1] + 1 if roots else start
+        if self.end < cap <= self.end + _ROWS_NOT_WORTH_A_SECOND_PASS:
+            self.end = cap
         ranks: list[Precision] = [*([] if beginning is None else [PARTICULAR]), *roots]
-        super().__init__([self._candidate(rank, {rank: 1}, True) for rank in ranks])
+        super().__init__(
+            [self._candidate(rank, {rank: 1}, rank not in roots[-1:]) for rank in ranks]
+        )
         self.run(self.end)
 
     def _candidate(self, rank: Precision, at_roots: dict, known_error: bool) -> Candidate:
@@ -131,7 +145,7 @@ class LaurentSpaces(Sieve):
             rest = equation.rhs - equation.known([self._beginning])[0]
             later = solve(equation.known, self._start, end, free, [rest], logarithms=False)[0]
             series = self._beginning + later
-        return Candidate.of(equation, rank, series, known_error)
+        return Candidate.of(equation, rank, series, end, known_error)
 
     def advance(self, cap: Precision) -> None:
         """Go on until no candidate is left, or to row ``cap``."""

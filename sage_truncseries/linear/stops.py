@@ -18,7 +18,8 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..kernels.aliases import Polynomial
 from ..kernels.jets import Jet, Precision
-from ..kernels.recurrence import Position, solve
+from ..kernels.recurrence import solve
+from ..kernels.sweeps import Position
 from ..kernels.theta_forms import LogSeries, add_lists
 from .equation import Literal
 from .frobenius import Pinned
@@ -46,7 +47,7 @@ def certain_terms(solution: Pinned, cap: Precision) -> LogSeries:
 
 
 def _first_differences(solution: Pinned, known: LogSeries, end: int) -> Rows:
-    errors = solution.equation.tail_errors(known, solution.is_particular)
+    errors = solution.equation.tail_errors(known, end, solution.is_particular)
     lower, proved = _climbing_bounds(solution, list(errors.values()), end)
     if proved == lower:
         return lower
@@ -112,7 +113,7 @@ def _span_bounds(solution: Pinned, errors: list[LogSeries], end: int) -> Rows:
         for k, part in enumerate(response):
             if part.poly:
                 lower[k] = min(part.shift, lower.get(k, end))
-        again = list(equation.tail_errors(response).values())
+        again = list(equation.tail_errors(response, end).values())
         waiting.extend(_newly_forced(again, forced, equation.index, end))
     return lower
 

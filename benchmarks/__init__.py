@@ -1,0 +1,1 @@
+"""Timings beside a peer; run them with ``make bench``."""

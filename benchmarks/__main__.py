@@ -1,0 +1,205 @@
+"""Run all benchmarks and print the manual's tables. An argument names a file for the growth plot."""
+
+from __future__ import annotations
+
+import gc
+import os
+import platform
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+from sage.all import Graphics, list_plot_loglog
+from sage.version import version
+
+from . import memory, peers, workloads
+from .workloads import Workload
+
+_LEAST_RUNS, _MOST_RUNS, _SECONDS_A_ROW = 5, 101, 6
+_LITERAL_SECONDS = 3
+
+
+def seconds(run: Callable[[], Any]) -> float:
+    start = perf_counter()
+    run()
+    return perf_counter() - start
+
+
+def medians(*runs: Callable[[], Any]) -> list[float]:
+    """The runs take turns, so that a busy moment of the machine hits all alike."""
+    gc.collect()
+    samples: list[list[float]] = []
+    while len(samples) < _LEAST_RUNS or (
+        len(samples) < _MOST_RUNS and sum(map(sum, samples)) < _SECONDS_A_ROW
+    ):
+        samples.append([seconds(run) for run in runs])
+    return [median(column) for column in zip(*samples, strict=True)]
+
+
+def milliseconds(time: float) -> str:
+    return f"{1000 * time:,.0f}" if time >= 0.01 else f"{1000 * time:.2f}"
+
+
+def megabytes(size: float) -> str:
+    return f"{size / 2**20:.1f}"
+
+
+def print_table(title: str, head: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(len(row[k]) for row in [head, *rows]) for k in range(len(head))]
+    rule = ["=" * width for width in widths]
+    print(f"\n{title}\n")
+    for row in [rule, head, rule, *rows, rule]:
+        print(
+            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip(),
+            flush=True,
+        )
+
+
+def compared(workload: Workload, as_cost: bool) -> list[str]:
+    peak = megabytes(memory.peak(workload.name))
+    if workload.peer is None:
+        return [
+            workload.name,
+            milliseconds(*medians(workload.ours)),
+            peak,
+            "none",
+            "--",
+            "--",
+            "--",
+        ]
+    if not workload.agree(workload.ours(), workload.peer()):
+        raise SystemExit(f"the results differ: {workload.name}")
+    ours, theirs = medians(workload.ours, workload.peer)
+    ratio, goal = (ours / theirs, 1 / workload.goal) if as_cost else (theirs / ours, workload.goal)
+    verdict = f"{goal:g}" + ("" if theirs / ours >= workload.goal else " (missed)")
+    return [
+        workload.name,
+        milliseconds(ours),
+        peak,
+        workload.peer_name,
+        milliseconds(theirs),
+        f"{ratio:.1f}",
+        verdict,
+    ]
+
+
+def literal_rows() -> list[list[str]]:
+    rows, with_literals = [], True
+    for gap in (4, 8, 12, 16, 20, 24, 28, 100, 400):
+        operator = workloads.resonant(gap, 2, truncated=True)
+        (ours,) = medians(
+            lambda gap=gap: workloads.resonant(gap, 2, True).laurent_solutions().basis()
+        )
+        theirs = ["--", "--"]
+        if with_literals and gap < 100:
+            known = [c.polynomial() for c in operator.list()]
+            run = partial(peers.obstruction_with_literals, known, 2, gap)
+            start, conditions = perf_counter(), run()
+            time = perf_counter() - start
+            if any(conditions) != (0 in operator.laurent_solutions().excluded()):
+                raise SystemExit(f"the methods differ at the gap {gap}")
+            with_literals = time < _LITERAL_SECONDS
+            theirs = [
+                milliseconds(medians(run)[0] if with_literals else time),
+                f"{conditions[-1].number_of_terms():,}",
+            ]
+        rows.append([str(gap), milliseconds(ours), *theirs])
+    return rows
+
+
+def _size(series: Any) -> float:
+    """Bytes of the integers that FLINT holds."""
+    return sum(c.nbits() for c in series.power_series().polynomial().numerator()) / 8
+
+
+def growth_rows(plot_file: str | None) -> list[list[str]]:
+    rows, points = [], {}
+    for growth in workloads.growing():
+        size, peak = sum(map(_size, growth.run())), memory.peak(growth.key)
+        (time,) = medians(growth.run)
+        points.setdefault(growth.name, []).append((size / 2**20, time))
+        ratios = f"{1000 * time / (size / 2**20):.1f}", f"{peak / size:.1f}"
+        rows.append(
+            [
+                growth.name,
+                f"{growth.length:,}",
+                megabytes(size),
+                milliseconds(time),
+                megabytes(peak),
+                *ratios,
+            ]
+        )
+    if plot_file:
+        _plot(points).save(
+            plot_file,
+            figsize=(6.5, 4),
+            axes_labels=["result (MB)", "time (s)"],
+            axes_labels_size=1.1,
+            frame=True,
+            axes=False,
+            gridlines=True,
+        )
+    return rows
+
+
+def _plot(points: dict[str, list[tuple[float, float]]]) -> Graphics:
+    (size, time), last = points["order 3"][0], max(p[-1][0] for p in points.values())
+    lines = {**points, "proportional to the result": [(size, time), (last, time * last / size)]}
+    styles = [
+        {"color": "#1f6fb2", "marker": "o"},
+        {"color": "#d1620f", "marker": "s"},
+        {"color": "gray", "linestyle": "--"},
+    ]
+    plots = zip(lines.items(), styles, strict=True)
+    return sum(
+        list_plot_loglog(line, plotjoined=True, legend_label=name, **style)
+        for (name, line), style in plots
+    )
+
+
+def import_row() -> list[str]:
+    program = (
+        "from time import perf_counter as now; a = now(); import sage.all; b = now(); "
+        "import sage_truncseries; print(b - a, now() - b)"
+    )
+    outputs = (
+        subprocess.check_output([sys.executable, "-c", program], text=True) for _ in range(7)
+    )
+    sage, ours = (
+        median(map(float, column)) for column in zip(*(o.split() for o in outputs), strict=True)
+    )
+    return [milliseconds(sage), milliseconds(ours), f"{ours / sage:.3f}"]
+
+
+def main() -> None:
+    print(
+        f"Sage {version}, Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores"
+    )
+    if peers.ore_algebra is None:
+        print(
+            "ore_algebra is not importable. Power series are compared with a plain rational "
+            "recurrence instead, and its other rows have no peer; the goals are set against ore_algebra."
+        )
+    head = ["workload", "ms", "peak MB", "peer", "peer ms"]
+    print_table(
+        "Against peers",
+        [*head, "speed-up", "goal"],
+        [compared(w, False) for w in workloads.against_peers()],
+    )
+    print_table(
+        "Against itself",
+        [*head, "cost", "at most"],
+        [compared(w, True) for w in workloads.against_itself()],
+    )
+    print_table("Literals", ["gap", "ms", "ms with literals", "monomials"], literal_rows())
+    head = ["operator", "terms", "result MB", "ms", "peak MB", "ms per MB", "peak/result"]
+    print_table("Growth", head, growth_rows(sys.argv[1] if len(sys.argv) > 1 else None))
+    print_table("Import", ["Sage ms", "package ms", "ratio"], [import_row()])
+
+
+if __name__ == "__main__":
+    main()

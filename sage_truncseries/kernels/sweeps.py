@@ -1,0 +1,204 @@
+"""The rows of a recurrence, solved one by one or by halves, in any arithmetic.
+
+Row n of ``L y = f`` reads ``sum(P_j(n - j + S) y[n - j]) = f[n]``, where ``P_j`` is row j of the
+operator, ``y[n]`` is the vector of coefficients of ``x^n log(x)^k / k!``, and ``S`` lowers k.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from itertools import accumulate, repeat
+from typing import Any
+
+from sage.misc.verbose import get_verbose, verbose
+from sage.rings.integer_ring import ZZ
+
+from .aliases import Number, Polynomial
+from .fields import integer_embedding
+
+Position = tuple[int, int]  # (n, k) for x^n log(x)^k / k!
+# A quotient as a numerator and a positive integer, by which the common denominator then grows.
+Division = Callable[[Number, Number], tuple[Number, Any]]
+
+BLOCK_ROWS = 16
+_ROWS_PER_REPORT = 500
+
+
+class Rows:
+    """One equation, over the integers, a field, or polynomials in literals."""
+
+    def __init__(
+        self,
+        columns: list[Polynomial],
+        free: Mapping[Position, Number],
+        start: int,
+        end: int,
+        logarithms: bool,
+        divide: Division,
+    ) -> None:
+        self.columns, self.free, self.logarithms, self.divide = columns, free, logarithms, divide
+        self.start, self.end = start, end
+        self.polynomials = columns[0].parent()
+        self.ring = self.polynomials.base_ring()
+        self.integer = integer_embedding(self.ring)
+        self.reach = int(max(column.degree() for column in columns))
+        self._taylor_rows: dict[int, list[Polynomial]] = {}
+
+    def _taylor(self, j: int) -> list[Polynomial]:
+        """The polynomials in n that multiply the powers of S in ``P_j(n + S)``."""
+        if j not in self._taylor_rows:
+            row, parts = self.polynomials([column[j] for column in self.columns]), []
+            while row:
+                parts.append(row)
+                row, order = row.derivative(), len(parts)
+                if order > 1:
+                    row = row // order if self.ring is ZZ else row * self.ring(~ZZ(order))
+            self._taylor_rows[j] = parts
+        return self._taylor_rows[j]
+
+    def sweep(
+        self,
+        low: int,
+        high: int,
+        forcing: list[Polynomial],
+        scale: Any,
+        retire: Callable | None = None,
+    ) -> tuple[list[list[Number]], Any]:
+        """Solve rows ``low`` to ``high - 1``, whose right side is ``forcing``.
+
+        The free values count ``scale`` times. Returns the terms, one list for each power of the
+        logarithm, and the factor by which the denominator grew. With ``retire``, if it grew, each
+        term becomes ``retire(term, growth so far)`` rather than follow the denominator.
+        """
+        zero, divide = self.ring.zero(), self.divide
+        band = [(j, t) for j in range(1, min(self.reach + 1, high - low)) if (t := self._taylor(j))]
+        indicial = self._taylor(0)
+        given = [part.list() for part in forcing]
+        forced_rows = max((len(part) for part in given), default=0)
+        terms: list[list[Number]] = [[] for _ in range(max(len(given), 1))]
+        one = self.ring.one()
+        points = list(accumulate(repeat(one, high - low - 1), initial=self.ring(low)))
+        growth, kept_from = ZZ.one(), 0
+        report = get_verbose() >= 1
+        for row, point in enumerate(points):
+            if report and (low + row - self.start) % _ROWS_PER_REPORT == 0:
+                done, total = low + row - self.start, self.end - self.start
+                verbose(f"term {done} of {total}", level=1, caller_name="recurrence")
+            width = len(terms)
+            rest = [zero] * width
+            if row < forced_rows:
+                for k, part in enumerate(given):
+                    if row < len(part):
+                        rest[k] = part[row] * growth
+            _subtract_earlier_terms(rest, band, terms, points, row)
+            leading = indicial[0](point)
+            if width == 1 and leading:
+                value, factor = divide(rest[0], leading)
+                values = [value]
+            else:
+                values, factor = self._solve_row(
+                    low + row, rest, scale if leading else scale * growth
+                )
+                terms.extend([zero] * row for _ in range(len(values) - width))
+            if factor != 1:
+                first = max(row - max(self.reach - 1, 0), 0) if retire else 0
+                multiplier = self.integer(factor)
+                for part in terms:
+                    if retire:
+                        part[kept_from:first] = [retire(c, growth) for c in part[kept_from:first]]
+                    part[first:] = [term * multiplier for term in part[first:]]
+                growth, kept_from = growth * factor, first
+            for part, value in zip(terms, values, strict=True):
+                part.append(value)
+        if retire and growth != 1:
+            for part in terms:
+                part[kept_from:] = [retire(term, growth) for term in part[kept_from:]]
+        return terms, growth
+
+    def _solve_row(self, n: int, rest: list[Number], scale: Any) -> tuple[list[Number], Any]:
+        """Solve ``P_0(n + S) values = rest``; also the growth of the denominator."""
+        point = self.ring(n)
+        expansion = [part(point) for part in self._taylor(0)]
+        multiplicity = next(k for k, value in enumerate(expansion) if value)
+        leading, *higher = expansion[multiplicity:]
+        width = len(rest)
+        if multiplicity and not self.logarithms:
+            rest = []
+        solved: list[Number] = []  # from the highest power of the logarithm down
+        growth = 1
+        for target in reversed(rest):
+            if growth != 1:
+                target *= growth
+            for weight, later in zip(higher, reversed(solved), strict=False):
+                target -= weight * later
+            value, factor = self.divide(target, leading)
+            if factor != 1:
+                growth *= factor
+                solved = [later * factor for later in solved]
+            solved.append(value)
+        values = [self.ring(self.free.get((n, k), 0) * scale * growth) for k in range(multiplicity)]
+        values.extend(reversed(solved))
+        while len(values) > width and not values[-1]:
+            values.pop()
+        return values, growth
+
+    def halve(
+        self, low: int, high: int, forcing: list[Polynomial], scale: Any
+    ) -> tuple[list[Polynomial], Any]:
+        """As ``sweep``, with the terms as polynomials."""
+        if high - low <= BLOCK_ROWS:
+            terms, growth = self.sweep(low, high, forcing, scale)
+            return [self.polynomials(part) for part in terms], growth
+        half = (high - low) // 2
+        first, growth = self.halve(low, low + half, [f.truncate(half) for f in forcing], scale)
+        rest = [-part for part in self._effect_on_later_rows(first, low, half, high - low)]
+        for k, part in enumerate(forcing):
+            rest[k] += part.shift(-half) * growth
+        second, more = self.halve(low + half, high, rest, scale * growth)
+        parts = [part.shift(half) for part in second]
+        for k, part in enumerate(first):
+            parts[k] += part * more
+        return parts, growth * more
+
+    def _effect_on_later_rows(
+        self, parts: list[Polynomial], low: int, half: int, length: int
+    ) -> list[Polynomial]:
+        """Rows ``half`` to ``length - 1`` of the operator applied to ``x^low * parts``."""
+        skipped = max(half - self.reach, 0)
+        parts = [part.shift(-skipped) for part in parts]
+        low, half, length = low + skipped, half - skipped, length - skipped
+        zero = self.polynomials.zero()
+        total = [zero] * len(parts)
+        for i, column in enumerate(self.columns):
+            if i:
+                above = [*parts[1:], zero]
+                parts = [
+                    p.derivative().shift(1) + p * low + q for p, q in zip(parts, above, strict=True)
+                ]
+            if column.degree() > 0:
+                column = column.truncate(length)
+                total = [
+                    t + column._mul_trunc_(p, length) for t, p in zip(total, parts, strict=True)
+                ]
+        return [part.shift(-half) for part in total]
+
+
+def _subtract_earlier_terms(
+    rest: list[Number], band: list, terms: list[list[Number]], points: list[Number], row: int
+) -> None:
+    width = len(rest)
+    if width == 1:
+        total, only = rest[0], terms[0]
+        for j, taylor in band:
+            if j > row:
+                break
+            total -= taylor[0](points[row - j]) * only[row - j]
+        rest[0] = total
+        return
+    for j, taylor in band:
+        if j > row:
+            break
+        for order, polynomial in enumerate(taylor[:width]):
+            weight = polynomial(points[row - j])
+            for k in range(width - order):
+                rest[k] -= weight * terms[k + order][row - j]
