@@ -162,12 +162,15 @@ def _plot(points: dict[str, list[tuple[float, float]]]) -> Graphics:
 
 
 def import_row() -> list[str]:
+    # With byte code cached, as in an installed package, and with every public name loaded.
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     program = (
         "from time import perf_counter as now; a = now(); import sage.all; b = now(); "
-        "import sage_truncseries; print(b - a, now() - b)"
+        "from sage_truncseries import *; print(b - a, now() - b)"
     )
     outputs = (
-        subprocess.check_output([sys.executable, "-c", program], text=True) for _ in range(7)
+        subprocess.check_output([sys.executable, "-c", program], text=True, env=environment)
+        for _ in range(7)
     )
     sage, ours = (
         median(map(float, column)) for column in zip(*(o.split() for o in outputs), strict=True)

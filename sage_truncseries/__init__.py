@@ -1,11 +1,31 @@
 """Series solutions of differential equations whose coefficients may be truncated."""
 
-# The kernels come first: they start Sage if need be.
-from .kernels.limits import limits
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-# isort: split
-from .interfaces.desolve import desolve_series
-from .nonlinear.ode import AlgebraicODE
-from .operators.rings import DiffOperatorRing, ThetaOperatorRing
+from .kernels.limits import limits  # this also starts Sage, or says how to get it
+
+if _TYPE_CHECKING:
+    from .interfaces.desolve import desolve_series
+    from .nonlinear.ode import AlgebraicODE
+    from .operators.rings import DiffOperatorRing, ThetaOperatorRing
 
 __all__ = ["AlgebraicODE", "DiffOperatorRing", "ThetaOperatorRing", "desolve_series", "limits"]
+
+# Each solver is loaded when its name is first used.
+_HOMES = {
+    "AlgebraicODE": ".nonlinear.ode",
+    "DiffOperatorRing": ".operators.rings",
+    "ThetaOperatorRing": ".operators.rings",
+    "desolve_series": ".interfaces.desolve",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -13,6 +13,7 @@ import pickle
 from collections.abc import Callable
 from importlib import import_module
 from importlib.util import MAGIC_NUMBER
+from pkgutil import walk_packages
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
@@ -35,6 +36,9 @@ def stored(tag: str) -> Callable[[_Class], _Class]:
 
 
 def restore(tag: str, version: int, state: tuple) -> Any:
+    if tag not in _constructors:  # classes register when their modules are first used
+        for module in walk_packages(import_module(__package__).__path__, f"{__package__}."):
+            import_module(module.name)
     if version > FORMAT_VERSION or tag not in _constructors:
         raise ValueError("this object was saved by a later release of sage_truncseries; upgrade")
     return _constructors[tag](*state)

@@ -38,6 +38,7 @@ CASES = [
     ("T.formal_solutions(top=Infinity)", "top must be an integer"),
     ("T.formal_solutions(top=-1)", "must not be negative"),
     ("T.laurent_solutions(top=10^9)", "max_terms"),
+    ("(T*(T - 10^5) + x).laurent_solutions()", "max_series_megabytes"),
     ("(T + 10^12 + x).laurent_solutions()", "max_terms"),
     ("(T - 10^30 + x).laurent_solutions().basis()", "too large"),
     ("(T*(T - 10^12) + x).laurent_solutions()", "max_root_gap"),
@@ -148,6 +149,6 @@ def test_an_interrupt_leaves_the_operator_usable(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         operator.formal_solutions(8)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(recurrence, "_divide_integers", interrupt)
+        patch.setattr(recurrence, "_divide_by_small", interrupt)
         operator.formal_solutions(8)
     assert operator.formal_solutions(8) == q("D - exp(x)").formal_solutions(8)

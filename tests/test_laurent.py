@@ -73,7 +73,10 @@ def test_known_answers(formula, basis, threshold, excluded, closed):
 
 
 def test_general_solutions():
-    solutions = q("a3*T^2 + (-2+O(x^3))*T + (x+6*x^2)").laurent_solutions(top=5)
+    formula = "a3*T^2 + (-2+O(x^3))*T + (x+6*x^2)"
+    solutions = q(formula).laurent_solutions(top=5)
+    printed = repr(session(QQbar)(formula).laurent_solutions(top=5))
+    assert printed.split() == repr(solutions).split() == repr(list(solutions)).split()
     assert [str(entry) for entry in solutions] == [
         "c1*x^-2 - 5*c1*x^-1 + c2 + O(x)",
         "c2 + 1/3*c2*x + 5/6*c2*x^2 + 13/30*c2*x^3 + O(x^4)",
@@ -241,3 +244,56 @@ def test_no_counterexample_without_a_stop():
     for formula in ("T + x", "T + O(x^20)", "T + 1/2 + O(x)"):
         with pytest.raises(ValueError, match="stopped for lack of data"):
             q(formula).laurent_solutions(top=5).counterexample()
+
+
+def _dense_spaces(equation, derivatives, low, end):
+    """I_m for each m, and the valuations that can occur, by dense matrices."""
+    known = [a for a, _ in equation]
+    tails = [
+        [oracle.x**p * (k == i) for k in range(len(known))]
+        for i, (_, p) in enumerate(equation)
+        if p is not None
+    ]
+    powers = range(low, end)
+
+    def rows(polynomials, stop):
+        return [
+            [oracle.row(polynomials, derivatives, n - m)(m) if n >= m else 0 for m in powers]
+            for n in range(low, stop)
+        ]
+
+    def kernel(conditions):
+        return matrix(QQ, len(conditions), len(powers), conditions).right_kernel()
+
+    def killed(stop, tails_stop, above=low):
+        zeros = [[int(m == n) for m in powers] for n in range(low, above)]
+        return kernel(rows(known, stop) + [r for t in tails for r in rows(t, tails_stop)] + zeros)
+
+    spaces, possible = {}, set()
+    for m in range(low + 1, end + 1):
+        stuck = [a + 1 for a in range(m, end) if killed(a, a + 1, m) == killed(a + 1, a + 1, m)]
+        spaces[m] = _projected(killed(max([m, *stuck]), max([m, *stuck])), m - low)
+    for v in powers:
+        for n in range(v, end):
+            space = killed(n, n, v) if n > v else killed(n + 1, n, v)
+            tail_acts = n == end - 1 or not space.is_subspace(killed(n, n + 1))
+            if tail_acts and any(y[v - low] for y in space.basis()):
+                possible.add(v)
+    return spaces, possible
+
+
+def test_the_sieve_agrees_with_dense_linear_algebra():
+    random, low, end = Random(17), 0, 6
+    for trial in range(30):
+        roots = random.sample(range(5), random.randint(2, 4))
+        equation = oracle.random_equation(random, roots, trial % 2 == 0)
+        solutions = oracle.build(equation, trial % 2 == 0).laurent_solutions(end - 1)
+        spaces, possible = _dense_spaces(equation, trial % 2 == 0, low, end)
+        wanted = {}
+        for m, space in spaces.items():
+            for pivot, f in zip(space.basis_matrix().pivots(), space.basis(), strict=True):
+                wanted[pivot] = ({n: c for n, c in enumerate(f) if c}, m)
+        assert [terms(f) for f in solutions.basis()] == [wanted[v] for v in sorted(wanted)]
+        assert solutions.excluded() == {
+            v: "depends" if v in possible else "never" for v in roots if v not in wanted
+        }

@@ -12,6 +12,12 @@ from sage.all import LazyLaurentSeriesRing, QQ, dumps, factorial, load, loads, p
 from sage_truncseries import storage
 
 OBJECTS = saved_objects.make()
+FORMAT_1 = Path(__file__).parent / "data" / "format-1.sobj"
+
+
+def _in_new_process(formula):
+    command = [sys.executable, "-c", f"from sage.all import load; print({formula})"]
+    return subprocess.check_output(command, text=True, cwd=Path(__file__).parents[1]).strip()
 
 
 def _assert_same(loaded, original):
@@ -26,11 +32,15 @@ def test_round_trip(name):
 
 def test_the_file_of_format_1_opens():
     """Never regenerate this file: it stands for what users have saved."""
-    loaded = load(str(Path(__file__).parent / "data" / "format-1.sobj"))
+    loaded = load(str(FORMAT_1))
     for name, value in loaded.items():
         _assert_same(value, OBJECTS[name])
     assert loaded["regular"].counterexample() == OBJECTS["regular"].counterexample()
     assert loaded["laurent"].threshold() == 0 and len(loaded) == 21
+
+
+def test_the_file_opens_before_the_package_is_imported():
+    assert _in_new_process(f"len(load({str(FORMAT_1)!r}))") == "21"
 
 
 def test_files_name_only_the_storage_module():
@@ -57,15 +67,8 @@ def test_functions_are_saved_with_their_code(tmp_path):
     operator = _with_functions()
     assert loads(dumps(operator)) == operator
     operator.save(str(tmp_path / "operator"))
-    program = f"from sage.all import load; print(load({str(tmp_path / 'operator')!r}).laurent_solutions(12))"
-    output = subprocess.run(
-        [sys.executable, "-c", program],
-        capture_output=True,
-        text=True,
-        check=True,
-        cwd=Path(__file__).parents[1],
-    )
-    assert output.stdout.strip() == repr(operator.laurent_solutions(12))
+    printed = _in_new_process(f"load({str(tmp_path / 'operator')!r}).laurent_solutions(12)")
+    assert printed == repr(operator.laurent_solutions(12))
 
 
 def test_code_from_another_python_leaves_the_saved_terms(monkeypatch):

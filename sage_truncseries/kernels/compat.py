@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from sage.data_structures.stream import Stream_exact, Stream_zero
@@ -40,9 +40,15 @@ def lazy_variable(ring: Ring) -> str | None:
     return str(ring.variable_name()) if len(ring.variable_names()) == 1 else None
 
 
-def _is_a(ring: Ring, class_name: str) -> bool:
+@lru_cache(maxsize=256)
+def _class_names(cls: Any) -> frozenset[str]:
+    return frozenset(base.__name__ for base in cls.__mro__)
+
+
+def _is_a(value: Any, class_name: str) -> bool:
     # By name, for classes that have moved between modules.
-    return any(cls.__name__ == class_name for cls in type(ring).__mro__)
+    cls: Any = type(value)
+    return class_name in _class_names(cls)
 
 
 def is_rational_function_field(ring: Ring) -> bool:

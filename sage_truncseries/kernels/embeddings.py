@@ -27,7 +27,7 @@ from .fields import (
     parameter_names,
     with_parameters,
 )
-from .jets import Jet
+from .jets import Jet, jet_ring
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class FieldMap:
     def polynomial(self, polynomial: Polynomial) -> Polynomial:
         if self.function is None:
             return polynomial
-        ring = PolynomialRing(self.codomain, polynomial.variable_name())
+        ring = jet_ring(self.codomain)
         return ring([self.function(c) for c in polynomial.list()], check=False)
 
     def jet(self, jet: Jet) -> Jet:
@@ -179,7 +179,7 @@ def _small_presentation(polynomial: Polynomial) -> tuple[Field, Number]:
 def _adjoin_with_parameters(polynomial: Polynomial) -> tuple[FieldMap, Number]:
     # If larger constants split off a root, its value at a generic point generates them.
     field = polynomial.base_ring()
-    ring = PolynomialRing(numbers_of(field), "z")
+    ring = jet_ring(numbers_of(field))
     random = Random(0)
     while True:
         point = [QQ(random.randint(2, 1000)) for _ in field.gens()]

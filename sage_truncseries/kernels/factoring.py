@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from sage.arith.functions import lcm
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
 
 from .aliases import Polynomial
 from .fields import has_parameters, integer_value, numbers_of
@@ -39,6 +40,11 @@ def _factors_with_parameters(polynomial: Polynomial) -> list[tuple[Polynomial, i
 
 def integer_roots(polynomial: Polynomial) -> dict[int, int]:
     """The integer roots in ascending order, with their multiplicities."""
+    if polynomial.base_ring() is QQ and polynomial.degree() > 1:
+        # Straight from PARI; Sage's factorization objects take longer than a short series.
+        factors = zip(*polynomial.__pari__().factor(), strict=True)
+        linear = [(f[0] / f[1], int(power)) for f, power in factors if f.poldegree() == 1]
+        return dict(sorted((-int(c), power) for c, power in linear if c.type() == "t_INT"))
     linear = [(f, power) for f, power in monic_factors(polynomial) if f.degree() == 1]
     found = [(integer_value(-f[0]), power) for f, power in linear]
     return dict(sorted((root, power) for root, power in found if root is not None))

@@ -12,6 +12,7 @@ from math import inf
 from typing import Any
 
 from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -26,8 +27,9 @@ _LARGEST_EXPONENT = 2**62
 
 @lru_cache(maxsize=64)  # Sage alone would drop the ring between calls, and rebuilding it is slow
 def jet_ring(field: Field) -> Ring:
-    """The polynomial ring of all jets over a field; its variable is never shown."""
-    return PolynomialRing(field, "x_")
+    """The polynomial ring of all jets over a field."""
+    # Over QQ the usual name saves copying each result; other fields may use it themselves.
+    return PolynomialRing(field, "x" if field is QQ or field is ZZ else "x_")
 
 
 @lru_cache(maxsize=64)
@@ -116,7 +118,11 @@ class Jet:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Jet):
             return NotImplemented
-        return (self.shift, self.prec) == (other.shift, other.prec) and self.poly == other.poly
+        if (self.shift, self.prec) != (other.shift, other.prec):
+            return False
+        if self.poly.parent() is other.poly.parent():
+            return self.poly == other.poly
+        return self.poly.list() == other.poly.list()
 
     def __hash__(self) -> int:
         return hash((self.shift, self.prec))

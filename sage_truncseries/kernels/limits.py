@@ -44,6 +44,7 @@ class Limits:
 
     - ``max_terms`` -- ``top``, and the number of terms in one series
     - ``max_root_gap`` -- the gap between indicial roots that differ by an integer
+    - ``max_series_megabytes`` -- the size of one series, estimated while it is computed
     - ``max_zero_search`` -- terms read in search of a nonzero one in an algorithmic series
     - ``max_literal_terms`` -- monomials in one polynomial in the unknown coefficients
     - ``max_vanishing_order`` -- the search for the vanishing order of a nonlinear equation
@@ -65,6 +66,7 @@ class Limits:
 
     max_terms: int = 10**6
     max_root_gap: int = 10**5
+    max_series_megabytes: int = 4096
     max_zero_search: int = 1000
     max_literal_terms: int = 10**5
     max_vanishing_order: int = 6

@@ -108,38 +108,48 @@ def _window(jet: Jet, start: int, end: int) -> Polynomial:
 
 def _over_rationals(system: _System) -> LogSeries:
     system, factor = system.integral()
-    system = system.mapped(lambda polynomial: polynomial.numerator(), ZZ)
-    rows, start, end = system.rows(_divide_integers), system.start, system.end
+    system = system.mapped(_as_integer_polynomial, ZZ)
+    start, end = system.start, system.end
     if not system.is_short:
-        parts, growth = rows.halve(start, end, system.forcing, ZZ.one())
+        parts, growth = system.rows(_divide_integers).halve(start, end, system.forcing, ZZ.one())
         return [Jet(part, start, end).over(factor * growth) for part in parts]
-    terms, growth = rows.sweep(start, end, system.forcing, 1, retire=lambda *fraction: fraction)
+    terms, steps = system.rows(_divide_by_small).sweep(start, end, system.forcing, 1, lagging=True)
     series = []
     for part in terms:
-        denominator = 1 if growth == 1 else _to_least_denominator(part)
-        jet = Jet.of_list(ZZ, part, start, end)
+        denominator = _catch_up(part, steps if len(terms) == 1 else _cancel_excess(part, steps))
+        zeros = next((n for n, term in enumerate(part) if term), 0)
+        jet = Jet.of_list(ZZ, part[zeros:], start + zeros, end)
         part.clear()  # a long series is held twice at most
         series.append(jet.over(factor * denominator))
     return series
 
 
-def _to_least_denominator(fractions: list[Any]) -> Integer:
-    """Replace pairs (numerator, denominator) by numerators over their least common denominator.
+def _as_integer_polynomial(polynomial: Polynomial) -> Polynomial:
+    # For a few terms, the list is faster than looking up the numerator's ring.
+    return jet_ring(ZZ)(polynomial.list()) if polynomial.degree() < 8 else polynomial.numerator()
 
-    Each denominator is a small multiple of the one before, so no gcd here is a hard one.
+
+def _cancel_excess(numerators: list[Integer], steps: list[Any]) -> list[Any]:
+    """The steps of the least denominator of one series, which shared them with the others.
+
+    FLINT would cancel the excess too, but at its full size in every term.
     """
-    excess = previous = ZZ.one()  # the current denominator over the least one so far
-    steps = []
-    for n, (numerator, denominator) in enumerate(fractions):
-        if denominator is not previous:
-            excess, previous = excess * (denominator // previous), denominator
-        fractions[n], step = _divide_integers(numerator, excess) if excess != 1 else (numerator, 1)
-        if step != 1:
-            excess //= step
-        steps.append(step)
+    excess, own = ZZ.one(), []
+    for n, step in enumerate(steps):
+        excess *= step
+        numerators[n], needed = _divide_integers(numerators[n], excess)
+        if needed != 1:
+            excess //= needed
+        own.append(needed)
+    return own
+
+
+def _catch_up(numerators: list[Integer], steps: list[Any]) -> Integer:
+    """Bring lagging terms over the last denominator, and return it."""
     cofactor = ZZ.one()
-    for n in reversed(range(len(fractions))):
-        fractions[n] *= cofactor
+    for n in reversed(range(len(numerators))):
+        if cofactor != 1:
+            numerators[n] *= cofactor
         if steps[n] != 1:
             cofactor *= steps[n]
     return cofactor
@@ -150,26 +160,27 @@ def _over_number_field(system: _System) -> list[list[Number]]:
     parts = [system.free.values(), *system.columns, *system.forcing]
     if all(c.is_rational() for part in parts for c in part):
         rational = system.mapped(lambda p: jet_ring(QQ)([QQ(c) for c in p]), QQ)
-        return [
-            [0] * (jet.shift - start) * bool(jet.poly) + jet.poly.list()
-            for jet in _over_rationals(rational)
-        ]
+        return [_window(jet, start, end).list() for jet in _over_rationals(rational)]
     system, factor = system.integral()
-    without_gcd = partial(_divide_without_gcd, integer_embedding(field))
-    divide = without_gcd if system.is_short else _divide_algebraic
+    integer = integer_embedding(field)
+    divide = partial(_divide_without_gcd, integer) if system.is_short else _divide_algebraic
+    terms, steps = system.rows(divide).sweep(start, end, system.forcing, 1, lagging=True)
+    inverse = field(~factor)
+    for n, step in enumerate(steps):
+        if step != 1:
+            inverse *= ~integer(step) if system.is_short else field(~step)
+        for part in terms:
+            part[n] *= inverse
+    return terms
 
-    def retire(term: Number, growth: Integer) -> Number:
-        return term * field(~(growth * factor))
 
-    terms, growth = system.rows(divide).sweep(start, end, system.forcing, 1, retire)
-    return (
-        terms
-        if growth != 1 or factor == 1
-        else [[retire(c, growth) for c in part] for part in terms]
-    )
+def _divide_by_small(value: Integer, divisor: Integer) -> tuple[Integer, Any]:
+    common = value.gcd(divisor) if divisor > 0 else -value.gcd(divisor)
+    return value.divide_knowing_divisible_by(common), divisor // common
 
 
 def _divide_integers(value: Integer, divisor: Integer) -> tuple[Integer, Any]:
+    """With one long division, where a gcd would need a second."""
     quotient, remainder = value.quo_rem(divisor)
     if not remainder:
         return quotient, 1

@@ -6,8 +6,8 @@ operator, ``y[n]`` is the vector of coefficients of ``x^n log(x)^k / k!``, and `
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from itertools import accumulate, repeat
+from collections.abc import Callable, Iterable, Mapping
+from itertools import accumulate, islice, pairwise, repeat
 from typing import Any
 
 from sage.misc.verbose import get_verbose, verbose
@@ -15,6 +15,7 @@ from sage.rings.integer_ring import ZZ
 
 from .aliases import Number, Polynomial
 from .fields import integer_embedding
+from .limits import check_limit
 
 Position = tuple[int, int]  # (n, k) for x^n log(x)^k / k!
 # A quotient as a numerator and a positive integer, by which the common denominator then grows.
@@ -57,33 +58,33 @@ class Rows:
         return self._taylor_rows[j]
 
     def sweep(
-        self,
-        low: int,
-        high: int,
-        forcing: list[Polynomial],
-        scale: Any,
-        retire: Callable | None = None,
-    ) -> tuple[list[list[Number]], Any]:
+        self, low: int, high: int, forcing: list[Polynomial], scale: Any, lagging: bool = False
+    ) -> tuple[list[list[Number]], list[Any]]:
         """Solve rows ``low`` to ``high - 1``, whose right side is ``forcing``.
 
-        The free values count ``scale`` times. Returns the terms, one list for each power of the
-        logarithm, and the factor by which the denominator grew. With ``retire``, if it grew, each
-        term becomes ``retire(term, growth so far)`` rather than follow the denominator.
+        The free values count ``scale`` times. Returns the numerators, one list for each power of
+        the logarithm, and steps whose product is their denominator. With ``lagging``, a term that
+        no row needs any more is left alone: its denominator is the product up to its own step.
         """
-        zero, divide = self.ring.zero(), self.divide
-        band = [(j, t) for j in range(1, min(self.reach + 1, high - low)) if (t := self._taylor(j))]
-        indicial = self._taylor(0)
+        zero, one, divide = self.ring.zero(), self.ring.one(), self.divide
         given = [part.list() for part in forcing]
         forced_rows = max((len(part) for part in given), default=0)
         terms: list[list[Number]] = [[] for _ in range(max(len(given), 1))]
-        one = self.ring.one()
         points = list(accumulate(repeat(one, high - low - 1), initial=self.ring(low)))
-        growth, kept_from = ZZ.one(), 0
-        report = get_verbose() >= 1
-        for row, point in enumerate(points):
-            if report and (low + row - self.start) % _ROWS_PER_REPORT == 0:
-                done, total = low + row - self.start, self.end - self.start
-                verbose(f"term {done} of {total}", level=1, caller_name="recurrence")
+        band = [
+            (j, _values(taylor[0], points[:-j]), taylor)
+            for j in range(1, min(self.reach + 1, high - low))
+            if (taylor := self._taylor(j))
+        ]
+        steps, growth = [1] * len(points), ZZ.one()
+        lag = max(self.reach - 1, 0) if lagging else len(points)
+        next_report = (
+            (self.start - low) % _ROWS_PER_REPORT if low > self.start else _ROWS_PER_REPORT
+        )
+        for row, leading in enumerate(_values(self._taylor(0)[0], points)):
+            if row == next_report:
+                self._report(low + row, scale * growth, terms[0][-1:])
+                next_report += _ROWS_PER_REPORT
             width = len(terms)
             rest = [zero] * width
             if row < forced_rows:
@@ -91,7 +92,6 @@ class Rows:
                     if row < len(part):
                         rest[k] = part[row] * growth
             _subtract_earlier_terms(rest, band, terms, points, row)
-            leading = indicial[0](point)
             if width == 1 and leading:
                 value, factor = divide(rest[0], leading)
                 values = [value]
@@ -101,19 +101,24 @@ class Rows:
                 )
                 terms.extend([zero] * row for _ in range(len(values) - width))
             if factor != 1:
-                first = max(row - max(self.reach - 1, 0), 0) if retire else 0
-                multiplier = self.integer(factor)
+                first, multiplier = row - lag if row > lag else 0, self.integer(factor)
                 for part in terms:
-                    if retire:
-                        part[kept_from:first] = [retire(c, growth) for c in part[kept_from:first]]
                     part[first:] = [term * multiplier for term in part[first:]]
-                growth, kept_from = growth * factor, first
-            for part, value in zip(terms, values, strict=True):
-                part.append(value)
-        if retire and growth != 1:
-            for part in terms:
-                part[kept_from:] = [retire(term, growth) for term in part[kept_from:]]
-        return terms, growth
+                steps[first] *= factor
+                growth *= factor
+            for k, part in enumerate(terms):
+                part.append(values[k])
+        return terms, steps
+
+    def _report(self, n: int, denominator: Any, last_terms: list[Number]) -> None:
+        """Tell the progress if asked, and stop before the series could fill the memory."""
+        total = self.end - self.start
+        if get_verbose() >= 1:
+            verbose(f"term {n - self.start} of {total}", level=1, caller_name="recurrence")
+        bits = max(ZZ(c).nbits() for c in [denominator, *(last_terms if self.ring is ZZ else ())])
+        check_limit(
+            "max_series_megabytes", bits * total // 2**23, "the size of a series in megabytes"
+        )
 
     def _solve_row(self, n: int, rest: list[Number], scale: Any) -> tuple[list[Number], Any]:
         """Solve ``P_0(n + S) values = rest``; also the growth of the denominator."""
@@ -147,8 +152,8 @@ class Rows:
     ) -> tuple[list[Polynomial], Any]:
         """As ``sweep``, with the terms as polynomials."""
         if high - low <= BLOCK_ROWS:
-            terms, growth = self.sweep(low, high, forcing, scale)
-            return [self.polynomials(part) for part in terms], growth
+            terms, steps = self.sweep(low, high, forcing, scale)
+            return [self.polynomials(part) for part in terms], steps[0]
         half = (high - low) // 2
         first, growth = self.halve(low, low + half, [f.truncate(half) for f in forcing], scale)
         rest = [-part for part in self._effect_on_later_rows(first, low, half, high - low)]
@@ -183,22 +188,36 @@ class Rows:
         return [part.shift(-half) for part in total]
 
 
+def _values(polynomial: Polynomial, points: list[Number]) -> list[Number]:
+    """The values at consecutive integers; at many, by summing up the differences."""
+    count = polynomial.degree() + 1
+    if len(points) < 4 * count:
+        return [polynomial(point) for point in points]
+    differences = [polynomial(point) for point in points[:count]]
+    for k in range(1, count):
+        differences[k:] = [b - a for a, b in pairwise(differences[k - 1 :])]
+    values: Iterable[Number] = repeat(differences.pop())
+    for first in reversed(differences):
+        values = accumulate(values, initial=first)
+    return list(islice(values, len(points)))
+
+
 def _subtract_earlier_terms(
     rest: list[Number], band: list, terms: list[list[Number]], points: list[Number], row: int
 ) -> None:
     width = len(rest)
     if width == 1:
         total, only = rest[0], terms[0]
-        for j, taylor in band:
+        for j, weights, _ in band:
             if j > row:
                 break
-            total -= taylor[0](points[row - j]) * only[row - j]
+            total -= weights[row - j] * only[row - j]
         rest[0] = total
         return
-    for j, taylor in band:
+    for j, weights, taylor in band:
         if j > row:
             break
         for order, polynomial in enumerate(taylor[:width]):
-            weight = polynomial(points[row - j])
+            weight = polynomial(points[row - j]) if order else weights[row - j]
             for k in range(width - order):
                 rest[k] -= weight * terms[k + order][row - j]

@@ -118,7 +118,8 @@ def _from_series(value: Any, ring: SeriesRing, field: Field) -> Coefficient:
         constant_field(ring.base)
 
     def jet(polynomial: Any) -> Jet:
-        return conversion(polynomial.base_ring(), field).jet(Jet(renamed(polynomial, "x_")))
+        own = renamed(polynomial, jet_ring(polynomial.base_ring()).variable_name())
+        return conversion(polynomial.base_ring(), field).jet(Jet(own))
 
     if ring.kind == "polynomial":
         return Exact(jet(value))

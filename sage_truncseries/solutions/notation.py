@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from math import inf
 from typing import Any, NamedTuple
 
-from sage.arith.functions import lcm
 from sage.arith.misc import gcd
 from sage.misc.latex import latex, latex_variable_name
 from sage.rings.number_field.number_field_base import NumberField
@@ -127,11 +126,9 @@ class Plain:
         if bottom.is_constant():
             return self.polynomial(top * ~bottom.constant_coefficient())
         top, bottom = top * ~bottom.lc(), bottom * ~bottom.lc()
-        if top.base_ring() is QQ:
-            terms = top.coefficients() + bottom.coefficients()
-            scale = lcm([c.denominator() for c in terms]) / gcd([c.numerator() for c in terms])
-            top, bottom = top * scale, bottom * scale
-        return self.quotient(self.polynomial(top), self.polynomial(bottom))
+        values = map(rational_value, top.coefficients() + bottom.coefficients())
+        scale = ~gcd([value for value in values if value is not None])
+        return self.quotient(self.polynomial(top * scale), self.polynomial(bottom * scale))
 
     def polynomial(self, value: Polynomial, names: Sequence[str] = ()) -> str:
         shown = names or [self.name(name) for name in value.parent().variable_names()]
