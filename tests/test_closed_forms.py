@@ -9,10 +9,8 @@ from sage.all import (
     QQbar,
     bessel_J,
     gamma,
-    hypergeometric,
     latex,
     prod,
-    rising_factorial,
 )
 
 

@@ -422,7 +422,7 @@ def _series(solution):
 
 
 def test_classical_expansions_at_infinity():
-    """Olver et al., NIST Digital Library of Mathematical Functions, 9.7.5, 10.17.5, 13.7.3, 13.19.3."""
+    """The textbook formulas for Airy's Ai, Hankel's H, Tricomi's U and Whittaker's W."""
     decaying = q("D^2 - x").at(Infinity).formal_solutions(5)[1]
     u = [prod(range(2 * k + 1, 6 * k, 2)) / (216**k * factorial(k)) for k in range(4)]
     assert _series(decaying)[::3] == [u[k] * QQ((-3, 2)) ** k for k in range(4)]

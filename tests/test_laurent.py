@@ -5,6 +5,8 @@ import pytest
 from prompt import laurent, q, session, terms
 from sage.all import AA, QQ, Infinity, QQbar, QuadraticField, factorial, matrix, vector
 
+from sage_truncseries.linear import witnesses
+
 G = "A(lambda i: (-1)^i/factorial(i) if i >= 3 else 0)"
 START = "1 + x/3 + 5*x^2/6 + 13*x^3/30"
 
@@ -238,6 +240,21 @@ def test_counterexample_where_only_special_prolongations_differ():
     assert terms(f) == laurent("1 + O(x)")
     _assert_refuted(solutions.counterexample(0), f, True, 0, 8)
     _assert_refuted(solutions.counterexample(), solutions.basis()[-1], True, 0, 8)
+
+
+def test_the_witness_from_duality_always_works(monkeypatch):
+    """It is rarely needed, so here the search for generic pairs is switched off."""
+    monkeypatch.setattr(witnesses, "generic_pair", lambda *_: None)
+    random, at_resonance = Random(18), 0
+    for trial in range(150):
+        roots = random.sample(range(5), 4)
+        equation = oracle.random_equation(random, roots, trial % 2 == 0, exact_chance=0.5)
+        solutions = oracle.build(equation, trial % 2 == 0).laurent_solutions(7)
+        for index, f in enumerate(solutions.basis()):
+            if f.prec() <= max(roots):
+                at_resonance += f.prec() in roots
+                _assert_refuted(solutions.counterexample(index), f, trial % 2 == 0, 0, 9)
+    assert at_resonance > 5
 
 
 def test_no_counterexample_without_a_stop():

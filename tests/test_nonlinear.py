@@ -74,7 +74,7 @@ def test_single_solutions(formula, initial, top, wanted):
 
 
 def test_weierstrass():
-    """x^2 times the function p (Abramowitz and Stegun, 18.5.1 to 18.5.3), with g2 = a, g3 = b."""
+    """x^2 times Weierstrass's elliptic function, with g2 = a, g3 = b."""
     (f,) = ode("(x*y1 - 2*y)^2 - 4*y^3 + a*x^4*y + b*x^6").series_solutions([1, 0], top=10)
     a, b = f.series().base_ring().gens()
     assert terms(f.series()) == (
@@ -148,8 +148,8 @@ def test_vanishing_order_at_initial_values_and_its_bound():
     with pytest.raises(ValueError, match="no zero of the jet ideal"):
         equation.vanishing_order([1, 0])
     with pytest.raises(ValueError, match="bound was reached"):
-        ode("(y1+y)^2/2 + x^16").vanishing_order()
-    assert ode("(y1+y)^2/2 + x^16").vanishing_order(bound=8) == 8
+        ode("(y1+y)^2/2 + x^24").vanishing_order()
+    assert ode("(y1+y)^2/2 + x^24").vanishing_order(bound=12) == 12
 
 
 def test_what_is_open_is_said():

@@ -128,6 +128,15 @@ def test_expansions_agree_with_numerical_values(formula):
         assert series.prec() == 25 and abs((value.subs(x=QQ((1, 100))) - total).n(300)) < 1e-38
 
 
+@pytest.mark.parametrize("field", [QQ, QQbar])
+def test_functions_of_truncated_series(field):
+    ring = session(field)("A")
+    assert repr(ring("cos(x + O(x^2))")) == "1 - 1/2*x^2 + O(x^3)"
+    assert repr(ring("exp(x + x^2 + O(x^3))")) == "1 + x + 3/2*x^2 + O(x^3)"
+    assert repr(ring("sqrt(4*x^2 + 4*x^3 + x^4 + O(x^5))")) == "2*x + x^2 + O(x^4)"
+    assert repr(ring("ln(1 + O(x^2))")) == "O(x^2)"
+
+
 def test_each_term_of_a_function_is_asked_for_once():
     calls = []
 

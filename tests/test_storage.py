@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import saved_objects
 from prompt import q
-from sage.all import LazyLaurentSeriesRing, QQ, dumps, factorial, load, loads, parallel
+from sage.all import QQ, LazyLaurentSeriesRing, dumps, factorial, load, loads, parallel
 
 from sage_truncseries import storage
 

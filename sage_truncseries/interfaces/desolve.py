@@ -9,7 +9,7 @@ from sage.symbolic.ring import SR
 
 from ..kernels.aliases import Field, Symbolic
 from ..kernels.fields import OutsideField, Transcendental, common_field, parameter_names
-from ..kernels.limits import DEFAULT_TOP, checked_initial, checked_top
+from ..kernels.limits import checked_initial, checked_top, top_or_default
 from ..kernels.symbolic import (
     as_constant,
     field_holding,
@@ -87,7 +87,7 @@ def desolve_series(de: Any, y: Any, ics: Any = None, at: Any = None, top: Any = 
             raise ValueError(
                 f"{error}; with initial values at a regular point it can be solved"
             ) from None
-        series = explicit_solution(expression, chart, initial, DEFAULT_TOP if top is None else top)
+        series = explicit_solution(expression, chart, initial, top_or_default(top))
         return power_series(series, chart)
 
 

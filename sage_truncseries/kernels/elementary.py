@@ -10,7 +10,14 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from .aliases import Number, Polynomial
-from .fields import Transcendental, from_algebraic, numbers_of, parameter_free, rational_value
+from .fields import (
+    Transcendental,
+    as_number,
+    from_algebraic,
+    numbers_of,
+    parameter_free,
+    rational_value,
+)
 from .jets import Jet, jet_ring
 
 
@@ -36,11 +43,12 @@ def _bessel(sign: int) -> Callable[..., Polynomial]:
     return _by_terms(term)
 
 
+_FLINT = {name: f"_{name}_series" for name in "exp log sin cos tan sinh cosh tanh".split()}
+_FLINT |= {f"arc{name}": f"_a{name}_series" for name in "sin tan sinh tanh".split()}
+
 # Taylor polynomials at 0 (for log, at 1), by Sage's names; they take a length and any indices.
 TAYLOR: dict[str, Callable[..., Polynomial]] = {
-    **{name: _by_flint(f"_{name}_series") for name in "exp sin cos tan sinh cosh tanh".split()},
-    **{f"arc{name}": _by_flint(f"_a{name}_series") for name in "sin tan sinh tanh".split()},
-    "log": _by_flint("_log_series", at=1),
+    **{name: _by_flint(method, at=int(name == "log")) for name, method in _FLINT.items()},
     "sec": _reciprocal("_cos_series"),
     "sech": _reciprocal("_cosh_series"),
     "lambert_w": _by_terms(lambda n: n and (-n) ** (n - 1) / factorial(n)),
@@ -71,8 +79,14 @@ def compose(taylor: Callable[[int], list[Number]], inner: Jet, prec: int) -> Jet
 
 
 def function_of(name: str, indices: tuple[int, ...], argument: Jet, prec: int) -> Jet:
-    inner = argument - Jet.term(argument.field, 1) if name == "log" else argument
-    return compose(lambda length: TAYLOR[name](length, *indices).list(), inner, prec)
+    centre = Jet.term(argument.field, int(name == "log"))
+    inner = argument - centre
+    if argument.field is not QQ or name not in _FLINT or not inner.poly or prec <= inner.shift:
+        return compose(lambda length: TAYLOR[name](length, *indices).list(), inner, prec)
+    # An even function feels the O-term only through the square of its argument.
+    prec = min(prec, inner.prec + (inner.shift if name in ("cos", "cosh") else 0))
+    whole = argument.truncated(prec)
+    return Jet(getattr(whole.poly.shift(whole.shift), _FLINT[name])(prec), 0, prec)
 
 
 def power_of_number(base: Number, exponent: Number) -> Number:
@@ -85,14 +99,12 @@ def power_of_number(base: Number, exponent: Number) -> Number:
         return base
     if rational is None or number is None:
         raise Transcendental(f"({base})^({exponent}) is not a number of {field}")
-    algebraic = QQbar(QQ(number) if number in QQ else number)
+    algebraic = as_number(number, QQbar)
     return field(from_algebraic(algebraic**rational, numbers_of(field)))
 
 
 def power_of(base: Jet, exponent: Number, shift: int, prec: int) -> Jet:
     """``base^exponent``, whose valuation is ``shift``; the first term of ``base`` is known."""
-    if exponent == -1:
-        return base.inverse(prec).truncated(prec)
     lead = base.poly[0]
     inner = base.shifted(-base.shift).scaled(~lead) - Jet.term(base.field, 1)
 
@@ -102,5 +114,9 @@ def power_of(base: Jet, exponent: Number, shift: int, prec: int) -> Jet:
             terms.append(terms[-1] * (exponent - n + 1) / n)
         return terms
 
-    unit = compose(binomials, inner, prec - shift)
+    if base.field is QQ and inner.poly.degree() > 0:
+        logarithm = function_of("log", (), inner + Jet.term(QQ, 1), prec - shift)
+        unit = function_of("exp", (), logarithm.scaled(exponent), prec - shift)
+    else:
+        unit = compose(binomials, inner, prec - shift)
     return unit.scaled(power_of_number(lead, exponent)).shifted(shift)

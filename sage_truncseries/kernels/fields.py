@@ -137,6 +137,8 @@ def as_number(value: Any, field: Field) -> Number:
         return field(from_algebraic(QQbar(value), numbers_of(field)))
     if isinstance(source, NumberField) and value in QQ:
         return field(QQ(value))
+    if isinstance(source, NumberField):
+        raise ValueError(f"{value} does not convert to {field}: {source} has no complex embedding")
     raise TypeError(f"{value} is not a number of {field}")
 
 
@@ -200,7 +202,8 @@ def from_algebraic(number: Number, field: Field) -> Number:
 def integer_embedding(ring: Ring) -> Callable[[Any], Number]:
     """For inner loops: into a number field, several times faster than Sage's conversion."""
     if isinstance(ring, NumberField) and ring is not QQ:
-        return partial(type(ring.one()), ring)
+        element_class: Any = type(ring.one())
+        return partial(element_class, ring)
     return ring
 
 

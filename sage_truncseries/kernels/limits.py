@@ -69,7 +69,7 @@ class Limits:
     max_series_megabytes: int = 4096
     max_zero_search: int = 1000
     max_literal_terms: int = 10**5
-    max_vanishing_order: int = 6
+    max_vanishing_order: int = 10
     max_text_length: int = 10**6
     max_text_nesting: int = 60
     max_text_exponent: int = 10**4
@@ -84,7 +84,9 @@ class Limits:
 
 limits = Limits()
 
-DEFAULT_TOP = 10
+
+def top_or_default(top: int | None) -> int:
+    return 10 if top is None else top
 
 
 def limit_advice(name: str) -> str:

@@ -14,7 +14,7 @@ from ..kernels.aliases import Number
 from ..kernels.embeddings import FieldMap
 from ..kernels.fields import parameter_names
 from ..kernels.jets import Jet, Precision
-from ..kernels.limits import DEFAULT_TOP
+from ..kernels.limits import top_or_default
 from ..kernels.theta_forms import LogSeries
 from ..solutions.chart import Chart
 from ..solutions.formal import FormalSolution, Origin
@@ -42,7 +42,7 @@ class Member:
             0 in equation.tails or (pinned.is_particular and RHS in equation.data.precisions)
         ):
             return inf
-        length = equation.index * ((DEFAULT_TOP if top is None else top) + 1)
+        length = equation.index * (top_or_default(top) + 1)
         return max(length + (0 if pinned.is_particular else pinned.start), pinned.resonance_end)
 
     def terms(self, cap: Precision) -> LogSeries:

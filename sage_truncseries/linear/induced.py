@@ -8,7 +8,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..kernels.aliases import Polynomial
 from ..kernels.fields import parameter_names
-from ..kernels.limits import DEFAULT_TOP
+from ..kernels.limits import top_or_default
 from ..solutions.recurrence import Recurrence
 from .equation import Equation
 
@@ -46,6 +46,6 @@ def induced_recurrence(equation: Equation, top: int | None) -> Recurrence:
     else:
         whole = inf
     if top is not None or length == inf:
-        length = min(length, (DEFAULT_TOP if top is None else top) + 1)
+        length = min(length, top_or_default(top) + 1)
     equation.require(length)
     return Recurrence([_coefficient(equation, j) for j in range(length)], length < whole)

@@ -6,13 +6,9 @@ from math import inf
 
 from ..kernels.factoring import integer_roots
 from ..kernels.jets import Jet
-from ..kernels.limits import DEFAULT_TOP
+from ..kernels.limits import top_or_default
 from .equation import RHS, Equation, check_root_gap
 from .sieve import PARTICULAR, LaurentSpaces
-
-
-class NotUnique(ValueError):
-    """The initial values leave more than one solution."""
 
 
 def series_solution(equation: Equation, beginning: Jet, given: int, top: int | None) -> Jet:
@@ -28,7 +24,7 @@ def series_solution(equation: Equation, beginning: Jet, given: int, top: int | N
     _check_exists_and_unique(spaces, given)
     to_threshold = top is None and RHS in equation.data.precisions
     to_threshold |= top is None and 0 in equation.tails and bool(beginning.poly)
-    cap = inf if to_threshold else (DEFAULT_TOP if top is None else top) + 1
+    cap = inf if to_threshold else top_or_default(top) + 1
     spaces.advance(cap)
     solution = spaces.space(spaces.precision(PARTICULAR))[PARTICULAR]
     return equation.data.descent.up.jet(solution.truncated(cap))
@@ -50,7 +46,7 @@ def _check_exists_and_unique(spaces: LaurentSpaces, given: int) -> None:
     free = always or [root for root in spaces.roots if root in spaces.depends]
     if free:
         where = "" if always else " for some prolongations"
-        raise NotUnique(
+        raise ValueError(
             f"these initial values leave several solutions{where}: the derivative of order "
             f"{free[-1]} at the point is free; give {free[-1] + 1} initial values"
         )

@@ -10,7 +10,7 @@ from sage.rings.integer_ring import ZZ
 
 from ..kernels.factoring import integer_roots
 from ..kernels.jets import Jet, Precision
-from ..kernels.limits import DEFAULT_TOP, limits
+from ..kernels.limits import limits, top_or_default
 from ..solutions.laurent import LaurentSolutions
 from ..solutions.undetermined import Undetermined
 from .common_solutions import common_solutions
@@ -27,7 +27,7 @@ def laurent_spaces(equation: Equation, cap: Precision = inf) -> LaurentSpaces:
 def laurent_solutions(operator: Any, equation: Equation, top: int | None) -> LaurentSolutions:
     if equation.indicial_blockers():
         return _with_open_indicial_polynomial(operator, equation, top)
-    cap = inf if top is None and 0 in equation.tails else (DEFAULT_TOP if top is None else top) + 1
+    cap = inf if top is None and 0 in equation.tails else top_or_default(top) + 1
     spaces = laurent_spaces(equation, cap)
     spaces.advance(cap)
     precisions = {v: m for v in spaces.roots if (m := spaces.precision(v)) > v}
@@ -56,7 +56,7 @@ def _with_open_indicial_polynomial(
         equation.search_further("whether the operator has a known term")
     roots = integer_roots(equation.known.row(level))
     valuations = [polynomial.shift for polynomial in common.polynomials]
-    cap = max([DEFAULT_TOP if top is None else top, *valuations, *roots]) + 1
+    cap = max([top_or_default(top), *valuations, *roots]) + 1
     basis = [equation.data.descent.up.jet(p.truncated(cap)) for p in common.polynomials]
     excluded = {
         v: "depends" if _can_be_valuation(equation, v) else "never"

@@ -14,7 +14,7 @@ from sage.symbolic.expression import Expression
 
 from ..kernels.aliases import Number, Polynomial, Ring
 from ..kernels.fields import parameter_names
-from ..kernels.limits import DEFAULT_TOP, as_natural, checked_initial, checked_top, limits
+from ..kernels.limits import as_natural, checked_initial, checked_top, limits, top_or_default
 from ..solutions.base import Formula
 from ..solutions.chart import Chart
 from ..solutions.family import Families
@@ -267,7 +267,7 @@ class AlgebraicODE(Formula):
         all_generic: bool = False,
     ) -> Families:
         problem = Problem(moved(self._polynomial, chart), initial, chart, all_generic)
-        return Families(chart, problem.families(DEFAULT_TOP if top is None else top, _bound(bound)))
+        return Families(chart, problem.families(top_or_default(top), _bound(bound)))
 
 
 def _bound(bound: Any) -> int:

@@ -22,7 +22,8 @@ from ..kernels.jets import Jet, Precision
 from ..kernels.symbolic import to_symbolic
 from ..solutions.notation import Plain
 from ..storage import stored
-from .coefficients import Atom, Coefficient, Exact, Move, Truncated, nonzero_valuation
+from .algorithmic import Atom, nonzero_valuation
+from .coefficients import Coefficient, Exact, Move, Truncated
 
 FUNCTIONS = (*TAYLOR, *RECIPROCALS)
 _DERIVATIVES = {"exp": "exp", "sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
@@ -68,7 +69,7 @@ def apply_function(name: str, arguments: Sequence[Coefficient]) -> Coefficient:
             "transcendental"
         )
     if isinstance(argument, Truncated):
-        return Truncated(function_of(name, indices, argument.jet, argument.precision))
+        return Truncated(function_of(name, indices, argument.jet, 2 * argument.precision))
     if argument.constant() is not None:
         return Exact(function_of(name, indices, argument.expand(1), 1).known_part())
     return Applied(name, indices, argument).alone()

@@ -7,12 +7,13 @@ from math import inf
 
 from sage.arith.functions import lcm
 
-from ..kernels.aliases import Field, Number
+from ..kernels.aliases import Number
 from ..kernels.embeddings import Descent
 from ..kernels.jets import Jet, Precision
 from ..kernels.limits import limits, undecided
 from ..linear.equation import RHS, Data, Equation, Lowering
-from .coefficients import Algorithmic, Coefficient, Exact, Truncated
+from .algorithmic import Algorithmic
+from .coefficients import Coefficient, Exact, Truncated
 
 
 def lowering(
@@ -32,12 +33,13 @@ def lowering(
     everything = dict(enumerate(coefficients)) | ({} if rhs is None else {RHS: rhs})
     starts = {i: level + drop for i, drop in enumerate(drops)}
     if rhs is not None:
-        starts[RHS] = min(level, rhs.low())
+        starts[RHS] = max(level, rhs.low() - len(coefficients))
 
     def lower(rows: int) -> Equation:
         jets = {i: _known_terms(c, starts[i] + rows) for i, c in everything.items()}
         bottoms = {i: c.bottom for i, c in everything.items() if isinstance(c, Exact) and c.bottom}
-        descent = _descent(field, [*(j.poly for j in jets.values()), *bottoms.values(), numbers])
+        parts = [*(jet.poly for jet in jets.values()), *bottoms.values(), numbers]
+        descent = Descent(field, (value for part in parts for value in part))
         jets = {i: descent.down.jet(jet) for i, jet in jets.items()}
         multiplier = Jet.term(descent.field, 1)
         if bottoms:
@@ -52,10 +54,6 @@ def lowering(
         )
 
     return lower
-
-
-def _descent(field: Field, parts: list) -> Descent:
-    return Descent(field, (value for part in parts for value in part))
 
 
 def _known_terms(coefficient: Coefficient, prec: Precision) -> Jet:

@@ -1,40 +1,32 @@
-"""The two rings of operators, and how they meet Sage's other rings."""
+"""The two rings of operators."""
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Iterable, Sequence
-from types import FunctionType
+from collections.abc import Sequence
 from typing import Any
 
-from sage.categories.action import Action
 from sage.categories.algebras import Algebras
-from sage.categories.commutative_rings import CommutativeRings
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
-from sage.rings.qqbar import QQbar
 from sage.structure.category_object import normalize_names
-from sage.structure.coerce_exceptions import CoercionException
 from sage.structure.element import parent
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 from sage.symbolic.expression import Expression
-from sage.symbolic.ring import SR, SymbolicRing
 
 from ..kernels.aliases import Field, Ring
 from ..kernels.compat import is_ore_ring
 from ..kernels.fields import (
-    OutsideField,
-    common_field,
     constant_field,
     parameter_names,
 )
 from ..kernels.limits import as_integer
-from ..kernels.symbolic import as_constant, field_holding, has_unknown
+from ..kernels.symbolic import as_constant, has_unknown
 from ..solutions.chart import Chart
 from ..solutions.notation import Latex, Plain
 from ..storage import stored
 from .coefficients import Coefficient, Exact
+from .coercion import Coercion
 from .operator import Operator
 from .ore import from_ore
 from .sage_values import as_coefficient, conversion, series_ring
@@ -43,7 +35,7 @@ from .text.reader import read_operator
 
 
 @stored("operator ring")
-class OperatorRing(UniqueRepresentation, Parent):
+class OperatorRing(Coercion, UniqueRepresentation, Parent):
     """What the two rings share."""
 
     Element = Operator
@@ -188,95 +180,6 @@ class OperatorRing(UniqueRepresentation, Parent):
         factor = Exact.term(self.base_ring(), 1, 0 if source._derivatives else 1)
         return self._substitute(coefficients, self._of([factor]) * self._derivative())
 
-    def _constants_in(self, other: Any) -> Ring | None:
-        """The ring of constants that ``other`` would bring, if its elements belong here at all."""
-        if isinstance(other, OperatorRing):
-            alike = other._chart == self._chart and other._derivatives == self._derivatives
-            return (
-                other.base_ring()
-                if alike and other.variable_names() == self.variable_names()
-                else None
-            )
-        functions = series_ring(other)
-        if functions is not None and functions.name == self._chart.variable:
-            return functions.base
-        if functions is not None and functions.name not in parameter_names(self.base_ring()):
-            return (
-                None
-                if functions.kind != "fraction" or functions.name == self._chart.name
-                else other
-            )
-        return other
-
-    def _coerce_map_from_(self, other: Any) -> bool:
-        constants = self._constants_in(other)
-        return constants is not None and self.base_ring().has_coerce_map_from(constants)
-
-    def _common_ring(self, other: Any) -> OperatorRing | None:
-        constants = self._constants_in(other)
-        if not isinstance(constants, Parent) or not hasattr(constants, "characteristic"):
-            return None
-        try:
-            return self._over(common_field(self.base_ring(), constant_field(constants)))
-        except (TypeError, ValueError, AttributeError, NotImplementedError):
-            return None
-
-    def _pushout_(self, other: Any) -> OperatorRing | None:
-        common = self._common_ring(other)
-        if common is None and series_ring(other) is not None:
-            # Left alone, Sage would build series whose coefficients are operators.
-            raise CoercionException(f"there is no common ring for {self} and {other}")
-        return common
-
-    def _get_action_(self, other: Any, operation: Any, self_on_left: bool) -> Action | None:
-        if operation not in (operator.add, operator.sub, operator.mul, operator.truediv):
-            return None
-        is_foreign = other in (float, complex, FunctionType) or isinstance(
-            other, (SymbolicRing, OperatorRing)
-        )
-        is_foreign |= isinstance(other, Parent) and other in CommutativeRings()
-        if (
-            not is_foreign
-            or self.has_coerce_map_from(other)
-            or self._common_ring(other) is not None
-        ):
-            return None
-        return _MixedArithmetic(other, self, not self_on_left, operation)
-
-    def _joined_with(self, value: Any) -> OperatorRing:
-        """The ring in which an operator of this one and ``value`` can be combined."""
-        if isinstance(value, Operator) and value.parent()._derivatives != self._derivatives:
-            raise TypeError(
-                "theta- and Dx-operators do not mix, as passing between them can lose terms; "
-                "convert one explicitly, with A(L)"
-            )
-        if (common := self._common_ring(parent(value))) is not None:
-            return common
-        if isinstance(value, Expression):
-            try:
-                self(value)
-            except OutsideField:
-                return self._over(common_field(self.base_ring(), QQbar))
-        return self
-
-    def _holding(self, values: Iterable[Any]) -> OperatorRing:
-        """This ring, with its constants enlarged to hold those in the values; symbols too."""
-        ring = self
-        for value in values:
-            if isinstance(value, Expression):
-                variables = [self._chart.name, self._chart.variable]
-                if value.parent() is not SR:
-                    variables += map(str, value.arguments())
-                try:
-                    as_constant(value, ring.base_ring())
-                except (TypeError, ValueError):
-                    ring = ring._over(
-                        common_field(ring.base_ring(), field_holding([value], variables))
-                    )
-            else:
-                ring = ring._common_ring(parent(value)) or ring
-        return ring
-
     def _an_element_(self) -> Operator:
         return self.gen() ** 2 + self._of([Exact.term(self.base_ring(), 1, 1)])
 
@@ -353,26 +256,13 @@ class OperatorRing(UniqueRepresentation, Parent):
             [0, 1, x, theta^2 + x, 1/(1 - x)*theta - 1/x]
         """
         x = self._of([Exact.term(self.base_ring(), 1, 1)])
-        return [self.zero(), self.one(), x, self.an_element(), ~(1 - x) * self.gen() - ~x]
+        return [self.zero(), self.one(), x, self.an_element(), ~(self.one() - x) * self.gen() - ~x]
 
 
 def _default_name(derivatives: bool, chart: Chart) -> str:
     if derivatives:
         return "D_local" if chart.at_infinity else f"D{chart.name}"
     return "theta" if chart.is_origin else "theta_local"
-
-
-class _MixedArithmetic(Action):
-    """Arithmetic with what has no coercion: its value decides the ring, or the error.
-
-    A symbolic expression may or may not be a series, so no coercion can exist; and for floats
-    and other variables, Sage's own message would not name the cause.
-    """
-
-    def _act_(self, other: Any, own: Operator) -> Operator:
-        ring = own.parent()._joined_with(other)
-        operands = ring(other), ring(own)
-        return self.operation()(*(operands if self.is_left() else reversed(operands)))
 
 
 class ThetaOperatorRing(OperatorRing):

@@ -45,7 +45,8 @@ from ..kernels.symbolic import (
 )
 from ..solutions.chart import Chart
 from ..solutions.notation import Plain
-from .coefficients import Algorithmic, Coefficient, Exact, Truncated
+from .algorithmic import Algorithmic
+from .coefficients import Coefficient, Exact, Truncated
 from .formulas import NoExpansion, apply_function, power
 from .streams import Source, Stream
 

@@ -33,7 +33,7 @@ _Result = TypeVar("_Result")
 
 
 class Solving:
-    """The part of an operator that finds its solutions."""
+    """The methods of operators that find solutions."""
 
     _coefficients: tuple[Coefficient, ...]
     parent: Callable[[], Any]

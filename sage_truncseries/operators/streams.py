@@ -18,7 +18,8 @@ from ..kernels.jets import Jet, Precision
 from ..kernels.symbolic import as_constant
 from ..solutions.notation import Maple, Plain
 from ..storage import pack_code, stored, unpack_code
-from .coefficients import Atom, Coefficient, Move
+from .algorithmic import Atom
+from .coefficients import Coefficient, Move
 from .formulas import Derivative
 
 _TERMS_SHOWN = 4

@@ -164,7 +164,7 @@ class Solutions(Formula):
             sage: A.<theta> = ThetaOperatorRing(R)
             sage: L = (x^2 + O(x^3))*theta^2 + (1 + O(x))*theta - 1 + O(x^2)
             sage: L.formal_solutions().undetermined()
-            [1 solution with Q = 1/(2*x^2) + ?/x; in the way: O(x) in the coefficient of theta and O(x^3) in the coefficient of theta^2]
+            [1 solution with Q = 1/(2*x^2) + ?/x; the coefficients of theta, theta^2 are known only to O(x), O(x^3)]
         """
         return list(self._undetermined)
 

@@ -20,7 +20,7 @@ from ..kernels.embeddings import Descent, adjoin_root
 from ..kernels.factoring import integer_roots, monic_factors
 from ..kernels.fields import integer_value, parameter_free, parameter_names
 from ..kernels.jets import Jet
-from ..kernels.limits import DEFAULT_TOP, as_natural, checked_top
+from ..kernels.limits import as_natural, checked_top, top_or_default
 from ..kernels.ordering import size
 from ..kernels.recurrence import solve
 from ..kernels.symbolic import to_symbolic
@@ -198,7 +198,7 @@ class ClosedForm(Formula):
             1 + 1/12*x^3 + 1/504*x^6 + O(x^7)
         """
         top = checked_top(top)
-        return power_series(self._terms((DEFAULT_TOP if top is None else top) + 1), self._chart)
+        return power_series(self._terms(top_or_default(top) + 1), self._chart)
 
     def coefficient(self, n: Any = None) -> Symbolic:
         r"""

@@ -166,7 +166,7 @@ class Family(Formula):
             sage: y = function('y')(x)
             sage: F = AlgebraicODE(x*diff(y, x, 2) + y*diff(y, x) - x, y)
             sage: F.series_solutions([None, 0], top=2)[-1].open_question()
-            ??
+            'a member extends, and in one way, unless c0 + j - 1 = 0 for an integer j >= 4; such values are open'
         """
         return self._open_question
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from .notation import Latex
 
-KNOWN, OPEN, INK = "#1f6fb2", "#d1620f", "#222222"
+KNOWN, OPEN, PALE, INK = "#1f6fb2", "#d1620f", "#f3d3bb", "#222222"
 Point = tuple[Any, Any]
 
 
@@ -46,7 +46,7 @@ def precision_chart(operator: Any, ranges: Sequence[KnownRange], axis: str) -> A
             f"${operator._monomial_name(i, style)}$"
             for i in blockers
         ]
-        note = ", ".join(causes) or "as far as asked"
+        note = ", ".join(causes).replace(r"\left", "").replace(r"\right", "") or "as far as asked"
         place = (end + 0.025 * span, -row)
         picture += text(note, place, color=colour, horizontal_alignment="left", fontsize=11)
     picture.set_axes_range(left, right + 0.75 * span, -len(ranges) + 0.4, 0.6)
@@ -76,15 +76,15 @@ def polygon_picture(
     from matplotlib.ticker import MaxNLocator
     from sage.plot.line import line2d
     from sage.plot.point import point2d
-    from sage.plot.polygon import polygon2d
 
     heights = [j for _, j in [*points, *corners]]
     top = max(heights) + 1
     picture = point2d(points, color=INK, size=45, zorder=5, legend_label="known terms")
     for place, (i, j) in enumerate(corners):
-        box = [(i - 0.12, j - 0.1), (i + 0.12, j - 0.1), (i + 0.12, top), (i - 0.12, top)]
         label = None if place else "unknown terms"
-        picture += polygon2d(box, color=OPEN, alpha=0.3, legend_label=label, legend_color=INK)
+        picture += line2d(
+            [(i, j), (i, top + 1)], color=PALE, thickness=12, zorder=1, legend_label=label
+        )
     for edges, colour, dashes, name in [
         (determined, KNOWN, "-", "determined edge"),
         (undetermined, OPEN, "--", "open edge"),
@@ -98,7 +98,14 @@ def polygon_picture(
     picture.set_axes_range(-0.3, width + 0.3, min(heights) - 0.4, top)
     picture.axes_labels([r"power of $\theta$", "power of the variable"])
     picture.axes_labels_size(1.1)
-    picture.set_legend_options(loc=(1.02, 0.6), shadow=False)
+    picture.set_legend_options(
+        loc=(1.02, 0.6),
+        shadow=False,
+        labelspacing=0.8,
+        handlelength=2.5,
+        handletextpad=1.2,
+        borderpad=1,
+    )
     ticks = [MaxNLocator(integer=True), MaxNLocator(integer=True)]
     picture._set_extra_kwds({"frame": True, "axes": False, "figsize": (7, 4), "ticks": ticks})
     picture.set_aspect_ratio("automatic")

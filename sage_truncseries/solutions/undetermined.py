@@ -25,7 +25,7 @@ class Undetermined(Result):
         sage: R.<x> = QQ[]
         sage: A.<theta> = ThetaOperatorRing(R)
         sage: (O(x^3)*theta^2 + theta - 1).formal_solutions().undetermined()
-        [an unknown number of solutions with Q = ?; in the way: O(x^3) in the coefficient of theta^2]
+        [an unknown number of solutions with Q = ?; the coefficient of theta^2 is known only to O(x^3)]
     """
 
     def __init__(
@@ -70,15 +70,11 @@ class Undetermined(Result):
             pieces[0] += " with "
         else:
             pieces[0] += ", as the indicial polynomial is not known"
-        for position, i in enumerate(self._blockers):
-            pieces[-1] += " and " if position else "; in the way: "
-            big_oh = style.big_oh(self._operator._coefficients[i].precision)
-            pieces += [
-                big_oh,
-                " in the coefficient of ",
-                self._operator._monomial_name(i, style),
-                "",
-            ]
+        names = [self._operator._monomial_name(i, style) for i in self._blockers]
+        ends = [style.big_oh(self._operator._coefficients[i].precision) for i in self._blockers]
+        noun, verb = ("coefficients", "are") if len(names) > 1 else ("coefficient", "is")
+        pieces[-1] += f"; the {noun} of "
+        pieces += [", ".join(names), f" {verb} known only to ", ", ".join(ends)]
         return sentence(style, *pieces)
 
     def exponential_part(self) -> Series:

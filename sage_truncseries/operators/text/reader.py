@@ -7,10 +7,8 @@ from dataclasses import replace
 from math import log2
 from typing import Any
 
-from sage.arith.misc import factorial, rising_factorial
 from sage.rings.integer import Integer
 from sage.rings.qqbar import QQbar
-from sage.rings.rational_field import QQ
 
 from ...kernels.aliases import Number
 from ...kernels.fields import (
@@ -21,20 +19,20 @@ from ...kernels.fields import (
     rational_value,
 )
 from ...kernels.limits import check_limit
-from ...kernels.ordering import maple_roots
 from ...solutions.notation import MAPLE_FUNCTIONS, Plain
 from ...storage import stored
-from ..coefficients import Coefficient, Exact
+from ..coefficients import Coefficient, Exact, Truncated
 from ..formulas import FUNCTIONS, NoExpansion, apply_function, power
 from ..sage_values import big_oh, users_variable
 from ..streams import Source, Stream
 from ..symbolic_equations import users_derivative
+from .numbers import COUNTING, ROOT_DEGREE, counting, root_of
+from .sums import SHAPE_OF_SUM, degree_in, parts_of_sum
 from .syntax import SUMS, Node, Parser
 from .tokens import ReadError, tokenize
 from .values import Size, Value, total
 
 _FROM_MAPLE = {maple: sage for sage, maple in MAPLE_FUNCTIONS.items()}
-_ROOT_DEGREE = 30  # isolating and ordering the roots of larger polynomials is not interactive
 
 
 def read_operator(text: str, ring: Any) -> Any:
@@ -116,6 +114,9 @@ class Reader:
     def of(self, coefficient: Coefficient, size: Size) -> Value:
         return Value(self.ring._of([coefficient]), size)
 
+    def local_variable(self) -> Value:
+        return self.of(Exact.term(self.field, 1, 1), Size(degree=1))
+
     def number(self, number: Number) -> Value:
         number = as_number(number, self.field)
         rational = rational_value(number)
@@ -146,7 +147,7 @@ class Reader:
                 Size(degree=1) if self.chart.point is None else Size(8, 2, 1),
             )
         if name == self.chart.variable:
-            return self.of(Exact.term(self.field, 1, 1), Size(degree=1))
+            return self.local_variable()
         if name == self.ring.variable_name():
             return Value(self.ring.gen(), Size(order=1))
         if (constant := self.constants.get("pi" if name == "Pi" else name)) is not None:
@@ -180,7 +181,7 @@ class Reader:
             other = "" if self.unknown in (None, node.text) else f"; the unknown is {self.unknown}"
             raise ValueError(f"{node.text} is not a known function{other}")
         if node.children:
-            self._check_variable(*_arguments(node, 1))
+            self._check_variable(*node.arguments(1))
         return Value(self.ring.one(), applied=True)
 
     def _check_variable(self, node: Node) -> None:
@@ -200,9 +201,13 @@ class Reader:
             raise ValueError("an operator has only integer powers")
         if rational is not None:
             base.size.power(int(abs(rational).ceil()))
-            if rational.denominator() > _ROOT_DEGREE:
-                raise ValueError(f"only roots of degree up to {_ROOT_DEGREE} are read")
-        return self._formula(power(base.operator._coefficient(0), constant))
+            if rational.denominator() > ROOT_DEGREE:
+                raise ValueError(f"only roots of degree up to {ROOT_DEGREE} are read")
+        return self._raised(base.operator._coefficient(0), constant)
+
+    def _raised(self, base: Coefficient, exponent: Number) -> Value:
+        _check_expansion(base)
+        return self._formula(power(base, exponent))
 
     def _formula(self, coefficient: Coefficient) -> Value:
         constant = coefficient.constant()
@@ -217,17 +222,18 @@ class Reader:
         for index in node.children[:-1]:
             check_limit("max_text_exponent", abs(self.integer(index)), "the index")
         arguments = [self.coefficient(child) for child in node.children]
+        _check_expansion(arguments[-1])
         return self._formula(apply_function(_FROM_MAPLE.get(node.text, node.text), arguments))
 
     def _sqrt(self, node: Node) -> Value:
-        return self._formula(power(self.coefficient(*_arguments(node, 1)), self.field(1) / 2))
+        return self._raised(self.coefficient(*node.arguments(1)), self.field(1) / 2)
 
     def _big_oh(self, node: Node) -> Value:
-        term = big_oh(self.coefficient(*_arguments(node, 1)), self.chart)
+        term = big_oh(self.coefficient(*node.arguments(1)), self.chart)
         return self.of(term, Size(degree=abs(term.precision)))
 
     def _theta_call(self, node: Node) -> Value:
-        function, variable, *order = _arguments(node, 2, 3)
+        function, variable, *order = node.arguments(2, 3)
         self._check_variable(variable)
         times = self.integer(order[0]) if order else 1
         return self._differentiated(function, self._theta(), times)
@@ -257,55 +263,16 @@ class Reader:
         image = (operator.operator * argument.operator)._coefficient(0)
         return self.of(image, replace(operator.size.times(argument.size), order=0))
 
-    def _counting(self, node: Node) -> Value:
-        function, count = _COUNTING[node.text]
-        *others, last = _arguments(node, count)
-        n = self.integer(last) - (node.text == "GAMMA")
-        if n < 0 and node.text != "binomial":
-            raise ValueError(f"{node.text} is not defined there")
-        bases = [self.coefficient(other).constant() for other in others]
-        if any(base is None for base in bases):
-            raise ValueError(f"{node.text} takes constants")
-        check_limit("max_terms", abs(n), "the argument")
-        sizes = [self.value(other).size for other in others]
-        size = (
-            Size.of_sum([*sizes, Size(log2(abs(n) + 1))]).power(abs(n))
-            if others
-            else Size(n * log2(n + 1))
-        )
-        return replace(self.number(function(*bases, Integer(n))), size=size.checked())
-
-    def _root_of(self, node: Node) -> Value:
-        polynomial, *options = _arguments(node, 1, 2, 3)
-        name = options.pop(0).text if options and options[0].kind == "name" else "_Z"
-        inner = Reader(
-            self.ring, {**self.bound, name: self.of(Exact.term(self.field, 1, 1), Size(degree=1))}
-        )
-        value = inner.coefficient(polynomial)
-        uses_x = name != self.chart.name and polynomial.mentions(self.chart.name)
-        if uses_x or not isinstance(value, Exact) or value.bottom is not None or value.low() < 0:
-            raise ValueError(f"RootOf needs a polynomial in {name}")
-        terms = [rational_value(c) for c in value.top.poly]
-        degree = value.top.shift + len(terms) - 1
-        if None in terms or not 1 <= degree <= _ROOT_DEGREE:
-            raise ValueError(
-                f"RootOf needs rational coefficients and a degree from 1 to {_ROOT_DEGREE}"
-            )
-        if [option.kind for option in options] != ["="] or options[0].children[0].text != "index":
-            raise ValueError("RootOf needs 'index = k' to say which root is meant")
-        index = self.integer(options[0].children[1])
-        if not 1 <= index <= degree:
-            raise ValueError(f"the index must be from 1 to {degree}")
-        return self.number(maple_roots(QQ["z"](terms).shift(value.top.shift))[index - 1])
-
     def _sum(self, node: Node) -> Value:
-        term, index, first, last = _parts_of_sum(node)
+        term, index, first, last = parts_of_sum(node)
         if index in (*self.ring._names_in_use(), *self.bound):
             raise ValueError(f"{index} has a meaning already, so it cannot be the index")
         if not (last.kind == "name" and last.text in ("infinity", "Infinity", "oo")):
             low, high = self.integer(first), self.integer(last)
             check_limit("max_text_exponent", high - low, "the number of terms")
-            terms = [self._with({index: self.number(i)}).value(term) for i in range(low, high + 1)]
+            terms = [
+                self.binding({index: self.number(i)}).value(term) for i in range(low, high + 1)
+            ]
             return total(terms or [self.number(0)])
         series = InfiniteSum(self.ring, node.written())
         series(series.start)  # a fault in the general term shows now, with its position
@@ -313,37 +280,10 @@ class Reader:
             Stream(Source(series), self.field).alone(), Size(8, degree=1, has_symbols=True)
         )
 
-    def _with(self, bound: Mapping[str, Value]) -> Reader:
+    def binding(self, bound: Mapping[str, Value]) -> Reader:
         reader = Reader(self.ring, {**self.bound, **bound})
         reader.unknown = self.unknown
         return reader
-
-    def degree_in(self, node: Node, index: str) -> tuple[int, int]:
-        """The a and b with which a term is a number times ``x^(a*index + b)``."""
-        if not node.mentions(self.chart.name):
-            return 0, 0
-        if node.kind == "name":
-            return 0, 1
-        if node.kind in ("*", "neg", "inverse", "+"):
-            degrees = [self.degree_in(child, index) for child in node.children]
-            sign = -1 if node.kind == "inverse" else 1
-            if node.kind != "+":
-                return sign * sum(a for a, _ in degrees), sign * sum(b for _, b in degrees)
-            if len(set(degrees)) == 1:
-                return degrees[0]
-        elif node.kind == "^" and not node.children[1].mentions(self.chart.name):
-            a, b = self.degree_in(node.children[0], index)
-            as_variable = self.of(Exact.term(self.field, 1, 1), Size(degree=1))
-            exponent = self._with({index: as_variable}).coefficient(node.children[1])
-            if isinstance(exponent, Exact) and exponent.bottom is None:
-                steps = {n: integer_value(c) for n, c in exponent.top.terms()}
-                slope, offset = steps.pop(1, 0), steps.pop(0, 0)
-                if not steps and slope is not None and offset is not None and not a * slope:
-                    return a * offset + b * slope, b * offset
-        raise ReadError(_SHAPE_OF_SUM, node.position)
-
-
-_SHAPE_OF_SUM = "the term of an infinite sum must be a number times x^(a*i + b), with a > 0"
 
 
 @stored("infinite sum")
@@ -355,13 +295,13 @@ class InfiniteSum:
             raise ValueError("an infinite sum is read only at the origin")
         self.reader, self.text = Reader(ring), text
         try:
-            self.term, self.index, first, _ = _parts_of_sum(self.reader.parse(text))
-            self.step, self.offset = self.reader.degree_in(self.term, self.index)
+            self.term, self.index, first, _ = parts_of_sum(self.reader.parse(text))
+            self.step, self.offset = degree_in(self.reader, self.term, self.index)
             self.start = self.step * self.reader.integer(first) + self.offset
         except ReadError as error:  # its position is one in `text`, not in the user's
             raise ValueError(str(error)) from None
         if self.step <= 0:
-            raise ValueError(_SHAPE_OF_SUM)
+            raise ValueError(SHAPE_OF_SUM)
         check_limit("max_text_exponent", abs(self.start), "the first exponent")
 
     def _state(self) -> tuple:
@@ -374,40 +314,21 @@ class InfiniteSum:
             return 0
         bound = {self.index: reader.number(i), reader.chart.name: reader.number(1)}
         try:
-            constant = reader._with(bound).coefficient(self.term).constant()
+            constant = reader.binding(bound).coefficient(self.term).constant()
         except ReadError as error:
             raise ValueError(f"for {self.index} = {i}, {error}") from None
         if constant is None:
-            raise ValueError(_SHAPE_OF_SUM)
+            raise ValueError(SHAPE_OF_SUM)
         return constant
 
 
-def _arguments(node: Node, *counts: int) -> tuple[Node, ...]:
-    if len(node.children) not in counts:
-        raise ValueError(f"{node.text} takes {' or '.join(map(str, counts))} argument(s)")
-    return node.children
+def _check_expansion(argument: Coefficient) -> None:
+    """A function of a truncated series is expanded at once, to terms of about this size."""
+    if isinstance(argument, Truncated):
+        length = argument.precision - argument.low() + 1
+        Size(length * log2(length), length, length).checked()
 
 
-def _parts_of_sum(node: Node) -> tuple[Node, str, Node, Node]:
-    term, bounds = _arguments(node, 2)
-    if bounds.kind != "=" or [part.kind for part in bounds.children] != ["name", ".."]:
-        raise ValueError("expected a range such as i = 2 .. infinity")
-    if any(
-        part.kind == "call" and part.text in SUMS
-        for child in node.children
-        for part in child.walk()
-    ):
-        raise ValueError("sums cannot be nested")
-    first, last = bounds.children[1].children
-    return term, bounds.children[0].text, first, last
-
-
-_COUNTING: dict[str, tuple[Callable, int]] = {
-    "factorial": (factorial, 1),
-    "GAMMA": (factorial, 1),
-    "binomial": (lambda a, k: rising_factorial(a - k + 1, k) / factorial(k) if k >= 0 else 0, 2),
-    "pochhammer": (rising_factorial, 2),
-}
 _CALLS: dict[str, Callable[[Reader, Node], Value]] = {
     "O": Reader._big_oh,
     "Order": Reader._big_oh,
@@ -415,7 +336,7 @@ _CALLS: dict[str, Callable[[Reader, Node], Value]] = {
     "theta": Reader._theta_call,
     "diff": Reader._diff,
     "Diff": Reader._diff,
-    "RootOf": Reader._root_of,
+    "RootOf": root_of,
     **dict.fromkeys(SUMS, Reader._sum),
-    **dict.fromkeys(_COUNTING, Reader._counting),
+    **dict.fromkeys(COUNTING, counting),
 }

@@ -31,6 +31,11 @@ class Node:
             yield node
             waiting.extend(reversed(node.children))
 
+    def arguments(self, *counts: int) -> tuple[Node, ...]:
+        if len(self.children) not in counts:
+            raise ValueError(f"{self.text} takes {' or '.join(map(str, counts))} argument(s)")
+        return self.children
+
     def mentions(self, name: str) -> bool:
         return any(node.kind == "name" and node.text == name for node in self.walk())
 

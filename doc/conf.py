@@ -1,0 +1,58 @@
+"""Sphinx settings. The pictures are drawn at each build, by the package itself."""
+
+import sys
+from pathlib import Path
+
+from pygments.lexer import RegexLexer, bygroups, using
+from pygments.lexers import PythonLexer
+from pygments.token import Generic
+
+HERE = Path(__file__).parent
+sys.path.insert(0, str(HERE.parent))
+
+project = "sage_truncseries"
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax"]
+exclude_patterns = ["_build"]
+default_role = "math"
+highlight_language = "sage"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+autodoc_inherit_docstrings = True
+add_module_names = False
+html_theme = "alabaster"
+html_show_copyright = False
+html_theme_options = {
+    "description": "Series solutions of differential equations, for SageMath",
+    "page_width": "1150px",
+    "sidebar_width": "250px",
+    "code_font_size": "0.8em",
+}
+
+
+class SageLexer(RegexLexer):
+    tokens = {
+        "root": [
+            (r"(sage: |\.\.\.\.: )(.*\n)", bygroups(Generic.Prompt, using(PythonLexer))),
+            (r".*\n", Generic.Output),
+        ]
+    }
+
+
+def draw_pictures(app):
+    from sage.all import QQ
+
+    from sage_truncseries import ThetaOperatorRing
+
+    ring, folder = ThetaOperatorRing(QQ["x"]), HERE / "_build" / "pictures"
+    folder.mkdir(parents=True, exist_ok=True)
+    polygon = ring(
+        "(x^5 + O(x^6))*theta^4 + x^2*theta^3 + O(x)*theta^2 + (1 + x)*theta - 1 + O(x^4)"
+    )
+    polygon.newton_polygon().plot().save(str(folder / "polygon.png"))
+    known = ring("(-1 + x + x^2 + O(x^3))*theta^2 + (-2 + x^2 + O(x^3))*theta + O(x^4)")
+    known.regular_solutions().plot().save(str(folder / "known.png"))
+
+
+def setup(app):
+    app.add_lexer("sage", SageLexer)
+    app.connect("builder-inited", draw_pictures)

@@ -1,0 +1,102 @@
+"""The rules of doc/code.rst that a program can check."""
+
+import ast
+import inspect
+import subprocess
+import sys
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
+from pathlib import Path
+
+import saved_objects
+
+import sage_truncseries
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ["interfaces", "operators", "linear", "nonlinear", "solutions", "storage", "kernels"]
+
+
+def _imports():
+    paths = {
+        ".".join(p.relative_to(ROOT).with_suffix("").parts): p
+        for p in ROOT.glob("sage_truncseries/**/*.py")
+    }
+    graph = {}
+    for module, path in paths.items():
+        graph[module] = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                source = resolve_name(
+                    "." * node.level + (node.module or ""), module.rpartition(".")[0]
+                )
+                assert source != "sage.all"
+                graph[module] |= {source, *(f"{source}.{name.name}" for name in node.names)} & set(
+                    paths
+                )
+    del graph["sage_truncseries.__init__"]
+    return graph
+
+
+def test_imports_point_down_and_have_no_cycle():
+    graph = _imports()
+    TopologicalSorter(graph).prepare()
+    assert sum(map(len, graph.values())) > len(graph)
+    for module, sources in graph.items():
+        for source in sources:
+            assert LAYERS.index(module.split(".")[1]) <= LAYERS.index(source.split(".")[1]), (
+                module,
+                source,
+            )
+
+
+def test_every_public_name_has_a_doctest():
+    objects = [getattr(sage_truncseries, name) for name in sage_truncseries.__all__]
+    for value in saved_objects.make().values():
+        objects += [value, *(value if isinstance(value, list) else [])]
+    objects += (
+        sage_truncseries.ThetaOperatorRing(objects[5])("theta + O(1)")
+        .formal_solutions()
+        .undetermined()
+    )
+    for value in objects:
+        if inspect.isfunction(value):
+            assert "sage: " in value.__doc__
+            continue
+        own = [
+            c
+            for c in (value if inspect.isclass(value) else type(value)).__mro__
+            if c.__module__.startswith("sage_trunc")
+        ]
+        public = [c for c in own if not c.__name__.startswith("_")]
+        assert not public or "sage: " in public[0].__doc__, value
+        for cls in own:
+            for name, member in vars(cls).items():
+                if inspect.isfunction(member) and not name.startswith("_"):
+                    assert "sage: " in (member.__doc__ or ""), (cls, name)
+
+
+def _python(*arguments):
+    return subprocess.run([sys.executable, *arguments], cwd=ROOT, capture_output=True, text=True)
+
+
+def test_importing_without_sage_says_how_to_get_it():
+    result = _python("-S", "-E", "-c", "import sage_truncseries")
+    assert (
+        "ImportError: sage_truncseries needs SageMath" in result.stderr
+        and "[passagemath]" in result.stderr
+    )
+
+
+def test_plain_python_can_import_and_solve_without_maxima():
+    program = """
+import sys
+from sage_truncseries import desolve_series
+from sage.symbolic.function_factory import function
+from sage.symbolic.ring import SR
+x, a = SR.var("x,a")
+y = function("y")(x)
+print(desolve_series(y.diff(x) == a * x.sin() * y, y, ics=[0, 1], top=2))
+print(desolve_series(y.diff(x) == y**2, y, ics=[0, SR(2).sqrt()], top=0).prec())
+print("sage.interfaces.maxima_lib" in sys.modules)
+"""
+    assert _python("-c", program).stdout.split("\n") == ["1 + 1/2*a*x^2 + O(x^3)", "1", "False", ""]
