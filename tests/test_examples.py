@@ -39,6 +39,8 @@ def test_scripts(script, capsys):
 def test_notebook():
     cells = json.loads((FOLDER / "tour.ipynb").read_text(encoding="utf-8"))["cells"]
     names = run("\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code"))
+    shown = [output["data"] for cell in cells for output in cell.get("outputs", [])]
+    assert all({"text/html", "text/latex", "image/png"} & set(data) for data in shown)
     assert names["S"]._repr_latex_().startswith(r"$\displaystyle \left[")
 
 

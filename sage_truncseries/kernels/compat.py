@@ -64,6 +64,10 @@ def is_ore_ring(ring: Ring) -> bool:
     return _is_a(ring, "OrePolynomialRing") or _is_a(ring, "OreAlgebra_generic")
 
 
+def is_notebook(display: Any) -> bool:
+    return _is_a(display._backend, "BackendIPythonNotebook")
+
+
 def lazy_terms(series: Series) -> tuple[Callable[[int], Number], int]:
     """The coefficient function of a lazy series, and an index below which it is zero."""
     if _is_species_series(series):

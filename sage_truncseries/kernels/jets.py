@@ -19,6 +19,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing
 from sage.rings.rational_field import QQ
 
+from ..storage import stored
 from .aliases import Field, Number, Polynomial, Ring, Series
 
 Precision = Any  # a Python integer, or math.inf
@@ -37,6 +38,7 @@ def _rings(field: Field, name: str) -> tuple[Ring, Ring, Ring]:
     return PolynomialRing(field, name), PowerSeriesRing(field, name), LaurentSeriesRing(field, name)
 
 
+@stored("jet")
 class Jet:
     """``x^shift * poly + O(x^prec)``. A nonzero ``poly`` has a nonzero constant term."""
 
@@ -50,6 +52,20 @@ class Jet:
         elif zeros := int(poly.valuation()):
             poly, shift = poly.shift(-zeros), shift + zeros
         self.poly, self.shift, self.prec = poly, shift, prec
+
+    def _state(self) -> tuple:
+        # Not a Sage series: its infinite precision does not load across Sage versions.
+        is_rational = self.field is QQ
+        terms = (self.poly.numerator() if is_rational else self.poly).list()
+        denominator = self.poly.denominator() if is_rational else None
+        return self.field, terms, denominator, self.shift, None if self.prec == inf else self.prec
+
+    @classmethod
+    def _from_state(cls, field: Field, terms: list, denominator: Any, shift: int, prec: Any) -> Jet:
+        jet = cls.of_list(
+            field if denominator is None else ZZ, terms, shift, inf if prec is None else prec
+        )
+        return jet if denominator is None else jet.over(denominator)
 
     def _with(self, poly: Polynomial, shift: int, prec: Precision) -> Jet:
         """For a polynomial of the same support; checking a long rational one costs a large gcd."""
@@ -73,9 +89,16 @@ class Jet:
     def of_series(cls, series: Series) -> Jet:
         """From a Sage power or Laurent series."""
         prec = inf if series.prec() is Infinity else int(series.prec())
-        terms = series.list()
-        shift = int(series.valuation()) if isinstance(series, LaurentSeries) and terms else 0
-        return cls.of_list(series.parent().base_ring(), terms, shift, prec)
+        if not isinstance(series, LaurentSeries):
+            return cls.of_polynomial(series.polynomial(), 0, prec)
+        unit = series.valuation_zero_part().polynomial()
+        return cls.of_polynomial(unit, int(series.valuation()) if unit else 0, prec)
+
+    @classmethod
+    def of_polynomial(cls, polynomial: Polynomial, shift: int = 0, prec: Precision = inf) -> Jet:
+        return cls(
+            renamed(polynomial, jet_ring(polynomial.base_ring()).variable_name()), shift, prec
+        )
 
     def laurent_series(self, name: str) -> Series:
         if abs(self.shift) > _LARGEST_EXPONENT:

@@ -138,7 +138,7 @@ def _describe(operator: Any, part: OpenPart) -> list[Undetermined]:
             part.count,
             pole,
             index,
-            c.exponential.laurent_series("x_"),
+            c.exponential,
         )
         for c in sorted(conjugates(part.equation), key=Conjugate.rank)
     ]

@@ -8,7 +8,7 @@ from math import inf
 
 from sage.arith.power import generic_power
 
-from ..kernels.aliases import Field, Number, Polynomial, Series, Symbolic
+from ..kernels.aliases import Field, Number, Polynomial, Symbolic
 from ..kernels.embeddings import FieldMap
 from ..kernels.jets import Jet, Precision
 from ..kernels.limits import check_limit
@@ -139,11 +139,11 @@ class Exact(Coefficient):
         return cls(reduced, below * scale if below.degree() > 0 else None)
 
     def _state(self) -> tuple:
-        return self.top.laurent_series("x_"), self.denominator.laurent_series("x_")
+        return self.top, self.denominator
 
     @classmethod
-    def _from_state(cls, top: Series, bottom: Series) -> Exact:
-        return cls.fraction(Jet.of_series(top), Jet.of_series(bottom))
+    def _from_state(cls, top: Jet, bottom: Jet) -> Exact:
+        return cls(top, bottom.poly if bottom.poly.degree() > 0 else None)
 
     @property
     def denominator(self) -> Jet:
@@ -219,11 +219,7 @@ class Truncated(Coefficient):
         self.jet, self.field, self.precision = jet, jet.field, jet.prec
 
     def _state(self) -> tuple:
-        return (self.jet.laurent_series("x_"),)
-
-    @classmethod
-    def _from_state(cls, series: Series) -> Truncated:
-        return cls(Jet.of_series(series))
+        return (self.jet,)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Truncated) and self.jet == other.jet

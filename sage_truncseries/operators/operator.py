@@ -16,6 +16,7 @@ from ..kernels.compat import is_ore_ring
 from ..kernels.limits import as_integer, check_limit, undecided
 from ..kernels.symbolic import as_constant, is_infinite
 from ..kernels.theta_forms import add_lists
+from ..solutions.base import Typeset
 from ..solutions.chart import Chart
 from ..solutions.notation import Latex, Maple, Plain
 from ..storage import stored
@@ -26,7 +27,7 @@ from .solving import Solving
 
 
 @stored("operator")
-class Operator(AlgebraElement, Solving):
+class Operator(Typeset, AlgebraElement, Solving):
     r"""
     An operator `\sum_i a_i(x) \theta^i` or `\sum_i a_i(x) D^i`.
 
@@ -82,9 +83,6 @@ class Operator(AlgebraElement, Solving):
 
     def _latex_(self) -> str:
         return self._render(Latex(self.parent()._chart))
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._latex_()}$"
 
     def __hash__(self) -> int:
         constant = self._coefficient(0).constant()

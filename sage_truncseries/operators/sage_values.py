@@ -119,8 +119,7 @@ def _from_series(value: Any, ring: SeriesRing, field: Field) -> Coefficient:
         constant_field(ring.base)
 
     def jet(polynomial: Any) -> Jet:
-        own = renamed(polynomial, jet_ring(polynomial.base_ring()).variable_name())
-        return conversion(polynomial.base_ring(), field).jet(Jet(own))
+        return conversion(polynomial.base_ring(), field).jet(Jet.of_polynomial(polynomial))
 
     if ring.kind == "polynomial":
         return Exact(jet(value))

@@ -2,17 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from sage.structure.sage_object import SageObject
 
+from ..kernels.compat import is_notebook
 from ..kernels.limits import as_integer
 from .chart import Chart
 from .notation import Latex, Maple, Plain
 
 
-class Result(SageObject):
+class Typeset:
+    """Shown as mathematics in a notebook, unless the user has chosen a ``%display``."""
+
+    _latex_: Callable[[], str]
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex_()}$"
+
+    def _rich_repr_(self, display: Any, **options: Any) -> Any:
+        output = display.types.OutputHtml
+        if (
+            is_notebook(display)
+            and display.preferences.text is None
+            and output in display.supported_output()
+        ):
+            return output(f"<html>{self._repr_latex_()}</html>")
+        return None
+
+
+class Result(Typeset, SageObject):
     """Printed by ``_render`` and compared by ``_content``."""
 
     _chart: Chart
@@ -28,9 +48,6 @@ class Result(SageObject):
 
     def _latex_(self) -> str:
         return self._render(Latex(self._chart))
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._latex_()}$"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self._content() == other._content()
@@ -76,7 +93,7 @@ def sentence(style: Plain, *pieces: str) -> str:
     return "".join(p if k % 2 else rf"\text{{{p}}}" for k, p in enumerate(pieces) if p)
 
 
-class ResultList(list):
+class ResultList(Typeset, list):
     """A list of results that prints as mathematics."""
 
     def __init__(self, chart: Chart, entries: Sequence[Result]) -> None:
@@ -94,8 +111,6 @@ class ResultList(list):
 
     def _latex_(self) -> str:
         return self._render(Latex(self._chart))
-
-    _repr_latex_ = Result._repr_latex_
 
 
 class Solutions(Formula):

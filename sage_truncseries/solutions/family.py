@@ -56,14 +56,7 @@ class Family(Formula):
 
     def _state(self) -> tuple:
         conditions = self._equations, self._inequations, self._solved, self._open_question
-        return self._chart, self._series.power_series("x_"), self._names, *conditions
-
-    @classmethod
-    def _from_state(cls, chart: Chart, series: Series, *rest: Any) -> Family:
-        return cls(chart, Jet.of_series(series), *rest)
-
-    def _content(self) -> tuple:
-        return self._series, self._chart, *self._state()[2:]
+        return self._chart, self._series, self._names, *conditions
 
     def _render(self, style: Plain) -> str:
         conditions = [f"{style.name(name)} = {style.number(v)}" for name, v in self._solved.items()]

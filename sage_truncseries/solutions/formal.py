@@ -83,22 +83,7 @@ class FormalSolution(Formula):
         self._origin, self._factor = origin, factor
 
     def _state(self) -> tuple:
-        exponential, *parts = (j.laurent_series("x_") for j in [self._exponential, *self._parts])
-        head = self._chart, self._index, exponential, self._exponent
-        return *head, parts, self._origin, self._factor
-
-    @classmethod
-    def _from_state(
-        cls,
-        chart: Chart,
-        index: int,
-        exponential: Series,
-        exponent: Number,
-        parts: list,
-        *rest: Any,
-    ) -> FormalSolution:
-        jets = [Jet.of_series(part) for part in parts]
-        return cls(chart, index, Jet.of_series(exponential), exponent, jets, *rest)
+        return *self._content(), self._origin, self._factor
 
     def _content(self) -> tuple:
         return self._chart, self._index, self._exponential, self._exponent, self._parts

@@ -54,12 +54,8 @@ class LaurentSolutions(Solutions):
         self._basis, self._blockers, self._excluded = basis, blockers, excluded
 
     def _state(self) -> tuple:
-        basis = [jet.laurent_series("x") for jet in self._basis]
-        return self._operator, self._top, basis, self._blockers, self._excluded, self._undetermined
-
-    @classmethod
-    def _from_state(cls, operator: Any, top: Any, basis: list, *rest: Any) -> LaurentSolutions:
-        return cls(operator, top, [Jet.of_series(series) for series in basis], *rest)
+        head = self._operator, self._top, self._basis
+        return *head, self._blockers, self._excluded, self._undetermined
 
     def _content(self) -> tuple:
         return self._chart, self._basis, self._excluded, self._undetermined

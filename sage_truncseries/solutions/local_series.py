@@ -33,10 +33,11 @@ class _PrintsInChart:
 @stored("local power series")
 class _LocalPowerSeries(_PrintsInChart, PowerSeries_poly):
     def _state(self) -> tuple:
-        return self._chart, PowerSeries_poly(self.parent(), self.polynomial(), self.prec())
+        return self._chart, self.variable(), Jet.of_series(self)
 
     @classmethod
-    def _from_state(cls, chart: Chart | None, series: Series) -> Series:
+    def _from_state(cls, chart: Chart | None, name: str, jet: Jet) -> Series:
+        series = jet.power_series(name)
         local = cls(series.parent(), series.polynomial(), series.prec(), check=False)
         local._chart = chart
         return local
@@ -45,23 +46,26 @@ class _LocalPowerSeries(_PrintsInChart, PowerSeries_poly):
 @stored("local laurent series")
 class _LocalLaurentSeries(_PrintsInChart, LaurentSeries):
     def _state(self) -> tuple:
-        return self._chart, LaurentSeries(self.parent(), self)
+        return self._chart, self.variable(), Jet.of_series(self)
 
     @classmethod
-    def _from_state(cls, chart: Chart | None, series: Series) -> Series:
+    def _from_state(cls, chart: Chart | None, name: str, jet: Jet) -> Series:
+        series = jet.laurent_series(name)
         local = cls(series.parent(), series)
         local._chart = chart
         return local
 
 
 def laurent_series(jet: Jet, chart: Chart) -> Series:
-    series = jet.laurent_series(chart.variable)
-    return series if chart.is_origin else _LocalLaurentSeries._from_state(chart, series)
+    if chart.is_origin:
+        return jet.laurent_series(chart.name)
+    return _LocalLaurentSeries._from_state(chart, chart.variable, jet)
 
 
 def power_series(jet: Jet, chart: Chart) -> Series:
-    series = jet.power_series(chart.variable)
-    return series if chart.is_origin else _LocalPowerSeries._from_state(chart, series)
+    if chart.is_origin:
+        return jet.power_series(chart.name)
+    return _LocalPowerSeries._from_state(chart, chart.variable, jet)
 
 
 class _Extender:

@@ -36,7 +36,7 @@ class Undetermined(Result):
         count: int | None,
         detail: Any = None,
         index: int = 1,
-        exponential: Series | None = None,
+        exponential: Jet | None = None,
     ) -> None:
         # kind "valuation": `detail` is that valuation. "indicial": the exponents are open.
         # "exponential": so is Q from x^-detail on (from the start, if `detail` is None).
@@ -44,12 +44,11 @@ class Undetermined(Result):
         self._count, self._detail, self._index = count, detail, index
         ring = operator.parent()
         self._chart = ring._chart
-        known = Jet.zero(ring.base_ring()) if exponential is None else Jet.of_series(exponential)
-        self._exponential = known
+        self._exponential = Jet.zero(ring.base_ring()) if exponential is None else exponential
 
     def _state(self) -> tuple:
         head = self._operator, self._kind, self._blockers, self._count, self._detail
-        return *head, self._index, self.exponential_part()
+        return *head, self._index, self._exponential
 
     def _render(self, style: Plain) -> str:
         count = self._count
