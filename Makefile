@@ -26,7 +26,7 @@ pytest: $(SETUP)
 
 doctest: $(SETUP)
 	@mkdir -p build
-	sed 's/^```.*//; s/^/    /' README.md > build/README.rst
+	{ printf '::\n\n'; sed 's/^```.*//; s/^/    /' README.md; } > build/README.rst
 	$(RUN_SAGE) -t -p 2 --warn-long 0 sage_truncseries doc/*.rst build/README.rst
 
 sage: $(SETUP)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pygments.lexer import RegexLexer, bygroups, using
 from pygments.lexers import PythonLexer
-from pygments.token import Generic
+from pygments.token import Generic, Text
 
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parent))
@@ -23,8 +23,8 @@ html_theme = "alabaster"
 html_show_copyright = False
 html_theme_options = {
     "description": "Series solutions of differential equations, for SageMath",
-    "page_width": "1150px",
-    "sidebar_width": "250px",
+    "page_width": "1200px",
+    "sidebar_width": "310px",
     "code_font_size": "0.8em",
 }
 
@@ -33,7 +33,7 @@ class SageLexer(RegexLexer):
     tokens = {
         "root": [
             (r"(sage: |\.\.\.\.: )(.*\n)", bygroups(Generic.Prompt, using(PythonLexer))),
-            (r".*\n", Generic.Output),
+            (r".*\n", Text),
         ]
     }
 

@@ -1,6 +1,7 @@
 from random import Random
 
 import pytest
+from cysignals.alarm import AlarmInterrupt, alarm
 from prompt import laurent, symbolic, terms, y
 from sage.all import (
     QQ,
@@ -16,6 +17,7 @@ from sage.all import (
 )
 
 from sage_truncseries import AlgebraicODE
+from sage_truncseries.nonlinear import singular
 
 i = QQbar(I)
 
@@ -249,6 +251,27 @@ def test_newton_doubling_at_a_singular_point():
     (f,) = equation.series_solutions([1], top=200)
     z = PowerSeriesRing(QQ, "x", default_prec=201).gen()
     assert terms(f.series()) == terms(1 / (1 + z**2 / 3).sqrt())
+
+
+def test_an_interrupt_in_singular_leaves_it_usable():
+    ring = PolynomialRing(QQ, 9, "z")
+    hard = ring.ideal(
+        [sum(g**7 for g in ring.gens()) - 1, prod(ring.gens()) - sum(ring.gens()) ** 3]
+    )
+    with pytest.raises(AlarmInterrupt):
+        alarm(0.3)
+        singular.minimal_primes(hard)
+    assert len(ode("y1^2 + y^2 - 1").series_solutions(top=2)) == 5
+
+
+def test_parameters_are_generic():
+    # c0*c1 = a and c0 = 0 meet only for a = 0, and c0^2 = a has no root in the field.
+    (f,) = ode("y*y1 - a").series_solutions(top=1)
+    assert repr(f) == "c0 + a/c0*x + O(x^2) for any c0 with c0 != 0"
+    (f,) = ode("y^2 - a - x").series_solutions(top=1)
+    (c0,) = f.parameters()
+    assert f.equations() == [c0**2 - c0.base_ring().gen()] and f.inequations() == []
+    assert ode("x*y1 + y^2 - a").series_solutions([None, 1]) == []
 
 
 def test_a_polynomial_that_solves_two_factors_is_listed_once():

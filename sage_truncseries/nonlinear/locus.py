@@ -15,6 +15,7 @@ from ..kernels.aliases import Field, Number, Polynomial, Ring
 from ..kernels.embeddings import FieldMap, adjoin_root
 from ..kernels.fields import monomials, reduced
 from ..kernels.jets import jet_ring
+from .singular import eliminated, minimal_primes
 
 Fraction = Any  # an element of the fraction field of a locus's ring
 ROOT, INVERSE = "root_", "inverse_"  # helper variables, for eliminations
@@ -138,14 +139,26 @@ class Locus:
             return []
         if not self.ideal:
             return self._components([[factor] for factor in factors])
-        ideal = self.ring.ideal([*self.ideal, prod(factors)])
-        if ideal.is_one():
-            return []
-        return self._components(
-            [prime.groebner_basis() for prime in ideal.minimal_associated_primes()]
-        )
+        polynomial = self.remainder(prod(factors))
+        # A variable that the ideal lacks can be solved for with no decomposition, which is dear.
+        leads = [
+            (v, polynomial.coefficient({v: 1}))
+            for v in map(self.variable, self.free)
+            if polynomial.degree(v) == 1 and not any(g.degree(v) for g in self.ideal)
+        ]
+        for v, lead in leads:
+            if self.never_vanishes(lead):
+                return self._eliminating(v, (lead * v - polynomial) / lead)._settled()
+        if leads:
+            lead, carrier = leads[0][1], self._carrying([polynomial])
+            return _imposing_carried(carrier.excluding(lead) + carrier.imposing(lead))
+        return self._components(minimal_primes(self.ring.ideal([*self.ideal, polynomial])))
 
-    def _components(self, primes: list[Sequence[Polynomial]]) -> list[Locus]:
+    def _carrying(self, values: Sequence[Number]) -> Locus:
+        """With values that ride along as symbols while variables are solved for."""
+        return replace(self, symbols=(*self.symbols, *map(self.fractions, reversed(values))))
+
+    def _components(self, primes: Sequence[Sequence[Polynomial]]) -> list[Locus]:
         ideals = sorted(
             (tuple(prime) for prime in primes), key=lambda ideal: (len(ideal), str(ideal))
         )
@@ -186,12 +199,13 @@ class Locus:
     def eliminant(self, generators: Sequence[Polynomial], kept: Iterable[str]) -> list[Polynomial]:
         names = set(kept)
         dropped = [v for name, v in self._generators.items() if name not in names]
-        ideal = self.ring.ideal(list(generators)).elimination_ideal(dropped)
-        return [g for g in ideal.groebner_basis() if g]
+        return eliminated(self.ring.ideal(list(generators)), dropped)
 
     def _eliminating(self, v: Polynomial, value: Fraction) -> Locus:
         free = tuple(name for name in self.free if name != str(v))
-        ideal = self.eliminant(self.ideal, (*free, *self.generic)) if len(self.ideal) > 1 else []
+        ideal = [g for g in self.ideal if not g.degree(v)]
+        if len(self.ideal) > max(len(ideal), 1):
+            ideal = self.eliminant(self.ideal, (*free, *self.generic))
 
         def image(polynomial: Polynomial) -> Fraction:
             total = self.fractions.zero()
@@ -232,16 +246,14 @@ class Locus:
         return not self.eliminant([*self.ideal, polynomial, away], self.generic)
 
 
+def _imposing_carried(loci: list[Locus]) -> list[Locus]:
+    dropped = ((replace(locus, symbols=locus.symbols[:-1]), locus.symbols[-1]) for locus in loci)
+    return [part for locus, value in dropped for part in locus.imposing(value)]
+
+
 def imposing_all(loci: list[Locus], values: Sequence[Number]) -> list[Locus]:
-    """The parts where all ``values`` vanish. They ride along as symbols while variables go."""
-    loci = [
-        replace(locus, symbols=(*locus.symbols, *map(locus.fractions, reversed(values))))
-        for locus in loci
-    ]
+    """The parts where all ``values`` vanish."""
+    loci = [locus._carrying(values) for locus in loci]
     for _ in values:
-        loci = [
-            part
-            for locus in loci
-            for part in replace(locus, symbols=locus.symbols[:-1]).imposing(locus.symbols[-1])
-        ]
+        loci = _imposing_carried(loci)
     return loci

@@ -52,7 +52,7 @@ class ClosedForm(Formula):
         sage: SR(h)
         x*hypergeometric((), (4/3,), 1/9*x^3)
         sage: latex(h)
-        x {}_{0}F_{1}\left(\begin{matrix} - \\ \frac{4}{3} \end{matrix} ; \frac{1}{9} x^{3}\right)
+        x \, {}_{0}F_{1}\left(\begin{matrix} - \\ \frac{4}{3} \end{matrix} ; \frac{1}{9} x^{3}\right)
     """
 
     def __init__(
@@ -128,7 +128,7 @@ class ClosedForm(Formula):
             series = f"hypergeom([{above}], [{below}], {argument})"
         elif isinstance(style, Latex):
             rows = rf"\begin{{matrix}} {above or '-'} \\ {below or '-'} \end{{matrix}}"
-            series = rf"{{}}_{{{len(upper)}}}F_{{{len(lower)}}}" + style.bracket(
+            series = rf"\, {{}}_{{{len(upper)}}}F_{{{len(lower)}}}" + style.bracket(
                 f"{rows} ; {argument}"
             )
         else:
