@@ -5,7 +5,7 @@ from sage.all import QQ, SR, Infinity, LaurentSeriesRing, PolynomialRing, functi
 from sage_truncseries import DiffOperatorRing, ThetaOperatorRing
 
 
-def session(field=QQ, **more):
+def prompt_over(field=QQ, **more):
     """A function from formulas to values; x is a polynomial, T is theta and D is Dx."""
     ring = PolynomialRing(field, "x")
     theta_ring, diff_ring = ThetaOperatorRing(ring), DiffOperatorRing(ring)
@@ -17,7 +17,7 @@ def session(field=QQ, **more):
     return lambda formula, **local: sage_eval(formula, {**names, **local})
 
 
-q = session()
+q = prompt_over()
 
 x = SR.var("x")
 y = function("y")(x)

@@ -2,7 +2,7 @@
 
 import sys
 
-from prompt import q, session, symbolic, y
+from prompt import prompt_over, q, symbolic, y
 from sage.all import QQ, SR, Infinity, QQbar, save
 
 from sage_truncseries import AlgebraicODE, desolve_series
@@ -11,14 +11,14 @@ from sage_truncseries import AlgebraicODE, desolve_series
 def make():
     truncated = q("a3*T^2 + (-2+x^2+O(x^3))*T + O(x^4)")
     partial = q("(x^2+O(x^3))*T^2 + (1+O(x))*T + (-1+O(x^2))")
-    bessel = session(QQ["nu"].fraction_field())("T^2 + x^2 - nu^2")
+    bessel = prompt_over(QQ["nu"].fraction_field())("T^2 + x^2 - nu^2")
     equation = AlgebraicODE(symbolic("y1^2 + y^2 - 1"), y)
     return {
         "ring": q("B"),
         "truncated": truncated,
         "formulas": q("D*(sin(x)*tan(x)*D + sqrt(1 + x)/(1 + cos(x))) + 1/(1 - x)"),
         "sum": q("A")("theta - Sum(x^i/i!, i = 1 .. infinity)"),
-        "algebraic": session(QQbar)("T^2 + QQbar(2).sqrt()*x + O(x^2)"),
+        "algebraic": prompt_over(QQbar)("T^2 + QQbar(2).sqrt()*x + O(x^2)"),
         "moved": q("D^2 - x").at(Infinity),
         "laurent": q("(-1+O(x))*T^2 + (-2+O(x))*T + O(x)").laurent_solutions(),
         "regular": truncated.regular_solutions(),

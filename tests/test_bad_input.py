@@ -1,7 +1,7 @@
 """Bad input gets an error that names the cause, and leaves every object usable."""
 
 import pytest
-from prompt import q, session, symbolic
+from prompt import prompt_over, q, symbolic
 from sage.all import QQ, factorial
 
 from sage_truncseries import AlgebraicODE, ThetaOperatorRing, limits
@@ -145,7 +145,7 @@ def test_an_interrupt_leaves_the_operator_usable(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    operator = session()("D") - q("B")(coefficient)
+    operator = prompt_over()("D") - q("B")(coefficient)
     with pytest.raises(KeyboardInterrupt):
         operator.formal_solutions(8)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):

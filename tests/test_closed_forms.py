@@ -1,7 +1,7 @@
 from random import Random
 
 import pytest
-from prompt import q, session, symbolic, terms
+from prompt import prompt_over, q, symbolic, terms
 from sage.all import (
     QQ,
     SR,
@@ -37,7 +37,7 @@ def test_examples_of_kiymaz():
 
 
 def test_classical_equations():
-    general = session(QQ["a,b,c"].fraction_field())
+    general = prompt_over(QQ["a,b,c"].fraction_field())
     assert _texts(general("x*(1 - x)*D^2 + (c - (a + b + 1)*x)*D - a*b")) == [
         "2F1(a, b; c; x)",
         "x^(-c + 1)*2F1(a - c + 1, b - c + 1; -c + 2; x)",
@@ -66,7 +66,9 @@ def test_classical_equations():
 
 
 def test_square_roots_of_parameters():
-    h = session(QQ["a"].fraction_field())("(1 - x^2)*D^2 - x*D + a").hypergeometric_solutions()[0]
+    h = prompt_over(QQ["a"].fraction_field())("(1 - x^2)*D^2 - x*D + a").hypergeometric_solutions()[
+        0
+    ]
     assert abs(SR(h).subs(a=2, x=QQ(1) / 2).n() - symbolic("cos(sqrt(2)*pi/6)").n()) < 1e-14
     assert h.coefficient(1).expand() == -SR("a") / 2 == SR(h.series(2)[2])
 

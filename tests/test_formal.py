@@ -5,7 +5,7 @@ from random import Random
 
 import oracle
 import pytest
-from prompt import laurent, q, session, terms
+from prompt import laurent, prompt_over, q, terms
 from sage.all import (
     AA,
     QQ,
@@ -131,7 +131,7 @@ KNOWN = [
 @pytest.mark.parametrize("field", [QQ, QQbar])
 @pytest.mark.parametrize("formula, top, basis", KNOWN)
 def test_known_answers(formula, top, basis, field):
-    operator = session(field)(formula)
+    operator = prompt_over(field)(formula)
     solutions = operator.formal_solutions(top)
     assert [shape(s) for s in solutions] == [expected(*entry) for entry in basis]
     assert solutions.is_complete() == (len(basis) == operator.order())
@@ -409,7 +409,7 @@ def test_hard_exact_operators(formula, indices, logarithms):
     "field", [QQbar, AA, QuadraticField(2), NumberField(QQ["z"]([-1, 0, 2]), "h")]
 )
 def test_extensions_above_irrational_constants(field):
-    operator = session(field, s=field(2).sqrt())("x^2*T^2 - s + x")
+    operator = prompt_over(field, s=field(2).sqrt())("x^2*T^2 - s + x")
     solutions = operator.formal_solutions(2)
     assert len(solutions) == 2 and all(operator(s).is_zero() for s in solutions)
     assert [QQbar(s.exponential_part()[-1]) ** 4 for s in solutions] == [2, 2]
@@ -428,7 +428,7 @@ def test_classical_expansions_at_infinity():
     assert _series(decaying)[::3] == [u[k] * QQ((-3, 2)) ** k for k in range(4)]
 
     field = QQ["nu"].fraction_field()
-    hankel = session(field)("T^2 + x^2 - nu^2").at(Infinity).formal_solutions(4)[0]
+    hankel = prompt_over(field)("T^2 + x^2 - nu^2").at(Infinity).formal_solutions(4)[0]
     nu, i = hankel.exponent().parent().gen(), QQbar(I)
     assert hankel.exponential_part()[-1] == i and 2 * hankel.exponent() == 1
     a = [
@@ -439,7 +439,7 @@ def test_classical_expansions_at_infinity():
 
     field = QQ["a,b"].fraction_field()
     a, b = field.gens()
-    tricomi, other = session(field)("x*D^2 + (b - x)*D - a").at(Infinity).formal_solutions(4)
+    tricomi, other = prompt_over(field)("x*D^2 + (b - x)*D - a").at(Infinity).formal_solutions(4)
     assert (tricomi.exponent(), other.exponent(), other.exponential_part()[-1]) == (a, b - a, 1)
     up = rising_factorial
     assert _series(tricomi) == [
@@ -447,7 +447,7 @@ def test_classical_expansions_at_infinity():
     ]
 
     whittaker = (
-        session(field)("D^2 - 1/4 + a/x + (1/4 - b^2)/x^2").at(Infinity).formal_solutions(4)[1]
+        prompt_over(field)("D^2 - 1/4 + a/x + (1/4 - b^2)/x^2").at(Infinity).formal_solutions(4)[1]
     )
     assert (whittaker.exponent(), 2 * whittaker.exponential_part()[-1]) == (-a, -1)
     half = field(1) / 2
@@ -459,16 +459,16 @@ def test_classical_expansions_at_infinity():
 def test_parameters():
     field = QQ["a,b,c"].fraction_field()
     a, b, c = field.gens()
-    first, second = session(field)("T*(T + c - 1) - x*(T + a)*(T + b)").regular_solutions(3)
+    first, second = prompt_over(field)("T*(T + c - 1) - x*(T + a)*(T + b)").regular_solutions(3)
     up = rising_factorial
     assert _series(first) == [up(a, n) * up(b, n) / up(c, n) / factorial(n) for n in range(4)]
     assert second.exponent() == 1 - c
-    solutions = session(field)("(T - a)*(T - a - 1) + x + O(x^2)").regular_solutions()
+    solutions = prompt_over(field)("(T - a)*(T - a - 1) + x + O(x^2)").regular_solutions()
     assert [len(s.log_coefficients()) for s in solutions] == [2, 1]
     assert len(solutions.counterexample()) == 2 and "U_0_2" in repr(solutions[0].with_literals())
-    assert len(session(field)("x^2*T^2 + a^2").formal_solutions(1)) == 2
+    assert len(prompt_over(field)("x^2*T^2 + a^2").formal_solutions(1)) == 2
     with pytest.raises(ValueError, match="does not split"):
-        session(field)("T^2 - a + x").regular_solutions()
+        prompt_over(field)("T^2 - a + x").regular_solutions()
 
 
 def _reaches(operator, like, top):

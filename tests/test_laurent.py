@@ -2,7 +2,7 @@ from random import Random
 
 import oracle
 import pytest
-from prompt import laurent, q, session, terms
+from prompt import laurent, prompt_over, q, terms
 from sage.all import AA, QQ, Infinity, QQbar, QuadraticField, factorial, matrix, vector
 
 from sage_truncseries.linear import witnesses
@@ -66,7 +66,7 @@ KNOWN = [
 def test_known_answers(formula, basis, threshold, excluded, closed):
     field = QQbar if closed else QuadraticField(2) if "s*" in formula else QQ
     s = field(2).sqrt() if field is not QQ else None
-    solutions = session(field, s=s)(formula).laurent_solutions(top=5)
+    solutions = prompt_over(field, s=s)(formula).laurent_solutions(top=5)
     assert [terms(f) for f in solutions.basis()] == [laurent(f, field, s=s) for f in basis]
     assert all(f.base_ring() is field for f in solutions.basis())
     assert solutions.threshold() == threshold
@@ -77,7 +77,7 @@ def test_known_answers(formula, basis, threshold, excluded, closed):
 def test_general_solutions():
     formula = "a3*T^2 + (-2+O(x^3))*T + (x+6*x^2)"
     solutions = q(formula).laurent_solutions(top=5)
-    printed = repr(session(QQbar)(formula).laurent_solutions(top=5))
+    printed = repr(prompt_over(QQbar)(formula).laurent_solutions(top=5))
     assert printed.split() == repr(solutions).split() == repr(list(solutions)).split()
     assert [str(entry) for entry in solutions] == [
         "c1*x^-2 - 5*c1*x^-1 + c2 + O(x)",
@@ -94,7 +94,7 @@ def test_constants_are_the_coefficients_at_the_valuations():
 
 def test_constants_avoid_the_names_of_parameters():
     field = QQ["c1"].fraction_field()
-    assert str(session(field)("D - c1").laurent_solutions(top=1)[0]) == "C1 + c1*C1*x + O(x^2)"
+    assert str(prompt_over(field)("D - c1").laurent_solutions(top=1)[0]) == "C1 + c1*C1*x + O(x^2)"
 
 
 def test_converting_to_theta_first_loses_terms():
@@ -149,11 +149,11 @@ def test_zero_test_is_never_guessed():
 
 def test_other_constant_fields():
     root = AA(2).sqrt()
-    (f,) = session(AA, s=root)("D - s").laurent_solutions(top=3).basis()
+    (f,) = prompt_over(AA, s=root)("D - s").laurent_solutions(top=3).basis()
     assert f.base_ring() is AA and f.list() == [root**n / factorial(n) for n in range(4)]
     tower = QuadraticField(2, "s").extension(QQ["z"]([-3, 0, 1]), "r")
     (f,) = (
-        session(tower, r=tower.gen() + tower.base_field().gen())("D - r")
+        prompt_over(tower, r=tower.gen() + tower.base_field().gen())("D - r")
         .laurent_solutions(2)
         .basis()
     )
@@ -161,7 +161,7 @@ def test_other_constant_fields():
     for numbers in (QQ, QQbar, QuadraticField(5)):
         field = numbers["a,b"].fraction_field()
         a, b = field.gens()
-        (f,) = session(field)("T*(T + b) - a*x + O(x^3)").laurent_solutions().basis()
+        (f,) = prompt_over(field)("T*(T + b) - a*x + O(x^3)").laurent_solutions().basis()
         assert terms(f) == ({0: 1, 1: a / (1 + b), 2: a**2 / (2 * (1 + b) * (2 + b))}, 3)
 
 

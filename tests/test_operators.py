@@ -3,7 +3,7 @@ from random import Random
 
 import oracle
 import pytest
-from prompt import laurent, q, session, symbolic, terms
+from prompt import laurent, prompt_over, q, symbolic, terms
 from sage.all import (
     AA,
     QQ,
@@ -54,18 +54,20 @@ def test_only_the_constants_and_the_name_are_taken():
     ]
     for ring in rings:
         assert ThetaOperatorRing(ring) is q("A")
-        assert (ring.gen() * q("T")).truncate(9) == q("x*T").truncate(9)
+        assert (q("A")(ring.gen()) * q("T")).truncate(9) == q("x*T").truncate(9)
     assert DiffOperatorRing(QQ["a"]["z"]).base_ring() is QQ["a"].fraction_field()
 
 
 def test_coercion_and_pushouts():
-    closed = session(QQbar)
+    closed = prompt_over(QQbar)
     assert pushout(q("A"), closed("A")) is closed("A")
     assert (q("T + O(x^2)") + closed("x*T")) == closed("(1 + x)*T + O(x^2)")
     assert (q("T") * closed("x + O(x^2)")).parent() is closed("A")
     assert (q("T") + QuadraticField(2).gen()).base_ring() is QuadraticField(2)
-    assert (session(QuadraticField(2))("T") + session(CyclotomicField(3))("T")).base_ring() is QQbar
-    a, b = (session(QQ[name].fraction_field())(f"{name}*T") for name in "ab")
+    assert (
+        prompt_over(QuadraticField(2))("T") + prompt_over(CyclotomicField(3))("T")
+    ).base_ring() is QQbar
+    a, b = (prompt_over(QQ[name].fraction_field())(f"{name}*T") for name in "ab")
     assert repr(a + b) == "(a + b)*theta"
     assert q("sqrt(2)*x*T") == closed("QQbar(2).sqrt()*x*T")
     assert q("T + 1/2") == q("T") + q("A")(Fraction(1, 2)) and q("A(2)") == 2
@@ -130,7 +132,7 @@ def test_expansions_agree_with_numerical_values(formula):
 
 @pytest.mark.parametrize("field", [QQ, QQbar])
 def test_functions_of_truncated_series(field):
-    ring = session(field)("A")
+    ring = prompt_over(field)("A")
     assert repr(ring("cos(x + O(x^2))")) == "1 - 1/2*x^2 + O(x^3)"
     assert repr(ring("exp(x + x^2 + O(x^3))")) == "1 + x + 3/2*x^2 + O(x^3)"
     assert repr(ring("sqrt(4*x^2 + 4*x^3 + x^4 + O(x^5))")) == "2*x + x^2 + O(x^4)"
@@ -251,7 +253,7 @@ def test_moving_needs_exact_coefficients():
 
 
 def test_singular_points():
-    gauss = session(QQ["a"].fraction_field())("T*(T + a) - x*(T + 1)^2")
+    gauss = prompt_over(QQ["a"].fraction_field())("T*(T + a) - x*(T + 1)^2")
     assert gauss.singular_points() == [(0, "regular"), (1, "regular"), (Infinity, "regular")]
     assert q("(x^2 - 2)^2*D + 1").singular_points() == [
         (-AA(2).sqrt(), "irregular"),
@@ -269,6 +271,15 @@ def test_sage_ore_polynomials(formula):
     ring = OrePolynomialRing(fractions, fractions.derivation(), "d")
     assert (operator * operator).to_ore(ring) == operator.to_ore(ring) ** 2
     assert operator.parent()(operator.to_ore(ring)) == operator
+
+
+def test_ore_polynomials_over_other_constants():
+    for field in (QuadraticField(2), QQ["a"].fraction_field()):
+        operator = prompt_over(field, c=field.gen())("c*x*D^2 + D/(x - c)")
+        assert (operator * operator).to_ore() == operator.to_ore() ** 2
+        assert operator.parent()(operator.to_ore()) == operator
+    with pytest.raises(ValueError, match="number field"):
+        prompt_over(QQbar)("D").to_ore()
 
 
 def test_ore_algebra():

@@ -2,19 +2,19 @@ from random import Random
 
 import oracle
 import pytest
-from prompt import laurent, q, session, symbolic, terms
+from prompt import laurent, prompt_over, q, symbolic, terms
 from sage.all import QQ, Infinity, NumberField, QQbar
 
 from sage_truncseries import limits
 from sage_truncseries.operators.text.tokens import ReadError
 
-closed = session(QQbar, s=QQbar(2).sqrt())
+closed = prompt_over(QQbar, s=QQbar(2).sqrt())
 A3 = "(-1+x+x^2+O(x^3))*theta(y(x), x, 2)+\n> (-2+O(x^3))*theta(y(x), x, 1)"
 SUM = "Sum((-1)^i*x^i/i!, i = 3 .. infinity)"
 ROOT = "RootOf(z^2-2, z, index = 2)"
 G = "A(lambda i: (-1)^i/factorial(i) if i >= 3 else 0)"
 
-# The equations of Abramov, Khmelnov and Ryabenko (2019, 2020, 2023), as their sessions give them.
+# The equations of Abramov, Khmelnov and Ryabenko (2019, 2020, 2023), as the papers print them.
 # Each stands beside the operator whose answer test_laurent.py or test_formal.py checks.
 THETA_TEXTS = [
     ("-θ^2 y - 2θy + O(x)θ^2 y + O(x)θy + O(x)y = 0", "(-1+O(x))*T^2 + (-2+O(x))*T + O(x)"),
@@ -224,7 +224,7 @@ def _random_operator(random):
             "sqrt(SR(1 + {c}*x))*log(1 - x)",
             "SR(1 + x)^(-2/3)",
         ]
-    at_prompt = session(field)
+    at_prompt = prompt_over(field)
 
     def coefficient():
         c, d = (f"({random.choice(constants)})" for _ in range(2))

@@ -22,7 +22,8 @@ from ..solutions.local_series import constant_names
 from ..solutions.notation import Maple, Plain
 from ..storage import stored
 from .differential import differential_ring, total_derivative
-from .families import Problem
+from .families import find_families
+from .problem import Problem
 from .reading import differential_polynomial, moved
 from .vanishing import global_order, local_order
 
@@ -267,7 +268,7 @@ class AlgebraicODE(Formula):
         all_generic: bool = False,
     ) -> Families:
         problem = Problem(moved(self._polynomial, chart), initial, chart, all_generic)
-        return Families(chart, problem.families(top_or_default(top), _bound(bound)))
+        return Families(chart, find_families(problem, top_or_default(top), _bound(bound)))
 
 
 def _bound(bound: Any) -> int:

@@ -8,7 +8,7 @@ from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 
 from ..kernels.limits import limit_advice
-from .families import Problem
+from .problem import Problem
 
 
 def _bound_reached(bound: int) -> ValueError:

@@ -141,15 +141,15 @@ class Algorithmic(Coefficient):
         return result
 
     def render(self, style: Plain) -> str:
-        return style.sum(
-            style.product(
+        # Sorted by their text: the order of a set changes from one process to the next.
+        terms = sorted(
+            (
+                sorted(style.raised(style.factor(a.render(style)), str(k)) for a, k in monomial),
                 factor.render(style),
-                *sorted(
-                    style.raised(style.factor(atom.render(style)), str(k)) for atom, k in monomial
-                ),
             )
             for monomial, factor in self.terms.items()
         )
+        return style.sum(style.product(factor, *powers) for powers, factor in terms)
 
     def symbolic(self, x: Symbolic) -> Symbolic | None:
         total = 0

@@ -44,20 +44,15 @@ class Coercion:
         """The ring of constants that ``other`` would bring, if its elements belong here at all."""
         if isinstance(other, Coercion):
             alike = other._chart == self._chart and other._derivatives == self._derivatives
-            return (
-                other.base_ring()
-                if alike and other.variable_names() == self.variable_names()
-                else None
-            )
+            alike = alike and other.variable_names() == self.variable_names()
+            return other.base_ring() if alike else None
         functions = series_ring(other)
         if functions is not None and functions.name == self._chart.variable:
             return functions.base
         if functions is not None and functions.name not in parameter_names(self.base_ring()):
-            return (
-                None
-                if functions.kind != "fraction" or functions.name == self._chart.name
-                else other
-            )
+            # Only a field of fractions in another name counts as one of parameters.
+            is_constant = functions.kind == "fraction" and functions.name != self._chart.name
+            return other if is_constant else None
         return other
 
     def _coerce_map_from_(self, other: Any) -> bool:

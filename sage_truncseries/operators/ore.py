@@ -35,7 +35,13 @@ def to_ore(operator: Any, ore_ring: Any) -> Any:
         base = PolynomialRing(ring.base_ring(), name)
         if not all(c.bottom is None and c.low() >= 0 for c in operator._coefficients):
             base = base.fraction_field()
-        derivation = base.derivation() * (1 if ring._derivatives else base.gen())
+        try:
+            derivation = base.derivation(base.gen()) * (1 if ring._derivatives else base.gen())
+        except NotImplementedError:
+            raise ValueError(
+                f"Sage has no Ore polynomials with a derivation over {ring.base_ring()}; work over "
+                "a number field, or give a ring of ore_algebra"
+            ) from None
         ore_ring = OrePolynomialRing(base, derivation, ring.variable_name())
     # Divide by powers of the other generator, from the top, so that no denominator is made up.
     generator = ring._of([_derivative_of_variable(ore_ring, ring)]) * ring._derivative()
