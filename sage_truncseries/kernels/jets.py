@@ -246,4 +246,6 @@ class Jet:
 def renamed(polynomial: Polynomial, name: str) -> Polynomial:
     """The same polynomial in another variable, without reducing each coefficient."""
     ring = _rings(polynomial.base_ring(), name)[0]
-    return polynomial if polynomial.parent() is ring else ring(polynomial)
+    if polynomial.parent() is ring:
+        return polynomial
+    return ring(polynomial) if ring.base_ring() is QQ else ring(polynomial.list(), check=False)

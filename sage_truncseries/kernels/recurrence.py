@@ -157,6 +157,9 @@ def _catch_up(numerators: list[Integer], steps: list[Any]) -> Integer:
 
 def _over_number_field(system: _System) -> list[list[Number]]:
     field, start, end = system.columns[0].base_ring(), system.start, system.end
+    # Made monic, the indicial polynomial is often rational, and dividing by it is then free.
+    unit = ~next(column[0] for column in reversed(system.columns) if column[0])
+    system = system.mapped(lambda polynomial: polynomial * unit, field)
     parts = [system.free.values(), *system.columns, *system.forcing]
     if all(c.is_rational() for part in parts for c in part):
         rational = system.mapped(lambda p: jet_ring(QQ)([QQ(c) for c in p]), QQ)
@@ -193,6 +196,8 @@ def _divide_without_gcd(integer: Any, value: Number, divisor: Number) -> tuple[N
     # The denominator grows by a few digits more than it need; that is cheaper than a large gcd.
     if not value:
         return value, 1
+    if divisor.is_rational() and (whole := divisor[0]).denominator() == 1:
+        return (value if whole > 0 else -value), abs(whole.numerator())
     inverse = ~divisor
     growth = inverse.denominator()
     return value * (inverse * integer(growth)), growth
