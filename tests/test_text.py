@@ -106,6 +106,7 @@ def test_a_known_answer_from_text():
         "x*diff(u(x), x, x) - 2 du/dx + u/2",
         "x*diff(y(x), x, 2) - y'(x)*2 + 2**(-1)*y(x)",
         "Dx*x*Dx - 3*Dx + 1/2",
+        "Dx(Dx(y))*x - 2*y' (x) + y/2",
         "x⁻¹·(θ² − 3θ) + 1/2",
         "a := x: eq := a*y'' - 2*y' + Sum(x^k*binomial(0, k), k = 0 .. 3)/2*y;",
     ],
@@ -135,6 +136,7 @@ def test_no_silent_loss():
         ("A", "(1 + O(x))*y'' - y"),
         ("B", "(1 + O(x))*theta(y(x), x, 2)"),
         ("B", "(1 + O(x))*theta^2"),
+        ("B", "O(x)*theta*theta + 1"),
     ]:
         with pytest.raises(ValueError, match="would lose terms"):
             q(ring)(text)
@@ -158,6 +160,7 @@ def test_no_silent_loss():
         ("y'' + y^2", 7, "not linear"),
         ("y'' + y = x", 8, "not homogeneous"),
         ("y'(x) + u(x)", 8, "u is not a known function"),
+        ("y'(x + 1)", 3, "expected the variable x"),
         ("theta + sqrt(x)", 8, "no Laurent expansion"),
         ("theta + 1/(x - x)", 9, "division by zero"),
         ("theta + sqrt(2)", 8, "QQbar"),

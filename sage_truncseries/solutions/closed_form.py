@@ -92,9 +92,8 @@ class ClosedForm(Formula):
             except ValueError:
                 if factor.degree() != 2:
                     raise
-                middle, square = (
-                    self._descent.up(c) for c in (factor[1] / 2, factor.discriminant() / 4)
-                )
+                middle = self._descent.up(factor[1] / 2)
+                square = middle**2 - self._descent.up(factor[0])
                 radicals += [SquareRoot(middle, sign, square) for sign in (-1, 1)] * power
             else:
                 numbers += [-embed(root) for embed in self._descent.conjugates(inclusion)] * power

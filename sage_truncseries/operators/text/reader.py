@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import reduce
 from math import log2
 from typing import Any
 
@@ -91,7 +92,8 @@ class Reader:
         if kind == "+":
             return total([self.value(child) for child in children])
         if kind == "*":
-            return self._product(children)
+            # From the left, so that Dx(y)*x is x*Dx(y).
+            return reduce(Value.times, map(self.value, children))
         if kind == "neg":
             return -self.value(children[0])
         if kind == "inverse":
@@ -103,13 +105,6 @@ class Reader:
         if kind == "prime":
             return self._derivative().power(int(node.text)).times(self._unknown(children[0]))
         raise ValueError(f"'{kind}' cannot stand here")
-
-    def _product(self, factors: tuple[Node, ...]) -> Value:
-        # From the right, so that a coefficient meets a derivative only after it is complete.
-        *earlier, product = (self.value(factor) for factor in factors)
-        for factor in reversed(earlier):
-            product = factor.times(product)
-        return product
 
     def of(self, coefficient: Coefficient, size: Size) -> Value:
         return Value(self.ring._of([coefficient]), size)

@@ -232,7 +232,7 @@ class Parser:
 
     def _primed(self, token: Token, order: int) -> Node:
         check_text_limit("max_text_order", order, "the order", token.position)
-        has_argument = self._ahead("(", "name", ")") and not self.next.gap
+        has_argument = self._ahead("(", "name", ")") or (self._ahead("(") and not self.next.gap)
         arguments = self._arguments() if has_argument else []
         function = Node("call", token.position, *arguments, text=token.text)
         return Node("prime", token.position, function, text=str(order))

@@ -71,11 +71,8 @@ class Value:
     def is_coefficient(self) -> bool:
         return not self.applied and self.operator.order() < 1
 
-    def _is_truncated(self) -> bool:
-        return any(isinstance(c, Truncated) for c in self.operator._coefficients)
-
-    def _is_single_term(self) -> bool:
-        return sum(not c.is_zero() for c in self.operator._coefficients) < 2
+    def _big_ohs(self) -> int:
+        return sum(isinstance(c, Truncated) for c in self.operator._coefficients)
 
     def __neg__(self) -> Value:
         return replace(self, operator=-self.operator)
@@ -90,19 +87,18 @@ class Value:
                 else "an operator stands after the unknown"
             )
         size, converted = self.size.times(other.size), self.converted or other.converted
+        product = Value(self.operator * other.operator, size, other.applied, converted)
         # A product that spreads one O-term over several coefficients forgets that it is one.
-        spreads = self._is_truncated() and not other._is_single_term()
-        spreads |= other._is_truncated() and self.operator.order() > 0
-        if spreads and converted:
+        if converted and product._big_ohs() > max(self._big_ohs(), other._big_ohs()):
             raise lossy_conversion(self.operator.parent())
-        return Value(self.operator * other.operator, size, other.applied, converted)
+        return product
 
     def power(self, n: int) -> Value:
         if self.applied and n != 1:
             raise ValueError("the equation is not linear")
         if n < 0 and not self.is_coefficient:
             raise ValueError("cannot divide by an operator")
-        if n > 1 and self.converted and self._is_truncated():
+        if n > 1 and self.converted and self._big_ohs():
             raise lossy_conversion(self.operator.parent())
         size = self.size.power(abs(n))
         if self.operator.order() > 0:
