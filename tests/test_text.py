@@ -6,6 +6,7 @@ from prompt import laurent, prompt_over, q, symbolic, terms
 from sage.all import QQ, Infinity, NumberField, QQbar
 
 from sage_truncseries import limits
+from sage_truncseries.operators.text.reader import Reader
 from sage_truncseries.operators.text.tokens import ReadError
 
 closed = prompt_over(QQbar, s=QQbar(2).sqrt())
@@ -113,6 +114,17 @@ def test_a_known_answer_from_text():
 )
 def test_spellings(text):
     assert q("B")(text) == q("x*D^2 - 2*D + 1/2")
+
+
+@pytest.mark.parametrize(
+    ("function", "innermost", "last", "wanted"), [("binomial", 3, 1, 3), ("BesselJ", 0, 0, 0)]
+)
+def test_nested_arguments_are_read_once(monkeypatch, function, innermost, last, wanted):
+    # Reading one twice would double the work at each level of nesting.
+    read, value = [], Reader.value
+    monkeypatch.setattr(Reader, "value", lambda self, node: read.append(node) or value(self, node))
+    assert q("A")(f"{function}(" * 2 + str(innermost) + f", {last})" * 2) == wanted
+    assert len(read) == len(set(map(id, read))) == 5
 
 
 def test_precedence():

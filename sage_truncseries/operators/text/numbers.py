@@ -11,9 +11,7 @@ from sage.arith.misc import factorial, rising_factorial
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
-from ...kernels.fields import (
-    rational_value,
-)
+from ...kernels.fields import rational_value
 from ...kernels.limits import check_limit
 from ...kernels.ordering import maple_roots
 from ..coefficients import Exact
@@ -35,11 +33,12 @@ def counting(reader: Any, node: Node) -> Value:
     n = reader.integer(last) - (node.text == "GAMMA")
     if n < 0 and node.text != "binomial":
         raise ValueError(f"{node.text} is not defined there")
-    bases = [reader.coefficient(other).constant() for other in others]
+    sized = [reader.sized_coefficient(other) for other in others]
+    bases = [coefficient.constant() for coefficient, _ in sized]
     if any(base is None for base in bases):
         raise ValueError(f"{node.text} takes constants")
     check_limit("max_terms", abs(n), "the argument")
-    sizes = [reader.value(other).size for other in others]
+    sizes = [size for _, size in sized]
     size = (
         Size.of_sum([*sizes, Size(log2(abs(n) + 1))]).power(abs(n))
         if others

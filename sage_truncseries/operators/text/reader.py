@@ -118,13 +118,16 @@ class Reader:
         bits = 8 if rational is None else log2(int(max(rational.height(), 1)))
         return self.of(Exact.term(self.field, number), Size(bits))
 
-    def coefficient(self, node: Node) -> Coefficient:
+    def sized_coefficient(self, node: Node) -> tuple[Coefficient, Size]:
         value = self.value(node)
         if not value.is_coefficient:
             raise ReadError(
                 "expected a coefficient, without the unknown or an operator", node.position
             )
-        return value.operator._coefficient(0)
+        return value.operator._coefficient(0), value.size
+
+    def coefficient(self, node: Node) -> Coefficient:
+        return self.sized_coefficient(node)[0]
 
     def integer(self, node: Node) -> int:
         constant = self.coefficient(node).constant()
@@ -214,9 +217,11 @@ class Reader:
     def _function(self, node: Node) -> Value:
         if not self._is_known(node.text):
             return self._unknown(node)
-        for index in node.children[:-1]:
-            check_limit("max_text_exponent", abs(self.integer(index)), "the index")
-        arguments = [self.coefficient(child) for child in node.children]
+        arguments: list[Coefficient] = []
+        for index in map(self.integer, node.children[:-1]):
+            check_limit("max_text_exponent", abs(index), "the index")
+            arguments.append(Exact.term(self.field, index))
+        arguments.append(self.coefficient(node.children[-1]))
         _check_expansion(arguments[-1])
         return self._formula(apply_function(_FROM_MAPLE.get(node.text, node.text), arguments))
 

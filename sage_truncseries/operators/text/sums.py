@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...kernels.fields import (
-    integer_value,
-)
+from ...kernels.fields import integer_value
 from ..coefficients import Exact
 from .syntax import SUMS, Node
 from .tokens import ReadError
