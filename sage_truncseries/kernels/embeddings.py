@@ -22,6 +22,7 @@ from .fields import (
     constant_field,
     has_parameters,
     map_numbers,
+    numbers_in,
     numbers_of,
     parameter_free,
     parameter_names,
@@ -99,10 +100,7 @@ class Descent:
         self.constants = constants
         numbers = numbers_of(constants)
         if numbers is QQbar or numbers is AA:
-            if has_parameters(constants):
-                parts = (part for v in values for part in (v.numerator(), v.denominator()))
-                values = (c for part in parts for c in part.coefficients())
-            root = AlgebraicRoot.containing(values)
+            root = AlgebraicRoot.containing(numbers_in(values, constants))
             self.down = FieldMap.on_numbers(constants, root.field, root.pull)
             self.up = FieldMap.on_numbers(self.down.codomain, numbers, root.pusher(numbers))
         elif not numbers.is_absolute():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -210,6 +210,14 @@ def integer_embedding(ring: Ring) -> Callable[[Any], Number]:
 def unreduced_fraction(field: Field, top: Polynomial, bottom: Polynomial) -> Number:
     """A fraction known to be in lowest terms; over QQbar, a gcd is slow or not available."""
     return field._element_class(field, top, bottom, coerce=False, reduce=False)
+
+
+def numbers_in(values: Iterable[Number], field: Field) -> Iterable[Number]:
+    """The algebraic numbers that constants of ``field`` are written with."""
+    if not has_parameters(field):
+        return values
+    parts = (part for value in values for part in (value.numerator(), value.denominator()))
+    return (number for part in parts for number in part.coefficients())
 
 
 def map_numbers(value: Number, function: Callable[[Number], Number], target: Field) -> Number:

@@ -99,6 +99,11 @@ def check_limit(name: str, value: Any, what: str) -> None:
         raise ValueError(f"{what} is {value}, above the limit {bound}; {limit_advice(name)}")
 
 
+def check_length(length: Any) -> None:
+    """A series up to ``x^top`` has one term more than ``top``, which the limit allows."""
+    check_limit("max_terms", length - 1, "the number of terms needed")
+
+
 def undecided(question: str) -> ValueError:
     return ValueError(
         f"cannot decide {question}: that needs a zero test of an algorithmic series, whose first "

@@ -5,7 +5,7 @@ This module picks the arithmetic for the field; ``sweeps`` runs the rows.
 - Over QQ all terms are integers over one common denominator. In a short recurrence only the last
   terms follow that denominator as it grows, and the rest catch up at the end; a long one is halved.
 - Over a number field the terms in use are integral over a common denominator, and each is
-  reduced once, when it is no longer needed.
+  reduced once, at the end.
 - With parameters or literals, there is one sweep in the ring itself.
 """
 
@@ -24,7 +24,7 @@ from sage.rings.rational_field import QQ
 from .aliases import Number, Polynomial
 from .fields import has_parameters, integer_embedding, reduced
 from .jets import Jet, jet_ring
-from .limits import check_limit
+from .limits import check_length, check_limit
 from .sweeps import Division, Position, Rows
 from .theta_forms import LogSeries, ThetaForm
 
@@ -85,7 +85,7 @@ def solve(
     field = operator.field
     if end <= start:
         return [Jet.zero(field, end)]
-    check_limit("max_terms", end - start - 1, "the number of terms needed")
+    check_length(end - start)
     columns = [_window(column, 0, end - start) for column in operator.columns]
     forcing = [_window(part, start, end) for part in rhs]
     values = {position: field(value) for position, value in free.items()}
@@ -166,12 +166,13 @@ def _over_number_field(system: _System) -> list[list[Number]]:
         return [_window(jet, start, end).list() for jet in _over_rationals(rational)]
     system, factor = system.integral()
     integer = integer_embedding(field)
-    divide = partial(_divide_without_gcd, integer) if system.is_short else _divide_algebraic
+    is_short = system.is_short
+    divide = partial(_divide_without_gcd, integer) if is_short else _divide_algebraic
     terms, steps = system.rows(divide).sweep(start, end, system.forcing, 1, lagging=True)
     inverse = field(~factor)
     for n, step in enumerate(steps):
         if step != 1:
-            inverse *= ~integer(step) if system.is_short else field(~step)
+            inverse *= ~integer(step) if is_short else field(~step)
         for part in terms:
             part[n] *= inverse
     return terms
@@ -193,7 +194,7 @@ def _divide_integers(value: Integer, divisor: Integer) -> tuple[Integer, Any]:
 
 
 def _divide_without_gcd(integer: Any, value: Number, divisor: Number) -> tuple[Number, Any]:
-    # The denominator grows by a few digits more than it need; that is cheaper than a large gcd.
+    # The denominator grows by a few digits more than it needs to; that is cheaper than a large gcd.
     if not value:
         return value, 1
     if divisor.is_rational() and (whole := divisor[0]).denominator() == 1:

@@ -11,7 +11,7 @@ from typing import TypeVar
 from ..kernels.aliases import Field, Number, Ring
 from ..kernels.embeddings import Descent, FieldMap
 from ..kernels.jets import Jet, Precision
-from ..kernels.limits import check_limit, limits, undecided
+from ..kernels.limits import check_length, check_limit, limits, undecided
 from ..kernels.theta_forms import LogSeries, ThetaForm
 
 RHS = -1  # stands for the right-hand side among the indices of the coefficients
@@ -139,7 +139,7 @@ class Equation:
             rows - self.known.horizon(), 0 if self.rhs is None else rhs_end - self.rhs.prec
         )
         if missing > 0:
-            check_limit("max_terms", rows - 1, "the number of terms needed")
+            check_length(rows)
             raise TooShort(self.data.rows - (-missing // self.index))
 
     def search_further(self, question: str) -> None:

@@ -17,6 +17,7 @@ from ..kernels.fields import (
     common_field,
     has_parameters,
     monomials,
+    numbers_in,
     numbers_of,
     parameter_names,
 )
@@ -50,7 +51,8 @@ class Problem:
         self.symbols = tuple(name for name in names if name not in self.generic)
         self.values = [None if v is None else as_constant(v, self.field) for v in self.initial]
         self.terms = {powers: self.field(c) for powers, c in monomials(self.polynomial)}
-        self.descent = Descent(numbers_of(self.field), self._numbers())
+        constants = [*self.terms.values(), *(v for v in self.values if v is not None)]
+        self.descent = Descent(numbers_of(self.field), numbers_in(constants, self.field))
         self.prefix = "c"
         while any(
             n.startswith(self.prefix)
@@ -64,14 +66,6 @@ class Problem:
         """Whether ``c3``, say, cannot clash, since the third derivative is given."""
         place = int(name[len(self.prefix) :])
         return place < len(self.values) and self.values[place] is not None
-
-    def _numbers(self) -> list[Number]:
-        values = [*self.terms.values(), *(v for v in self.values if v is not None)]
-        if not has_parameters(self.field):
-            return values
-        return [
-            c for v in values for p in (v.numerator(), v.denominator()) for c in p.coefficients()
-        ]
 
     @cached_property
     def _ring(self) -> Any:

@@ -12,7 +12,7 @@ from sage.arith.power import generic_power
 from ..kernels.aliases import Field, Symbolic
 from ..kernels.embeddings import FieldMap
 from ..kernels.jets import Jet, Precision
-from ..kernels.limits import check_limit, limits, undecided
+from ..kernels.limits import check_length, limits, undecided
 from ..solutions.notation import Plain
 from ..storage import stored
 from .coefficients import Coefficient, Exact, Move
@@ -30,7 +30,7 @@ class Atom(Coefficient):
         if prec <= self.low():
             return Jet.zero(self.field, prec)
         if self._longest is None or self._longest.prec < prec:
-            check_limit("max_terms", prec - self.low() - 1, "the number of terms needed")
+            check_length(prec - self.low())
             self._longest = self._compute(prec)
         return self._longest.truncated(prec)
 

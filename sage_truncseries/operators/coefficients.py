@@ -11,7 +11,7 @@ from sage.arith.power import generic_power
 from ..kernels.aliases import Field, Number, Polynomial, Symbolic
 from ..kernels.embeddings import FieldMap
 from ..kernels.jets import Jet, Precision
-from ..kernels.limits import check_limit
+from ..kernels.limits import check_length
 from ..solutions.formal import symbolic_sum
 from ..solutions.notation import Plain
 from ..storage import stored
@@ -172,7 +172,7 @@ class Exact(Coefficient):
     def expand(self, prec: Precision) -> Jet:
         if self.bottom is None or prec <= self.top.shift:
             return self.top.truncated(prec)
-        check_limit("max_terms", prec - self.top.shift - 1, "the number of terms needed")
+        check_length(prec - self.top.shift)
         return self.top * self.denominator.inverse(prec - self.top.shift)
 
     def relative(self, length: int) -> Jet:

@@ -93,14 +93,16 @@ def power(base: Coefficient, exponent: Number) -> Coefficient:
     return Power(base, exponent, shift).alone()
 
 
-class _Formula(Atom):
+class Differentiable(Atom):
+    """An atom whose derivative is taken term by term, unless it knows a formula for it."""
+
     def derivative(self) -> Coefficient:
         return Derivative(self.alone()).alone()
 
 
 @stored("applied function")
 @dataclass(unsafe_hash=True)
-class Applied(_Formula):
+class Applied(Differentiable):
     name: str
     indices: tuple[int, ...]
     argument: Coefficient
@@ -147,7 +149,7 @@ class Applied(_Formula):
 
 @stored("power")
 @dataclass
-class Power(_Formula):
+class Power(Atom):
     base: Coefficient
     exponent: Number
     shift: int
@@ -190,7 +192,7 @@ class Power(_Formula):
 
 @stored("derivative")
 @dataclass(unsafe_hash=True)
-class Derivative(_Formula):
+class Derivative(Differentiable):
     inner: Coefficient
 
     def __post_init__(self) -> None:

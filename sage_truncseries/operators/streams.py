@@ -18,9 +18,8 @@ from ..kernels.jets import Jet, Precision
 from ..kernels.symbolic import as_constant
 from ..solutions.notation import Maple, Plain
 from ..storage import pack_code, stored, unpack_code
-from .algorithmic import Atom
 from .coefficients import Coefficient, Move
-from .formulas import Derivative
+from .formulas import Differentiable
 
 _TERMS_SHOWN = 4
 
@@ -102,7 +101,7 @@ class _Lost:
 
 
 @stored("stream")
-class Stream(Atom):
+class Stream(Differentiable):
     def __init__(self, source: Source, field: Field) -> None:
         self.source, self.field = source, field
         self._terms: list = []
@@ -124,9 +123,6 @@ class Stream(Atom):
         for n in range(start + len(self._terms), prec):
             self._terms.append(self.source.term(n, self.field))
         return Jet.of_list(self.field, self._terms, start, prec)
-
-    def derivative(self) -> Coefficient:
-        return Derivative(self.alone()).alone()
 
     def mapped(self, embedding: FieldMap) -> Coefficient:
         return Stream(self.source, embedding.codomain).alone()
