@@ -198,7 +198,6 @@ def run(count, seed=0, names=None):
         if outcomes is None:
             yield name, "frozen" if noise.startswith("frozen") else "killed", noise[:4000], 0
         elif noise:
-            # Python drops an interrupt that meets a finalizer, and says so; no package can help it.
             yield name, "dropped" if "Exception ignored in" in noise else "noise", noise[:1500], 0
         yield from ((name, *outcome) for outcome in outcomes or ())
 

@@ -6,10 +6,11 @@ import interrupting
 import pytest
 from cysignals.alarm import AlarmInterrupt, alarm
 from cysignals.pysignals import getossignal
+from cysignals.signals import init_cysignals, python_check_interrupt
 from prompt import q
 from sage.all import QQ, ZZ, LazyLaurentSeriesRing, LazyPowerSeriesRing, factorial
 
-from sage_truncseries.support.interrupts import held, released, text_of, unbroken
+from sage_truncseries.support.interrupts import guarded, held, released, text_of, unbroken
 
 _IS_SPECIES = "species" in LazyPowerSeriesRing.__module__  # up to Sage 9.6
 
@@ -17,11 +18,36 @@ _IS_SPECIES = "species" in LazyPowerSeriesRing.__module__  # up to Sage 9.6
 def test_random_interrupts():
     names = ["laurent", "dense", "lazy coefficient", "components", "newton", "roots"]
     outcomes = list(interrupting.run(30, 0, names))
-    # Python itself drops an interrupt that arrives in a finalizer.
-    faults = [entry for entry in outcomes if entry[1] not in ("clean", "dropped", "lost")]
-    # About one interrupt in a thousand still freezes Sage, which costs the five of its process.
-    assert [entry[1] for entry in faults] in ([], ["frozen"]), faults
-    assert sum(entry[1] == "clean" for entry in outcomes) >= 27 - 5 * len(faults)
+    assert [entry[1] for entry in outcomes] == ["clean"] * 30, outcomes
+
+
+def test_an_interrupt_that_meets_a_finalizer_is_neither_dropped_nor_noisy():
+    class Finalized:
+        def __del__(self):
+            signal.raise_signal(signal.SIGALRM)
+            for _ in range(100):
+                pass
+
+    def outcome():
+        with pytest.raises(AlarmInterrupt):
+            guarded(lambda: bool(Finalized()))()
+        return signal.getsignal(signal.SIGINT) is python_check_interrupt
+
+    def as_at_the_prompt():
+        init_cysignals()
+        return outcome()
+
+    assert interrupting._in_child(as_at_the_prompt) == (True, "")
+
+
+def test_a_users_endless_function_is_stopped():
+    def endless(n):
+        while True:
+            pass
+
+    with pytest.raises(AlarmInterrupt):
+        alarm(0.2)
+        q("D + B([f])", f=endless).laurent_solutions()
 
 
 def test_a_held_call_ends_before_the_interrupt_but_a_released_one_does_not():

@@ -14,11 +14,9 @@ from ..kernels.jets import Jet, Precision
 from ..series.notation import Plain
 from ..storage import stored
 from ..support.aliases import Field, Number, Symbolic
-from ..support.interrupts import held_if
+from ..support.interrupts import held
 from ..support.limits import check_length, limits, undecided
 from .kinds import Coefficient, Exact, Move
-
-_LONGEST_HELD = 1000  # terms; beyond, one series in FLINT may take seconds
 
 
 class Atom(Coefficient):
@@ -30,12 +28,13 @@ class Atom(Coefficient):
     def _compute(self, prec: int) -> Jet:
         raise NotImplementedError
 
+    @held
     def expand(self, prec: Precision) -> Jet:
         if prec <= self.low():
             return Jet.zero(self.field, prec)
         if self._longest is None or self._longest.prec < prec:
             check_length(prec - self.low())
-            self._longest = held_if(prec - self.low() <= _LONGEST_HELD, self._compute, prec)
+            self._longest = self._compute(prec)
         return self._longest.truncated(prec)
 
     def valuation(self) -> Precision | None:

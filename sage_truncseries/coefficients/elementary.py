@@ -11,6 +11,7 @@ from sage.rings.rational_field import QQ
 from ..constants.fields import jet_ring
 from ..kernels.jets import Jet, in_working_field
 from ..support.aliases import Number, Polynomial
+from ..support.interrupts import on_series
 
 
 def _by_terms(term: Callable[..., Number]) -> Callable[..., Polynomial]:
@@ -18,11 +19,11 @@ def _by_terms(term: Callable[..., Number]) -> Callable[..., Polynomial]:
 
 
 def _by_flint(method: str) -> Callable[[int], Polynomial]:
-    return lambda length: getattr(jet_ring(QQ).gen(), method)(length)
+    return lambda length: on_series(length, getattr(jet_ring(QQ).gen(), method), length)
 
 
 def _reciprocal(method: str) -> Callable[[int], Polynomial]:
-    return lambda length: _by_flint(method)(length).inverse_series_trunc(length)
+    return lambda length: on_series(length, _by_flint(method)(length).inverse_series_trunc, length)
 
 
 def _bessel(sign: int) -> Callable[..., Polynomial]:
@@ -123,7 +124,7 @@ def by_flint(name: str, inner: Jet, prec: int) -> Jet:
     whole = inner.truncated(prec)
     if not whole.poly:  # FLINT's wrappers give 0 for any function of 0
         return Jet.of_list(QQ, [int(name in ("exp", "cos", "cosh"))], 0, prec)
-    return Jet(getattr(whole.poly.shift(whole.shift), FLINT[name])(prec), 0, prec)
+    return Jet(on_series(prec, getattr(whole.poly.shift(whole.shift), FLINT[name]), prec), 0, prec)
 
 
 @in_working_field
@@ -131,7 +132,8 @@ def logarithm(unit: Jet, prec: int) -> Jet:
     """The logarithm of a jet of valuation 0, without its constant term."""
     unit = unit.truncated(prec)
     if unit.field is QQ:
-        return Jet((unit.poly / unit.poly[0])._log_series(max(unit.prec, 1)), 0, unit.prec)
+        series = (unit.poly / unit.poly[0])._log_series
+        return Jet(on_series(unit.prec, series, max(unit.prec, 1)), 0, unit.prec)
     slopes = unit.theta() * unit.inverse(prec)
     terms = [slopes[n] / n for n in range(1, unit.prec)]
     return Jet.of_list(unit.field, terms, 1, unit.prec)

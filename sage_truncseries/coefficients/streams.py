@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +21,7 @@ from ..support.aliases import Field, Number
 from ..support.compat import is_lazy_ring, lazy_terms
 from ..support.interrupts import released, unbroken
 from ..support.lazy_streams import is_restartable, restart_streams
+from ..support.notices import warn
 from .formulas import Differentiable
 from .kinds import Coefficient, Move
 
@@ -49,10 +49,9 @@ class Source:
         given = self.given
         packed, fault = (given.packed, None) if isinstance(given, _Lost) else pack_code(given)
         if fault is not None:
-            warnings.warn(
+            warn(
                 f"a coefficient's function cannot be saved ({fault}); only the terms computed so "
-                "far are",
-                stacklevel=2,
+                "far are"
             )
         return self.token, self.start, self.values, packed
 

@@ -15,7 +15,7 @@ from sage.rings.rational_field import QQ
 
 from ..support.aliases import Field, Number, Polynomial
 from ..support.compat import AlgebraicRoot
-from ..support.interrupts import held_if
+from ..support.interrupts import in_degree
 from .conversions import as_constant
 from .fields import (
     OutsideField,
@@ -119,7 +119,7 @@ class Descent:
             self.down = FieldMap(constants, root.field, root.pull)
             self.up = FieldMap(root.field, constants, root.pusher(constants))
         elif constants is not CONSTANTS and not constants.is_absolute():
-            absolute = constants.absolute_field("absolute_")
+            absolute = in_degree(constants.absolute_degree(), constants.absolute_field, "absolute_")
             to_relative, to_absolute = absolute.structure()
             self.down = FieldMap(constants, absolute, to_absolute)
             self.up = FieldMap(absolute, constants, to_relative)
@@ -181,8 +181,9 @@ def adjoin_root(polynomial: Polynomial) -> tuple[FieldMap, Number]:
     if field is QQ:
         large, root = _small_presentation(polynomial)
         return FieldMap(QQ, large, large), root
-    relative = field.extension(polynomial, "root_")
-    absolute = relative.absolute_field("absolute_")
+    degree = polynomial.degree() * field.degree()
+    relative = in_degree(degree, field.extension, polynomial, "root_")
+    absolute = in_degree(degree, relative.absolute_field, "absolute_")
     to_absolute = absolute.structure()[1]
     large, generator = _small_presentation(absolute.polynomial())
     old, root = (
@@ -195,6 +196,6 @@ def adjoin_root(polynomial: Polynomial) -> tuple[FieldMap, Number]:
 def _small_presentation(polynomial: Polynomial) -> tuple[Field, Number]:
     ring = PolynomialRing(QQ, "x")
     integral = ring(polynomial.list()).numerator()
-    best, root = held_if(integral.degree() <= 16, integral.__pari__().polredbest, 1)
+    best, root = in_degree(integral.degree(), integral.__pari__().polredbest, 1)
     field = NumberField(ring(best), "alpha_", check=False)
     return field, field(ring(root.lift())(field.gen()))

@@ -21,6 +21,7 @@ from sage.symbolic.ring import SR
 
 from ..support.aliases import Field, Number, Polynomial, Ring
 from ..support.compat import UnivariateRing
+from ..support.interrupts import guarded
 from .element import Constant
 from .symbolic_field import CONSTANTS
 
@@ -34,6 +35,7 @@ class OutsideField(ValueError):
 
 
 @lru_cache(maxsize=64)  # Sage alone would drop the ring between calls, and rebuilding it is slow
+@guarded
 def jet_ring(field: Field) -> Ring:
     """The polynomial ring of all jets over a field."""
     # Over QQ the usual name saves copying each result; other fields may use it themselves.

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from functools import cmp_to_key
+from operator import eq
 
 from sage.rings.cif import CIF
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.qqbar import AlgebraicNumber, QQbar
 
 from ..support.aliases import Number, Polynomial
+from ..support.interrupts import released
 from .element import Constant
 from .embeddings import into_closure
 from .fields import parameter_free
@@ -37,7 +39,7 @@ def are_equal(one: Number | None, two: Number | None) -> bool:
             # A polynomial is injective on a box where its derivative keeps to a box without 0.
             if not polynomial.derivative()(first.union(second)).contains_zero():
                 return True
-    return bool(one == two)
+    return bool(released(eq, one, two))
 
 
 def _half_plane(z: Number) -> int:

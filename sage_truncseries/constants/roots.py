@@ -19,6 +19,7 @@ from sage.symbolic.ring import SR
 from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial, Symbolic
 from ..support.compat import AlgebraicRoot
+from ..support.interrupts import in_degree, released
 from .certify import BITS, enclosure
 from .element import Constant
 from .generators import Generator
@@ -97,8 +98,10 @@ class Root(Generator):
     def algebraic(self) -> Number:
         polynomial = PolynomialRing(QQbar, "Z")([*map(QQbar, self.relation), 1])
         if all(c._rational() is not None for c in self.relation):
-            polynomial = polynomial.change_ring(QQ)
-        roots, bits = polynomial.roots(QQbar, multiplicities=False), BITS
+            found = in_degree(polynomial.degree(), polynomial.change_ring(QQ).roots, QQbar)
+        else:
+            found = released(polynomial.roots, QQbar)
+        roots, bits = [root for root, _ in found], BITS
         while len(roots) > 1:
             roots = [z for z in roots if ComplexBallField(bits)(z).overlaps(self.ball(bits))]
             bits *= 2

@@ -45,6 +45,7 @@ from ..solutions.family import Families
 from ..solutions.puiseux import PuiseuxFamilies
 from ..storage import stored
 from ..support.aliases import Number, Polynomial, Ring
+from ..support.interrupts import guarded
 from ..support.limits import as_natural, checked_initial, checked_top, limits, top_or_default
 from .nonlinear_route import solve_puiseux
 from .starts import chart_at
@@ -381,6 +382,7 @@ class AlgebraicODE(Formula):
         return solve_puiseux(as_tree(problem.equation, chart.name), chart, (), top)
 
 
+@guarded
 def _at_origin(given: Equation) -> DifferentialPolynomial:
     chart = Chart(given.variable)
     try:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +10,9 @@ from sage.symbolic.expression import Expression
 from ..reading.calculus import order_of, written_out
 from ..reading.equations import read_equation, read_equations
 from ..reading.linear_forms import nonlinear_part
+from ..support.interrupts import guarded
 from ..support.limits import checked_top
+from ..support.notices import warn
 from .linear_route import solve_linear
 from .linear_system_route import solve_linear_system
 from .nonlinear_route import solve_nonlinear, solve_puiseux
@@ -72,7 +73,14 @@ def desolve_series(
     """
     if y is not None and dvar is not None:
         raise TypeError("the unknown is given twice, as y and as dvar")
-    unknown, top = dvar if y is None else y, checked_top(top, negative=bool(puiseux))
+    top = checked_top(top, negative=bool(puiseux))
+    return _solved(de, dvar if y is None else y, ivar, ics, at, top, puiseux)
+
+
+@guarded
+def _solved(
+    de: Any, unknown: Any, ivar: Any, ics: Any, at: Any, top: int | None, puiseux: bool
+) -> Any:
     if isinstance(de, (list, tuple)):
         if puiseux:
             raise ValueError("puiseux=True is for one equation, not for a system")
@@ -82,10 +90,9 @@ def desolve_series(
     equation = read_equation(de, [] if unknown is None else [unknown], _variable_name(ivar))
     chart, initial = start_of_equation(equation.variable, ics, at)
     if len(initial) == 3 and order_of(written_out(equation.tree, chart)) == 2:
-        warnings.warn(
+        warn(
             "these four ics are read as [x0, y(x0), y'(x0), y''(x0)]; desolve would take them for "
-            "boundary values, which no series solution can",
-            stacklevel=2,
+            "boundary values, which no series solution can"
         )
     if puiseux:
         return solve_puiseux(equation.tree, chart, initial, top)

@@ -29,16 +29,16 @@ from ..constants.frames import EMPTY
 from ..constants.symbolic_field import CONSTANTS
 from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial, Ring, Series
-from ..support.interrupts import held, released
+from ..support.interrupts import guarded, held, on_series, released
 
 Precision = Any  # a Python integer, or math.inf
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 _SHORTEST_DETOUR = 12
 _LARGEST_EXPONENT = 2**62
-_LONGEST_HELD = 1000  # terms; beyond, one product in FLINT may take seconds
 
 
 @lru_cache(maxsize=64)
+@guarded
 def _rings(field: Field, name: str) -> tuple[Ring, Ring, Ring]:
     return PolynomialRing(field, name), PowerSeriesRing(field, name), LaurentSeriesRing(field, name)
 
@@ -265,10 +265,10 @@ class Jet:
             return Jet(self.poly.parent().zero(), 0, prec)
         if prec - shift > self.poly.degree() + other.poly.degree():
             length = min(self.poly.degree(), other.poly.degree())
-            return Jet(_long_call(length, self.poly.__mul__, other.poly), shift, prec)
+            return Jet(on_series(length, self.poly.__mul__, other.poly), shift, prec)
         length = prec - shift
         first, second = self.poly.truncate(length), other.poly.truncate(length)
-        return Jet(_long_call(length, first._mul_trunc_, second, length), shift, prec)
+        return Jet(on_series(length, first._mul_trunc_, second, length), shift, prec)
 
     @in_working_field
     def inverse(self, prec: Precision = inf) -> Jet:
@@ -279,7 +279,7 @@ class Jet:
         length = prec + self.shift
         if length <= 0:
             return Jet.zero(self.field, prec)
-        return Jet(_long_call(length, self.poly.inverse_series_trunc, length), -self.shift, prec)
+        return Jet(on_series(length, self.poly.inverse_series_trunc, length), -self.shift, prec)
 
     @in_working_field
     def theta(self) -> Jet:
@@ -313,10 +313,6 @@ class Jet:
             spread[index * k] = coefficient * power
             power *= scale
         return Jet(self.poly.parent()(spread), index * self.shift, index * self.prec)
-
-
-def _long_call(length: int, function: Callable[..., Polynomial], *arguments: Any) -> Polynomial:
-    return function(*arguments) if length <= _LONGEST_HELD else released(function, *arguments)
 
 
 def renamed(polynomial: Polynomial, name: str) -> Polynomial:

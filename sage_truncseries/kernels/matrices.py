@@ -11,12 +11,13 @@ from math import inf
 from typing import Any
 
 from sage.matrix.matrix_space import MatrixSpace
+from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap
 from ..constants.fields import jet_ring
 from ..support.aliases import Field, Number, Polynomial
-from ..support.interrupts import held
+from ..support.interrupts import held, in_degree
 from .jets import Precision
 
 Matrix = Any
@@ -147,12 +148,16 @@ def reachable(edges: Sequence[Iterable[int]]) -> list[set[int]]:
 
 
 def characteristic_polynomial(matrix: Matrix) -> Polynomial:
-    ring = jet_ring(matrix.base_ring())
+    field = matrix.base_ring()
+    ring = jet_ring(field)
     paths, total = reachable(rows_of(matrix)), ring.one()
     for block in {tuple(j for j in sorted(ends) if i in paths[j]) for i, ends in enumerate(paths)}:
         part = matrix.matrix_from_rows_and_columns(block, block).dense_matrix()
-        terms = part.charpoly(ring.variable_name()).list() if block[1:] else [-part[0, 0], 1]
-        total *= ring(terms)
+        if len(block) == 1:
+            total *= ring([-part[0, 0], 1])
+        else:
+            degree = len(block) * field.degree() if isinstance(field, NumberField) else 1
+            total *= ring(in_degree(degree // 4, part.charpoly, ring.variable_name()).list())
     return total
 
 

@@ -16,7 +16,7 @@ from sage.rings.integer_ring import ZZ
 
 from ..constants.fields import fast_conversion
 from ..support.aliases import Number, Polynomial
-from ..support.interrupts import held_if
+from ..support.interrupts import on_series
 from ..support.limits import check_limit
 
 Position = tuple[int, int]  # (n, k) for x^n log(x)^k / k!
@@ -25,7 +25,6 @@ Division = Callable[[Number, Number], tuple[Number, Any]]
 
 BLOCK_ROWS = 16
 _ROWS_PER_REPORT = 500
-_LONGEST_HELD = 1000  # rows; beyond, one product in FLINT may take seconds
 
 
 class Rows:
@@ -173,8 +172,7 @@ class Rows:
             return [self.polynomials(part) for part in terms], steps[0]
         half = (high - low) // 2
         first, growth = self.halve(low, low + half, [f.truncate(half) for f in forcing], scale)
-        is_short = min(half, self.reach) <= _LONGEST_HELD
-        effect = held_if(is_short, self._effect_on_later_rows, first, low, half, high - low)
+        effect = self._effect_on_later_rows(first, low, half, high - low)
         rest = [-part for part in effect]
         for k, part in enumerate(forcing):
             rest[k] += part.shift(-half) * growth
@@ -201,9 +199,9 @@ class Rows:
                 ]
             if column.degree() > 0:
                 column = column.truncate(length)
-                total = [
-                    t + column._mul_trunc_(p, length) for t, p in zip(total, parts, strict=True)
-                ]
+                size = min(half, self.reach)
+                products = (on_series(size, column._mul_trunc_, part, length) for part in parts)
+                total = [t + product for t, product in zip(total, products, strict=True)]
         return [part.shift(-half) for part in total]
 
 

@@ -25,6 +25,7 @@ from ..series.chart import Chart
 from ..series.notation import Plain
 from ..solutions.family import Families, Family
 from ..support.aliases import Field, Polynomial
+from ..support.interrupts import guarded
 from .branching import Branch
 from .coordinates import Sum
 from .locus import ROOT, Fraction
@@ -34,6 +35,7 @@ from .problem import Problem, with_enough_terms
 _HIGH_DEGREE = 3  # of a term with the highest derivative
 
 
+@guarded
 def find_families(
     equation: DifferentialPolynomial,
     initial: Sequence[Any],

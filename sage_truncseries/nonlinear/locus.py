@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial, wraps
 from math import factorial
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from sage.misc.misc_c import prod
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -16,12 +16,25 @@ from ..constants.factoring import integer_roots
 from ..constants.fields import integer_value, jet_ring, monomials, reduced
 from ..constants.frames import irreducible_factors
 from ..support.aliases import Field, Number, Polynomial, Ring
+from ..support.interrupts import held_if
 from .singular import eliminated, minimal_primes
 
 Fraction = Any  # an element of the fraction field of a locus's ring
 # A locus names its variables itself, so none can meet a user's name or a number field's.
 ROOT, INVERSE = "root_", "inverse_"  # helper variables, for eliminations
 NUMBER = "number_"  # the generator of the number field
+_MOST_HELD_TERMS = 400
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _released_if_long(method: _Method) -> _Method:
+    """The gcds of long fractions may take Singular any time."""
+
+    @wraps(method)
+    def call(locus: Locus, *arguments: Any, **options: Any) -> Any:
+        return held_if(locus.is_short, partial(method, locus, *arguments, **options))
+
+    return cast(_Method, call)
 
 
 def symbol_name(place: int) -> str:
@@ -66,9 +79,15 @@ class Locus:
     def _generators(self) -> dict[str, Polynomial]:
         return dict(zip(self.ring.variable_names(), self.ring.gens(), strict=True))
 
+    @cached_property
+    def is_short(self) -> bool:
+        parts = (p for value in self.terms for p in (value.numerator(), value.denominator()))
+        return sum(p.number_of_terms() for p in (*parts, *self.ideal)) <= _MOST_HELD_TERMS
+
     def variable(self, name: str) -> Polynomial:
         return self._generators[name]
 
+    @_released_if_long
     def remainder(self, polynomial: Polynomial) -> Polynomial:
         return self._cleaned(polynomial.reduce(list(self.ideal)) if self.ideal else polynomial)
 
@@ -85,12 +104,14 @@ class Locus:
                 polynomial -= inner * self.ring.monomial(*outer, *[0] * len(self.generic))
         return polynomial
 
+    @_released_if_long
     def tidy(self, value: Fraction) -> Fraction:
         value = self.fractions(value)
         if self.ideal or self.true_value:
             value = self.remainder(value.numerator()) / value.denominator()
         return reduced(self.fractions(value))
 
+    @_released_if_long
     def cancelled(self, value: Fraction) -> Fraction:
         """Without the factors of its denominator that divide the numerator on this locus."""
         value = self.tidy(value)
@@ -129,6 +150,7 @@ class Locus:
         polynomial = self._cleaned(polynomial)
         return bool(polynomial) and all(f in self.nonzero for f in self.factors(polynomial))
 
+    @_released_if_long
     def _mapped(self, image: Callable[[Polynomial], Fraction], **changes: Any) -> Locus:
         field = (changes.get("ring") or self.ring).fraction_field()
 

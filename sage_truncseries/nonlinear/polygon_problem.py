@@ -27,6 +27,7 @@ from ..solutions.open_cases import OpenCase, SearchedFamilies
 from ..solutions.puiseux import PuiseuxFamilies
 from ..storage import stored
 from ..support.aliases import Number
+from ..support.interrupts import guarded
 from .generic_families import never_zero
 from .polygon_results import as_family, obstructions, open_cases
 from .polygon_search import Failure, Found, Gap, Outcome, PolygonSearch
@@ -79,6 +80,7 @@ class PolygonProblem:
             self.chart, families, gaps, obstructions(failures, self.chart, self.root)
         )
 
+    @guarded
     def _search(
         self, initial: Sequence[Any], all_generic: bool
     ) -> tuple[list[Family], list[OpenCase], list[Failure]]:
@@ -237,6 +239,7 @@ class Branch:
             fixed={name: put(value) for name, value in self.fixed.items()},
         )
 
+    @guarded
     def _outcomes(self, problem: PolygonProblem, end: int | None = None) -> list[Outcome]:
         case = self.free, self.nonzero, self.fixed
         return problem.outcomes(problem.sprout(self.head, self.index, self.after, *case), end)

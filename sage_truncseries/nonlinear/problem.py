@@ -19,7 +19,7 @@ from ..reading.polynomials import DifferentialPolynomial
 from ..series.chart import Chart
 from ..series.local_series import constant_prefix
 from ..support.aliases import Number, Polynomial
-from ..support.interrupts import held
+from ..support.interrupts import guarded, held
 from ..support.limits import check_length
 from .branching import Search
 from .coordinates import coordinates_for
@@ -157,6 +157,7 @@ def _expanded(terms: Mapping[tuple[int, ...], Coefficient], horizon: int) -> dic
     return {(n, *powers): c for powers, jet in jets.items() for n, c in jet.terms()}
 
 
+@guarded
 def with_enough_terms(
     make: Callable[[int], Problem], compute: Callable[[Problem], _Result], horizon: int
 ) -> _Result:

@@ -19,8 +19,10 @@ from ..solutions.closed_form import ClosedForm
 from ..solutions.formal import FormalSolution
 from ..solutions.formal_basis import GeneralSolution
 from ..support.compat import is_lazy_ring
+from ..support.interrupts import guarded
 
 
+@guarded
 def apply(operator: Any, argument: Any) -> Any:
     if isinstance(argument, ClosedForm):
         argument = argument._formal(Jet.of_series(argument.series()))

@@ -24,6 +24,7 @@ from ..reading.coefficients import as_coefficient
 from ..series.chart import Chart
 from ..series.notation import Plain
 from ..support.aliases import Field, Number
+from ..support.interrupts import guarded
 
 if TYPE_CHECKING:
     from .operator import Operator
@@ -67,6 +68,7 @@ def _moves(field: Field, old: Chart, new: Chart) -> list[Move]:
     ]
 
 
+@guarded
 def moved(operator: Operator, chart: Chart) -> Operator:
     """The operator at another point, over larger constants if its coefficients need them there."""
     if (algebraic := _at_algebraic_point(operator, chart)) is not None:
@@ -125,6 +127,7 @@ def _moved(coefficient: Coefficient, moves: list[Move], old: Chart, new: Chart) 
         return as_coefficient(formula, coefficient.field, new)
 
 
+@guarded
 def singular_points(operator: Operator) -> list[tuple[Any, str]]:
     """For an exact, nonzero Dx-operator at the origin."""
     field = operator.base_ring()

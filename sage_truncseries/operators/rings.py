@@ -31,6 +31,7 @@ from ..series.notation import Latex, Plain
 from ..storage import stored
 from ..support.aliases import Field, Ring
 from ..support.compat import is_ore_ring
+from ..support.interrupts import guarded
 from ..support.limits import as_integer
 from .coercion import Coercion
 from .operator import Operator
@@ -180,6 +181,7 @@ class OperatorRing(OffersWhatWorks, Coercion, UniqueRepresentation, Parent):
             return self._of(operator_coefficients(equation.tree, field, chart, self._derivatives))
         return self._of([as_coefficient(value, field, chart)])
 
+    @guarded
     def _of_text(self, text: str, is_coefficient: bool) -> Operator:
         chart = self._chart
         names = self.variable_name(), self._derivatives, chart.name

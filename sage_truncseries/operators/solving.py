@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from math import inf
@@ -29,6 +28,7 @@ from ..solutions.recurrence import Recurrence
 from ..storage import stored_function
 from ..support.aliases import Number, Polynomial, Series
 from ..support.limits import as_integer, checked_initial, checked_top
+from ..support.notices import warn
 from .source import OperatorSource
 from .system import DifferentialSystem
 
@@ -201,7 +201,7 @@ class Solving:
             message = "more data are needed first for " + "; and for ".join(map(str, undetermined))
             if not needed:
                 raise ValueError(message)
-            warnings.warn(message, stacklevel=2)
+            warn(message)
         ends, index = [ZZ(max(column)) for column in zip(*needed, strict=True)], self._source.index
         return ends if index == 1 else [QQ((end, index)) for end in ends]
 

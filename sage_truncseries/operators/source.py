@@ -25,6 +25,7 @@ from ..solutions.formal_basis import FormalSolutions
 from ..solutions.laurent import LaurentSolutions
 from ..storage import stored
 from ..support.aliases import Number
+from ..support.interrupts import guarded
 from .counterexamples import counterexample
 
 if TYPE_CHECKING:
@@ -64,6 +65,7 @@ class OperatorSource:
             self.operator.parent()._of([ramified(c, self.index) for c in coefficients])
         )
 
+    @guarded
     def solve(
         self,
         compute: Callable[[Equation], _Result],
@@ -142,6 +144,7 @@ class OperatorSource:
 
         return self.solve(compute)
 
+    @guarded
     def counterexample(
         self, solutions: Solutions, position: int | None
     ) -> tuple[Operator, Operator]:

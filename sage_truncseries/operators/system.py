@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -26,6 +25,7 @@ from ..solutions.vectors import Vector, as_vector
 from ..storage import stored, stored_function
 from ..support.aliases import Number
 from ..support.limits import as_integer, check_limit, checked_initial, checked_top
+from ..support.notices import warn
 from ..systems.precision import needed_precisions
 from . import system_points
 from .system_input import as_entry, is_list, is_operator, ring_of, square
@@ -362,7 +362,7 @@ class DifferentialSystem(SageObject, Typeset):
             )
             if not needed:
                 raise ValueError(message)
-            warnings.warn(message, stacklevel=2)
+            warn(message)
         ring = ZZ if source.index == 1 else QQ
         return [
             [[ring(QQ((needed[i, j, k], source.index))) for k in ks] for j, ks in enumerate(row)]

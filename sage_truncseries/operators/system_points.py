@@ -11,6 +11,7 @@ from ..coefficients.kinds import Exact
 from ..constants.embeddings import Descent, adjoin_root
 from ..constants.factoring import monic_factors
 from ..constants.ordering import size
+from ..support.interrupts import guarded
 from ..systems.branches import is_regular
 from .system_rows import leader, reduced_rows
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from .system import DifferentialSystem
 
 
+@guarded
 def singular_points(system: DifferentialSystem) -> list[tuple[Any, str]]:
     """For an exact system at the origin."""
     field, bottoms = system._ring.base_ring(), []

@@ -21,6 +21,7 @@ from ..solutions.laurent_vectors import LaurentVectors
 from ..solutions.vector_remarks import Gap, UndeterminedVectors
 from ..storage import stored
 from ..support.aliases import Number
+from ..support.interrupts import guarded
 from ..systems import formal, initial_values, laurent
 from ..systems.spaces import Order
 from ..systems.system import Problem, RightSide, System, lower_rank
@@ -72,6 +73,7 @@ class MatrixSource:
         ]
         return Problem(self.field, entries, self.derivatives, root, side, numbers)
 
+    @guarded
     def solve(
         self,
         compute: Callable[[System], _Result],
@@ -82,6 +84,7 @@ class MatrixSource:
         """The right side is in the ``root``-th root of the variable."""
         return self._problem(side, numbers, root or self.index).solve(compute)
 
+    @guarded
     def check_rank(self) -> None:
         """For rational entries; solving would find a lower rank too, but slowly."""
         is_rational = all(isinstance(c, Exact) for c in self.coefficients)
@@ -119,6 +122,7 @@ class MatrixSource:
 
         return self.solve(compute)
 
+    @guarded
     def formal_solutions(self, top: int | None, irregular: bool) -> FormalVectors:
         found, gaps = self.solve(
             partial(formal.local_basis, order=self.order, top=top, irregular=irregular)
@@ -146,6 +150,7 @@ class MatrixSource:
         compute = partial(formal.particular_solution, side=side, top=top)
         return [FormalSolution._of(self.chart, b) for b in self.solve(compute, side, (), root)]
 
+    @guarded
     def counterexample(
         self, solutions: Any, position: int | None
     ) -> tuple[DifferentialSystem, DifferentialSystem]:

@@ -8,12 +8,14 @@ from typing import Any
 
 from sage.symbolic.expression import Expression
 
+from ..support.interrupts import guarded
 from .symbolic import differentiated_functions, read_symbolic, sides, unknown_name
 from .sympy_input import from_sympy, is_sympy
 from .text.reader import read_texts
 from .tree import Equation
 
 
+@guarded
 def read_equation(
     equation: Any, unknowns: Sequence[Any] = (), variable: str | None = None
 ) -> Equation:

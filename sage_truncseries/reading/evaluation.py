@@ -19,7 +19,7 @@ from ..kernels.jets import Jet
 from ..series.chart import Chart
 from ..series.notation import Plain
 from ..support.aliases import Field
-from ..support.interrupts import text_of
+from ..support.interrupts import guarded, text_of
 from ..support.limits import check_limit
 from . import tree
 from .calculus import derivation_factor
@@ -143,6 +143,7 @@ def quoted(node: tree.Node) -> str:
     return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
 
 
+@guarded
 def with_enough_roots(
     chart: Chart, field: Field, compute: Callable[[Evaluator], _Result]
 ) -> _Result:

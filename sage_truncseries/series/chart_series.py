@@ -33,6 +33,7 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..storage import stored
 from ..support.aliases import Number, Ring, Series, Symbolic
+from ..support.interrupts import guarded
 from .chart import Chart, differentiations
 from .display import Rendered
 from .evaluation import Evaluable
@@ -328,6 +329,7 @@ class _LocalLaurentRing(_LocalRing, LaurentSeriesRing):
 
 
 @lru_cache(maxsize=256)
+@guarded
 def _local_ring(ring: Ring, chart: Chart, home: Any) -> Ring:
     """``home``, the field of the point, tells equal points in different fields apart."""
     is_laurent = isinstance(ring, LaurentSeriesRing)

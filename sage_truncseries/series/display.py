@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..support.compat import is_notebook
+from ..support.interrupts import guarded
 from .chart import Chart
 from .notation import Latex, Maple, Plain
 from .plain import LEFT_OUT, MOST_CHARACTERS
@@ -72,6 +73,7 @@ class Rendered(Typeset):
         """Names of the user's that may not be among those shown."""
         return ()
 
+    @guarded
     def _written(self, style: Plain) -> str:
         return style.written(self._render, self._reserved_names())
 

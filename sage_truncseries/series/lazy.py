@@ -10,6 +10,7 @@ from ..kernels.jets import Jet
 from ..storage import stored
 from ..support.aliases import Field, Number, Series
 from ..support.compat import FunctionStream
+from ..support.interrupts import guarded
 
 
 @stored("lazy terms")
@@ -40,6 +41,7 @@ class _Extender:
     def _problem(self) -> tuple:
         return self.compute.func, self.compute.args, self.compute.keywords
 
+    @guarded
     def __call__(self, n: int) -> Number:
         field = self.known.field
         if n >= self.known.prec:

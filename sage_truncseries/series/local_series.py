@@ -12,14 +12,17 @@ from ..constants.conversions import to_symbolic
 from ..constants.fields import unused_name
 from ..kernels.jets import Jet
 from ..support.aliases import Series, Symbolic
+from ..support.interrupts import held
 from .chart import Chart
 from .chart_series import in_chart
 
 
+@held
 def laurent_series(jet: Jet, chart: Chart) -> Series:
     return in_chart(jet.laurent_series(chart.variable), chart)
 
 
+@held
 def power_series(jet: Jet, chart: Chart) -> Series:
     return in_chart(jet.power_series(chart.variable), chart)
 

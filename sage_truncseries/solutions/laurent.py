@@ -15,6 +15,7 @@ from ..series.local_series import constant_names, laurent_series
 from ..series.notation import Plain
 from ..storage import stored, stored_function
 from ..support.aliases import Series
+from ..support.interrupts import guarded
 from .base import Solutions
 from .pictures import KnownRange, precision_chart
 from .source import Source
@@ -65,6 +66,7 @@ class LaurentSolutions(Solutions):
     def __len__(self) -> int:
         return len(self._basis)
 
+    @guarded
     def _general(self, index: int) -> Jet:
         field = self._source.field
         names = constant_names(len(self), self._source.names)

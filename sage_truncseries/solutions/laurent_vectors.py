@@ -14,6 +14,7 @@ from ..series.lazy import lazy_series
 from ..series.local_series import constant_names, laurent_series
 from ..series.notation import Plain
 from ..storage import stored, stored_function
+from ..support.interrupts import guarded
 from .formal import FormalSolution
 from .vectors import SystemSource, Vector, VectorSolutions, as_vector, vector_text
 
@@ -59,6 +60,7 @@ class LaurentVectors(VectorSolutions):
     def __len__(self) -> int:
         return len(self._basis)
 
+    @guarded
     def _general(self, index: int) -> list[Jet]:
         names = constant_names(len(self), self._source.names)
         ring = PolynomialRing(self._source.field, len(names), names)

@@ -25,6 +25,7 @@ from ..series.chart import Chart
 from ..series.local_series import power_series, root_chart
 from ..storage import stored
 from ..support.aliases import Number, Polynomial, Ring, Series
+from ..support.interrupts import guarded
 from .family import Family
 from .generic_family import GenericFamily
 
@@ -112,6 +113,7 @@ class SearchedFamily(GenericFamily):
                 above /= value**power
         return _in_ring(above, self._ring), _in_ring(below, self._ring)
 
+    @guarded
     def _in_sage_rings(self) -> Jet:
         jet, ring = self._series, self._ring
         if ring is None:

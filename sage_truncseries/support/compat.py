@@ -16,9 +16,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import FieldElement
 
 from .aliases import Field, Number, Polynomial, Ring, Series
-from .interrupts import held_if, released
-
-_LARGEST_HELD_DEGREE = 16  # PARI is quick up to this, so an interrupt can wait for it
+from .interrupts import in_degree, released
 
 UnivariateRing = (
     getattr(polynomial_ring, "PolynomialRing_generic", None)
@@ -150,7 +148,7 @@ def _union(generator: Any, number: Number) -> Any:
     if other is generator:
         return generator
     degree = generator.field().degree() * other.field().degree()
-    return held_if(degree <= _LARGEST_HELD_DEGREE, generator.union, other)
+    return in_degree(degree, generator.union, other)
 
 
 class AlgebraicRoot:
@@ -176,7 +174,7 @@ class AlgebraicRoot:
     def all_of(cls, field: Field) -> list[AlgebraicRoot]:
         """The embeddings of a field whose polynomial is monic and integral."""
         polynomial = qqbar.QQx(field.polynomial().list())
-        roots = held_if(field.degree() <= _LARGEST_HELD_DEGREE, complex_roots, polynomial)
+        roots = in_degree(field.degree(), complex_roots, polynomial)
         intervals = [qqbar.conjugate_shrink(box) for box, _ in roots]
         return [
             cls(qqbar.AlgebraicGenerator(field, qqbar.ANRoot(polynomial, box))) for box in intervals

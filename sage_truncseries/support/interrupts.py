@@ -2,7 +2,8 @@
 
 Sage stops such a call by jumping out of it, even out of ``malloc``, and may then crash or freeze.
 While interrupts are *held*, the call ends first. Python code is stopped as promptly as ever, so a
-held function may run for long, if each of its calls to these libraries is short.
+held function may run for long, if each of its calls to these libraries is short. The ways into the
+package are ``guarded``, which holds interrupts throughout; a call that may be long is ``released``.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from functools import wraps
 from math import comb
 from signal import SIGALRM, SIGINT, getsignal, raise_signal, signal
 from threading import current_thread, main_thread
+from types import FrameType
 from typing import Any, TypeVar, cast
 
 from cysignals import signals
@@ -24,6 +26,10 @@ from .aliases import Polynomial
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Result = TypeVar("_Result")
+# Up to these, one call to FLINT or PARI is quick, so an interrupt can wait for it.
+_LONGEST_SERIES, _LARGEST_DEGREE = 1000, 16
+# Python drops an exception from a finalizer, and Sage one from the code that joins categories.
+_DELICATE = ("weakref", "_weakrefset", "importlib", "sage.categories.category", "signal")
 
 
 class _State(ctypes.Structure):
@@ -57,19 +63,56 @@ def held(function: _Function) -> _Function:
 
     @wraps(function)
     def holding(*arguments: Any, **options: Any) -> Any:
+        if _state.interrupt_received:
+            _raise_waiting()
         if _state.block_sigint:
             return function(*arguments, **options)
         try:
             _state.block_sigint = 1
-            try:
-                return function(*arguments, **options)
-            finally:
-                if _state.interrupt_received:
-                    signals.python_check_interrupt(SIGINT, None)
+            return function(*arguments, **options)
         finally:
             _state.block_sigint = 0
+            if _state.interrupt_received:
+                _raise_waiting()
 
     return cast(_Function, holding)
+
+
+def _raise_waiting() -> None:
+    signals.python_check_interrupt(SIGINT, None)
+
+
+def guarded(function: _Function) -> _Function:
+    """As ``held``; and an interrupt that meets code which would drop it waits for the next call."""
+    holding = held(function)
+
+    @wraps(function)
+    def guarding(*arguments: Any, **options: Any) -> Any:
+        is_sages = getsignal(SIGINT) is signals.python_check_interrupt
+        if not is_sages or current_thread() is not main_thread():
+            return holding(*arguments, **options)
+        action = getossignal(SIGINT)
+        try:
+            _restore(SIGINT, _unless_delicate, action)
+            return holding(*arguments, **options)
+        finally:
+            _restore(SIGINT, signals.python_check_interrupt, action)
+            _raise_waiting()
+
+    return cast(_Function, guarding)
+
+
+def _unless_delicate(number: int, frame: FrameType | None) -> None:
+    if frame is not None and frame.f_globals is globals():
+        return
+    while frame is not None:
+        module = str(frame.f_globals.get("__name__"))
+        if module.startswith(_DELICATE) or frame.f_code.co_name == "__del__":
+            return
+        if module.startswith("sage_truncseries"):
+            break
+        frame = frame.f_back
+    _raise_waiting()
 
 
 def released(function: Callable[..., _Result], *arguments: Any) -> _Result:
@@ -86,6 +129,16 @@ def released(function: Callable[..., _Result], *arguments: Any) -> _Result:
 @held
 def held_if(is_short: bool, function: Callable[..., _Result], *arguments: Any) -> _Result:
     return function(*arguments) if is_short else released(function, *arguments)
+
+
+def on_series(length: int, function: Callable[..., _Result], *arguments: Any) -> _Result:
+    """A call to FLINT for so many terms."""
+    return held_if(length <= _LONGEST_SERIES, function, *arguments)
+
+
+def in_degree(degree: int, function: Callable[..., _Result], *arguments: Any) -> _Result:
+    """A call to PARI for a number field of this degree."""
+    return held_if(degree <= _LARGEST_DEGREE, function, *arguments)
 
 
 def dense_size(polynomials: Iterable[Polynomial]) -> int:
@@ -110,6 +163,7 @@ def unbroken(function: Callable[..., _Result], *arguments: Any) -> _Result:
         _waiting.is_open = True
         signal(SIGALRM, _waiting)
         signal(SIGINT, _waiting)
+        _raise_waiting()  # or the function's first call to a library would
         return function(*arguments)
     finally:
         try:
@@ -126,9 +180,11 @@ def unbroken(function: Callable[..., _Result], *arguments: Any) -> _Result:
 def _restore(number: int, handler: Any, action: Any) -> None:
     # Python's default is not put back, as cysignals' changesignal would: for a moment it would be
     # the system's too, and the signal would end the process.
-    if callable(handler) and handler is not _waiting:
-        signal(number, handler)
-    setossignal(number, action)
+    try:
+        if callable(handler) and handler is not _waiting:
+            signal(number, handler)
+    finally:
+        setossignal(number, action)
 
 
 class _Waiting:
