@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import builtins
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,20 +15,20 @@ from sage.structure.richcmp import op_EQ, op_NE
 from ..coefficients.kinds import Coefficient, Exact, Truncated
 from ..constants.conversions import as_constant, is_infinite
 from ..constants.embeddings import conversion
-from ..constants.fields import unused_name
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.theta_forms import add_lists
 from ..reading.sage_series import to_sage
 from ..series.chart import Chart
 from ..series.display import Typeset
-from ..series.notation import Latex, Maple, Plain
+from ..series.notation import Latex, Plain
 from ..storage import stored
 from ..support.aliases import Number
 from ..support.compat import is_ore_ring
 from ..support.limits import as_integer, check_limit, undecided
 from . import applying, moving, ore
 from .algebra import OperatorAlgebra
+from .maple_equations import left_sides
 from .solving import Solving
 
 _LONGEST_WITH_ROOT_OF = 400
@@ -349,23 +348,7 @@ class Operator(Typeset, OperatorAlgebra, AlgebraElement, Solving):
             sage: DiffOperatorRing(R)(theta^2).maple_text()
             'x^2*diff(y(x), x$2) + x*diff(y(x), x)'
         """
-        ring = self.parent()
-        style = Maple(ring._chart)
-        x = style.name(ring._chart.name)
-        if not ring._chart.is_origin and (ring._chart.at_infinity or not ring._derivatives):
-            return self.at(0).maple_text()
-        texts = [coefficient.render(style) for coefficient in self._coefficients]
-        taken = {*ring._names_in_use(), *re.findall(r"\w+", " ".join(texts))}
-        y = f"{unused_name(['y', 'u', 'v', 'w'], taken)}({x})"
-        terms = []
-        for i, coefficient in reversed(list(enumerate(self._coefficients))):
-            if ring._derivatives:
-                applied = f"diff({y}, {x}${i})" if i > 1 else f"diff({y}, {x})"
-            else:
-                applied = f"theta({y}, {x}, {i})"
-            if not coefficient.is_zero():
-                terms.append(style.product(texts[i], applied if i else y))
-        return style.sum(terms)
+        return left_sides([[self]])[0]
 
 
 def _vanishes(difference: Coefficient) -> bool | None:

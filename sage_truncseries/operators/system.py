@@ -28,6 +28,7 @@ from ..support.limits import as_integer, check_limit, checked_initial, checked_t
 from ..support.notices import warn
 from ..systems.precision import needed_precisions
 from . import system_points
+from .maple_equations import left_sides
 from .system_input import as_entry, is_list, is_operator, ring_of, square
 from .system_source import MatrixSource
 
@@ -168,6 +169,19 @@ class DifferentialSystem(SageObject, Typeset):
         style, columns = Latex(self._ring._chart), "r" * len(self._rows)
         body = r" \\ ".join(" & ".join(entry._render(style) for entry in row) for row in self._rows)
         return rf"\left(\begin{{array}}{{{columns}}} {body} \end{{array}}\right) Y = 0"
+
+    def maple_text(self) -> str:
+        r"""
+        Return the Maple list of the equations, in the unknowns ``y1(x), y2(x), ...``.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import DiffOperatorRing, DifferentialSystem
+            sage: R.<x> = QQ[]; B.<Dx> = DiffOperatorRing(R)
+            sage: DifferentialSystem.first_order(Dx, [[0, 1], [x, 0]]).maple_text()
+            '[diff(y1(x), x) - y2(x) = 0, -x*y1(x) + diff(y2(x), x) = 0]'
+        """
+        return f"[{', '.join(f'{side} = 0' for side in left_sides(self._rows, True))}]"
 
     def matrix(self) -> Any:
         r"""

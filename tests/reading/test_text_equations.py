@@ -113,6 +113,8 @@ def test_a_system_has_one_variable():
         ("y' = p y + p(x)", "p*(x)", "in every place"),
         ("y'' + y^(n)", "y^n", "derivative"),
         ("y' = t*x", "ivar='x'", "ivar='t'"),
+        ("psi'' + (2n + 1 - xi^2) psi", "ivar='xi'", "ivar='x'"),
+        ("y'' + xi*y", "ivar='xi'", "ivar='x'"),
         ("w'' + z*w", "ivar='z'", "ivar='x'"),
         ("z(1 - z) w'' + (c - (a + b + 1) z) w' - a b w", "ivar='z'", "ivar='x'"),
         ("r(r - 2 M) u'' + u", "ivar='r'", "ivar='x'"),
@@ -209,3 +211,26 @@ def test_mangled_equations_give_only_clear_errors():
         except ValueError as error:
             assert isinstance(error, ReadError) or "unknown" in str(error)
     assert 50 < read < 1000
+
+
+@pytest.mark.parametrize(
+    "text, name",
+    [
+        ("y'' + 2/r*y' + y", "r"),
+        ("u'' + (1 - 2*eta/rho)*u", "rho"),
+        ("y'' + cos(tau)*y", "tau"),
+        ("s^2*y'' + y", "s"),
+        ("eta*y'' + (1 - eta)*y'", "eta"),
+    ],
+)
+def test_a_name_that_may_be_the_variable_draws_a_warning(text, name):
+    with pytest.warns(UserWarning, match=f"ivar='{name}' or ivar='x'") as caught:
+        desolve_series(text, top=1)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plain_factor_or_a_named_variable_draws_no_warning():
+    assert desolve_series("y' = r*y*(1 - y)", ics=[0, 2], top=1).variable() == "x"
+    assert desolve_series("y' = -y/tau", ics=[0, 2], top=1, ivar="t").variable() == "t"
+    assert desolve_series("y' = x*y/rho", ics=[0, 2], top=1).variable() == "x"

@@ -8,7 +8,7 @@ from prompt import q, symbolic, x, y
 from sage.all import CC, QQ, SR, ComplexField, Infinity, QQbar, function, latex, sage_eval
 from sage.repl.rich_output import get_display_manager
 
-from sage_truncseries import DiffOperatorRing, ThetaOperatorRing, desolve_series
+from sage_truncseries import DifferentialSystem, DiffOperatorRing, ThetaOperatorRing, desolve_series
 
 a, b, gamma = SR.var("a b gamma")
 T = ThetaOperatorRing(SR["x"]).gen()
@@ -104,6 +104,16 @@ def test_maple_text_has_maples_names():
         solve("y1 == erfinv(x)", ics=[QQ(1) / 2, 0], top=1).maple_text()
 
 
+def test_the_maple_text_of_a_system_reads_back():
+    y1 = SR.var("y1")
+    system = DifferentialSystem([[S.gen() ** 2 + y1, x], [1 - x, S.gen()]])
+    equations = re.findall(r"(?:\[|, )(.*? = 0)", system.maple_text())
+    assert equations[0] == "diff(u1(x), x$2) + y1*u1(x) + x*u2(x) = 0"
+    read = desolve_series(equations, ["u1", "u2"], ics=[0, [1, 2], 3], top=5)
+    solved = system.series_solution([[1, 2], 3], top=5)
+    assert [*map(str, read)] == [*map(str, solved)]
+
+
 def test_every_result_has_maple_text_without_words():
     results = saved_objects.make()
     results["undetermined"] = results["formal"].undetermined()[0]
@@ -111,7 +121,7 @@ def test_every_result_has_maple_text_without_words():
     results["series"] = solve("y1 == y", ics=[0, 1])
     results["far"] = q("D^2 - x").at(-Infinity).formal_solutions(1)
     results["component"] = results.pop("nonlinear system")[0]
-    for name in results.keys() - {"ring", "coefficient", "system"}:
+    for name in results.keys() - {"ring", "coefficient"}:
         text = re.sub(r'#.*|"\w+"', "", results[name].maple_text())
         assert not re.search(r"[a-z]{2} [a-z]|\?|!=|\.\.\.|:", text), name
         assert all(text.count(one) == text.count(other) for one, other in ("()", "[]", "{}"))

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...series.function_names import CONSTANT_NAMES, maple_name
+from ...support.notices import warn
 from .functions import is_function, may_be_a_symbol
 from .setting import Setting
 from .syntax import Syntax
 from .tokens import GREEK_NAMES, ambiguous
 
 NAMED = ("name", "call", "prime", "slots")
+_VARIABLES_OR_PARAMETERS = ("r", "rho", "s", "tau", "eta", "zeta", "theta", "phi")
 
 
 def distinct(names: Iterable[str | None]) -> list[str]:
@@ -181,20 +183,35 @@ class Survey:
         # In t(1 - t) the bracket may be a factor, so that is no sign of a function.
         applied = {n.text for n in self.nodes if n.kind == "call" and n.sole_name} - self.bare
         free = self.mentioned.difference(unknowns, applied, self.names("prime"))
+        free -= self.operators(None)
         likely = [name for name in "xt" if name in free]
         arguments = (
             n.sole_name for n in self.nodes if n.kind == "call" and not is_function(n.text)
         )
         likely = likely or [name for name in distinct(arguments) if name in free]
         if not likely and "x" not in unknowns:
-            others = [name for name in ("z" if "y" in unknowns else "zrs") if name in free]
-            likely = [*others, "x"]
+            usual = ("z", "xi") if "y" in unknowns else ("z", "xi", "r", "s")
+            likely = [*(name for name in usual if name in free), "x"]
+            if len(likely) == 1:
+                self._warn_of_other_variables(free)
         if len(likely) > 1:
             a, b = likely[:2]
             y, place = unknowns[0] if unknowns else "y", next(n for n in self.nodes if n.text == a)
             first, second = f"{y}'({a}) or ivar='{a}'", f"{y}'({b}) or ivar='{b}'"
             raise ambiguous("the variable", first, second, place.position)
         return next(name for name in [*likely, "t", "s"] if name not in unknowns)
+
+    def _warn_of_other_variables(self, free: Collection[str]) -> None:
+        """One plain factor, as the r of ``y' = r*y``, gives no cause."""
+        bases = {node.children[0].text for node in self.nodes if node.kind in ("^", "raised")}
+        for name in (name for name in _VARIABLES_OR_PARAMETERS if name in free):
+            uses = sum(node.kind in NAMED and node.text == name for node in self.nodes)
+            if uses > 1 or name in bases or self.is_in_formula(name):
+                warn(
+                    f"the text names no variable, so it is solved in x, with {name} as a parameter; "
+                    f"say which is meant with ivar='{name}' or ivar='x'"
+                )
+                return
 
 
 @dataclass(frozen=True)
