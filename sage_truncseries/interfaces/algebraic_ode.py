@@ -340,7 +340,7 @@ class AlgebraicODE(Formula):
             [1 + 1/3*x^2 + O(x^3), c1*x + (-c1^2 + 1)*x^2 + O(x^3) for any c1]
             sage: AlgebraicODE(x*diff(y, x) - 12*y - x^12, y).series_solutions(top=8)
             []
-            there is no power series solution
+            there is no power series solution; puiseux=True also finds poles and branch points
         """
         values, top = checked_initial(initial), top_or_default(checked_top(top))
         bound = _bound(bound)

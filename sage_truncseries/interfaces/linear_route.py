@@ -23,7 +23,7 @@ from ..reading.linear_forms import LinearEquation, linear_equation
 from ..series.chart import Chart
 from ..series.notation import Plain
 from ..solutions.formal import FormalSolution
-from ..solutions.formal_basis import InhomogeneousSolutions
+from ..solutions.inhomogeneous import InhomogeneousSolutions
 from ..support.aliases import Field
 from .results import initial_value_result
 from .right_sides import mapped_terms, require_whole_powers

@@ -34,7 +34,9 @@ def initial_value_result(jet: Jet, index: int, chart: Chart) -> Series | FormalS
         return FormalSolution._of_series(chart, jet, index)
     if "pi" in parameter_names(jet.field):  # SR would take that ring's variable for a symbol
         jet = jet.mapped(conversion(jet.field, CONSTANTS))
-    if jet.field is CONSTANTS:
-        if all(map(_is_elementary, {g for c in jet.poly for g in c._generators()})):
-            jet = jet.mapped(FieldMap(CONSTANTS, SR, SR))
-    return power_series(jet, chart)
+    generators = {g for c in jet.poly for g in c._generators()} if jet.field is CONSTANTS else None
+    if generators is None or not all(map(_is_elementary, generators)):
+        return power_series(jet, chart)
+    series = power_series(jet.mapped(FieldMap(CONSTANTS, SR, SR)), chart)
+    series._exact_terms = jet
+    return series

@@ -21,6 +21,7 @@ from sage.rings.power_series_ring import PowerSeriesRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
+from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..constants.embeddings import Descent, FieldMap, conversion
@@ -188,7 +189,12 @@ class Jet:
         return self.poly[index] if 0 <= index <= self.poly.degree() else self.field.zero()
 
     def terms(self) -> Iterator[tuple[int, Number]]:
-        return ((self.shift + k, c) for k, c in enumerate(self.poly.list()) if c)
+        return ((self.shift + k, c) for k, c in enumerate(self.poly.list()) if self.is_present(c))
+
+    @staticmethod
+    def is_present(term: Number) -> bool:
+        """As ``bool``, which for a symbolic expression would start a proof."""
+        return not term.is_trivial_zero() if isinstance(term, Expression) else bool(term)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Jet):

@@ -142,10 +142,16 @@ class OperatorRing(OffersWhatWorks, Coercion, UniqueRepresentation, Parent):
         return style.name(name)
 
     def _repr_(self) -> str:
-        x, local = self._chart.name, Plain(self._chart).local_variable()
-        by = "d/d" + (f"({local})" if self._chart.at_infinity else x)
-        meaning = by if self._derivatives else f"{Plain(self._chart).factor(local)}*{by}"
-        return f"Ring of operators in {self.variable_name()} = {meaning} with series in {local} over {self.base_ring()}"
+        def text(style: Plain) -> str:
+            local = style.local_variable()
+            by = "d/d" + (f"({local})" if self._chart.at_infinity else self._chart.name)
+            meaning = by if self._derivatives else f"{style.factor(local)}*{by}"
+            generator = f"{self.variable_name()} = {meaning}"
+            return (
+                f"Ring of operators in {generator} with series in {local} over {self.base_ring()}"
+            )
+
+        return Plain(self._chart).in_one_line(text)
 
     def _latex_(self) -> str:
         style = Latex(self._chart)

@@ -288,7 +288,7 @@ class Solving:
             )
         if index > 1:
             raise ValueError("a lazy series needs an equation without fractional powers")
-        return lazy_series(series, chart.variable, partial(_longer, source, values, right))
+        return lazy_series(series, chart, partial(_longer, source, values, right))
 
 
 @stored_function("longer series solution")

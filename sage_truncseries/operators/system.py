@@ -344,7 +344,7 @@ class DifferentialSystem(SageObject, Typeset):
             return as_vector([power_series(jet, chart) for jet in jets])
         longer = partial(_longer, source, values, right)
         return as_vector(
-            [lazy_series(jet, chart.variable, partial(longer, j)) for j, jet in enumerate(jets)]
+            [lazy_series(jet, chart, partial(longer, j)) for j, jet in enumerate(jets)]
         )
 
     def required_precision(self, top: Any) -> list[list[list[Number]]]:

@@ -39,6 +39,7 @@ from .display import Rendered
 from .evaluation import Evaluable
 from .formal_ring import FormalRing
 from .notation import Plain
+from .plain import LEFT_OUT
 from .substitution import Substitution, by_name
 from .symbolic_operands import beside_formula
 
@@ -53,7 +54,7 @@ _KEEP_THE_POINT = """
     map_coefficients nth_root power_series shift sin sinh sqrt square_root tan tanh
     truncate_laurentseries truncate_neg truncate_powerseries valuation_zero_part
 """.split()
-_NOTE = """
+KEPT_BY_ARITHMETIC = """
         Like all arithmetic, it keeps the point of expansion::
 
             sage: from sage_truncseries import desolve_series
@@ -115,13 +116,14 @@ def _keeping_the_point(name: str, original: Callable) -> Callable:
         result = getattr(_plain(self), name)(*map(_plain, arguments), **options)
         return in_chart(result, chart, self.parent())
 
-    method.__doc__ = f"{original.__doc__ or ''}\n{_NOTE}"
+    method.__doc__ = f"{original.__doc__ or ''}\n{KEPT_BY_ARITHMETIC}"
     return method
 
 
 class _ChartSeries(Rendered, Evaluable):
     parent: Callable[[], Ring]
     variable: Callable[[], str]
+    _exact_terms: Jet | None = None  # of a series over SR, which would be slow to read again
 
     def __init_subclass__(cls) -> None:
         for name in _ARITHMETIC + _KEEP_THE_POINT:
@@ -149,7 +151,7 @@ class _ChartSeries(Rendered, Evaluable):
         return self._from_state(chart, chart.variable, jet)
 
     def _render(self, style: Plain) -> str:
-        return style.sage_series(self._jet)
+        return style.sage_series(self._exact_terms or self._jet)
 
     def _is_written_by_sage(self) -> bool:
         """Sage's own text is kept where it is exact."""
@@ -158,8 +160,12 @@ class _ChartSeries(Rendered, Evaluable):
             numbers = numbers.base_ring()
         return self._chart.is_origin and numbers not in (AA, QQbar, CONSTANTS, SR)
 
-    def _repr_(self) -> str:
-        return repr(_plain(self)) if self._is_written_by_sage() else super()._repr_()
+    def _whole(self) -> str:
+        return repr(_plain(self)) if self._is_written_by_sage() else super()._whole()
+
+    def _brief(self) -> str:
+        text = super()._brief()
+        return self._whole() if LEFT_OUT not in text and self._is_written_by_sage() else text
 
     def _latex_(self) -> str:
         return str(_plain(self)._latex_()) if self._is_written_by_sage() else super()._latex_()

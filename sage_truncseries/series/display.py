@@ -5,31 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ..support.compat import is_notebook
+from ..support.compat import is_displaying, is_notebook
 from ..support.interrupts import guarded
+from .abridged import Abridged, shortened
 from .chart import Chart
 from .notation import Latex, Maple, Plain
-from .plain import LEFT_OUT, MOST_CHARACTERS
+from .plain import LEFT_OUT
 
-_MOST_TERMS, _MOST_LINES = 200, 60
-_ADVICE = f"({LEFT_OUT} stands for what is too long to show; print(_) shows all of it)"
-
-
-def shortened(text: str) -> str:
-    """Each line keeps its beginning and its end, where the O-term is."""
-    if len(text) <= MOST_CHARACTERS:
-        return text
-    lines = text.split("\n")
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES // 2 : -_MOST_LINES // 2] = [LEFT_OUT]
-    room = max(MOST_CHARACTERS // (2 * len(lines)), 200)
-    return "\n".join(line if len(line) <= room else _cut(line, room) for line in lines)
-
-
-def _cut(line: str, room: int) -> str:
-    """At blanks, so that no part of a number is taken for a number."""
-    start, end = line[: 3 * room // 4], line[-room // 4 :]
-    return f"{start.rpartition(' ')[0]} {LEFT_OUT} {end.partition(' ')[2]}"
+_ADVICE = "is too long to show; print(_) shows all of it"
 
 
 class Typeset:
@@ -50,15 +33,13 @@ class Typeset:
     def _rich_repr_(self, display: Any, **options: Any) -> Any:
         text = shortened(self._brief())
         if LEFT_OUT in text:
-            return display.types.OutputPlainText(f"{text}\n{_ADVICE}")
+            return display.types.OutputPlainText(f"{text}\n({LEFT_OUT} stands for what {_ADVICE})")
+        if display.preferences.text is not None:
+            return None
         output = display.types.OutputHtml
-        if (
-            is_notebook(display)
-            and display.preferences.text is None
-            and output in display.supported_output()
-        ):
+        if is_notebook(display) and output in display.supported_output():
             return output(f"<html>{self._repr_latex_()}</html>")
-        return None
+        return display.types.OutputPlainText(text)
 
 
 class Rendered(Typeset):
@@ -78,12 +59,16 @@ class Rendered(Typeset):
         return style.written(self._render, self._reserved_names())
 
     def _brief(self) -> str:
-        style = Plain(self._chart)
-        style.most_terms = _MOST_TERMS
-        return self._written(style)
+        return self._written(Abridged(self._chart))
+
+    def _whole(self) -> str:
+        return self._written(Plain(self._chart))
 
     def _repr_(self) -> str:
-        return self._written(Plain(self._chart))
+        if not is_displaying():
+            return self._whole()
+        # An entry of a list or a vector, under which no line can be put.
+        return shortened(self._brief()).replace(LEFT_OUT, f"<what {_ADVICE}>", 1)
 
     def _latex_(self) -> str:
         return self._written(Latex(self._chart))

@@ -61,7 +61,7 @@ class FormalRing(OffersWhatWorks, WithEqualityById, Parent):
         return self.element_class(self, blocks)
 
     def _repr_(self) -> str:
-        return f"Ring of formal solutions in {Plain(self._chart).local_variable()}"
+        return f"Ring of formal solutions in {Plain(self._chart).in_one_line(Plain.local_variable)}"
 
     def _latex_(self) -> str:
         return rf"\operatorname{{Formal}}\left({Latex(self._chart).local_variable()}\right)"

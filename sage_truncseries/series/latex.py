@@ -15,7 +15,7 @@ from .plain import Plain
 
 class Latex(Plain):
     times = " "
-    reads_back = False
+    reads_back = is_sages = False
     unequal = r"\neq"
     dots = r"\cdots"
     imaginary_unit = "i"

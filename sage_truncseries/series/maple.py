@@ -21,7 +21,7 @@ from .plain import Plain, grouped
 
 class Maple(Plain):
     unequal = "<>"
-    has_root_of = True
+    has_root_of, is_sages = True, False
 
     def __init__(self, chart: Chart) -> None:
         super().__init__(chart, exact=True)
@@ -39,6 +39,9 @@ class Maple(Plain):
 
     def with_remarks(self, text: str, remarks: Sequence[str]) -> str:
         return "\n".join([text, *(f"# {remark}" for remark in remarks)])
+
+    def vector(self, entries: Iterable[str]) -> str:
+        return f"Vector([{', '.join(entries)}])"
 
     def listed(self, entries: Sequence[str]) -> str:
         return f"[{', '.join(entries)}]"

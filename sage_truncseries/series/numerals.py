@@ -99,7 +99,7 @@ class Numerals:
             index = maple_roots(polynomial).index(value) + 1
             return style.call("RootOf", style.polynomial(polynomial, ["_Z"]), f"index = {index}")
         digits = digits_that_tell_apart(polynomial)
-        near = approximation(ComplexField(4 * digits + 40)(value), digits, style)
+        near = approximation(ComplexField(4 * digits + 12)(value), digits, style)
         return self._names.mark(style.polynomial(polynomial, [UNKNOWN]), near, True)
 
     def read(self, formula: Symbolic) -> Constant | None:
@@ -128,7 +128,10 @@ class Numerals:
         for factor, power in factors.items():
             content, text = self._once((frame, factor), lambda f=factor: self._primitive(frame, f))  # type: ignore[misc]
             scale /= content**power
-            below.append(style.raised(text, str(power)))
+            if factor.is_monomial():
+                below.append(self._power(frame.used([factor])[0], power * int(factor.degree())))
+            else:
+                below.append(style.raised(text, str(power)))
         terms = self._terms(frame, top * scale)
         common = gcd([c for c, _ in terms]).denominator()
         below.sort(key=lambda text: (style.factor(text) != text or text[0] in "(\\", text))

@@ -20,15 +20,13 @@ from sage.symbolic.ring import SR
 from ..constants.fields import has_parameters, is_polynomial_ring, monomials, rational_value
 from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import Function
-from ..kernels.jets import Jet
+from ..kernels.jets import Jet, Precision
 from ..support.aliases import Number, Polynomial, Symbolic
 from ..support.interrupts import text_of
 from .chart import Chart
 from .numerals import Numerals
 
 LEFT_OUT = "<...>"
-MOST_CHARACTERS = 8000  # at the prompt
-_FIRST_TERMS = 12
 _BRACKET = re.compile(r"([(){}])")
 
 
@@ -61,13 +59,13 @@ class Plain:
     """
 
     times = "*"
-    reads_back = True
+    reads_back = is_sages = True
     unequal = "!="
     dots = "..."
     imaginary_unit = "I"
     has_root_of = False  # whether RootOf takes a polynomial with symbolic coefficients
     root = 1  # jets are in this root of the local variable
-    most_terms: float = inf  # of a series; a longer one is shown by its first ones
+    most_terms: Precision = inf  # of a series that are worth computing for this style
 
     def __init__(self, chart: Chart, exact: bool = False) -> None:
         self.chart, self.exact = chart, exact
@@ -76,6 +74,9 @@ class Plain:
     def written(self, render: Callable[[Plain], str], taken: Iterable[str] = ()) -> str:
         """A whole result, with a line under it for the roots that it names."""
         return self.numerals.with_names(render, taken)
+
+    def in_one_line(self, render: Callable[[Plain], str]) -> str:
+        return self.written(render).replace("\n", ", ")
 
     def in_root(self, root: int) -> Plain:
         style = copy(self)
@@ -94,6 +95,9 @@ class Plain:
 
     def with_remarks(self, text: str, remarks: Sequence[str]) -> str:
         return "\n".join([text, *remarks])
+
+    def vector(self, entries: Iterable[str]) -> str:
+        return self.bracket(", ".join(entries))
 
     def listed(self, entries: Sequence[str]) -> str:
         separator = ", " if sum(map(len, entries)) < 76 else ",\n "
@@ -146,7 +150,7 @@ class Plain:
 
     def product(self, *factors: str) -> str:
         kept = [factor for factor in factors if factor != "1"]
-        if len(kept) < 2:
+        if len(kept) < 2 or kept[0] == "0":
             return kept[0] if kept else "1"
         first, *others = (self.factor(factor) for factor in kept)
         rest = self.times.join(self.bracket(f) if f.startswith("-") else f for f in others)
@@ -235,35 +239,31 @@ class Plain:
         return self.call("O", self.local_variable() if exponent == 1 else self.term("1", exponent))
 
     def _terms(self, jet: Jet, text: Callable[[int, Number], str]) -> list[str]:
-        if self.most_terms == inf:
-            return [text(*term) for term in jet.terms()]
-        # Even asking whether an algebraic term is zero costs, so those not shown are not looked at.
-        places = range(jet.shift, jet.shift + jet.poly.degree() + 1)
-        shown: list[str] = []
-        length = 0
-        for n, c in ((n, c) for n in places if (c := jet[n])):
-            is_long = jet.poly.degree() * _FIRST_TERMS >= self.most_terms * (n - jet.shift)
-            if length > MOST_CHARACTERS or (len(shown) == _FIRST_TERMS and is_long):
-                return [*shown, LEFT_OUT]
-            shown.append(text(n, c))
-            length += len(shown[-1])
-        return shown
+        return [text(*term) for term in jet.terms()]
 
-    def series(self, jet: Jet, index: int = 1) -> str:
-        """A series in the ``index``-th root of the local variable."""
+    def _ending(self, terms: list[str], jet: Jet, end: Precision | None) -> tuple[list, Precision]:
+        if end is None or end == jet.prec:
+            return terms, jet.prec
+        return terms if LEFT_OUT in terms else [*terms, LEFT_OUT], end
+
+    def series(self, jet: Jet, index: int = 1, end: Precision | None = None) -> str:
+        """A series in the ``index``-th root of the local variable.
+
+        With ``end``, the jet has only the first terms of one that goes so far.
+        """
         index *= self.root
         terms = self._terms(jet, lambda power, c: self.term(c, QQ((power, index))))
-        if jet.prec != inf:
-            terms.append(self.big_oh(QQ((jet.prec, index))))
-        return self.sum(terms)
+        terms, end = self._ending(terms, jet, end)
+        return self.sum([*terms, "0" if end == inf else self.big_oh(QQ((end, index)))])
 
-    def sage_series(self, jet: Jet) -> str:
+    def sage_series(self, jet: Jet, end: Precision | None = None) -> str:
         """At the origin as Sage writes its series, with ``x^-1`` for ``1/x``."""
-        if type(self) is not Plain or not self.chart.is_origin:
-            return self.series(jet)
+        if not self.is_sages or not self.chart.is_origin:
+            return self.series(jet, end=end)
 
         def power(n: int) -> str:
             return {0: "1", 1: self.chart.name}.get(n, f"{self.chart.name}^{n}")
 
         terms = self._terms(jet, lambda n, c: self.product(self.number(c), power(n)))
-        return self.sum([*terms, "0" if jet.prec == inf else f"O({power(jet.prec)})"])
+        terms, end = self._ending(terms, jet, end)
+        return self.sum([*terms, "0" if end == inf else f"O({power(end)})"])

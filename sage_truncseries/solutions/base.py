@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from math import inf
 from typing import Any
 
 from sage.structure.sage_object import SageObject
 
+from ..kernels.jets import Jet, Precision
 from ..series.chart import Chart
 from ..series.display import Rendered
 from ..series.notation import Plain
@@ -31,14 +33,26 @@ class Formula(Result):
     """A result that is a formula, and not a remark on others."""
 
 
-def render_list(style: Plain, entries: list[str], remarks: list[str]) -> str:
-    """A list of formulas with remarks, already in the style's markup, under it."""
-    return style.with_remarks(style.listed(entries), remarks)
+def shown_end(jets: Sequence[Jet], length: Precision) -> Precision:
+    """Where to stop combining these series, if only ``length`` terms of each will be shown."""
+    if max(jet.poly.degree() for jet in jets) <= 2 * length:
+        return inf
+    return min(jet.valuation() for jet in jets) + length + length // 8
 
 
-def sentence(style: Plain, *pieces: str) -> str:
-    """Words and formulas in turn, beginning with words."""
-    return style.sentence(*pieces)
+def entry_text(entry: Any, style: Plain) -> str:
+    """Of a result, or of a Sage vector or a list of them."""
+    if isinstance(entry, Rendered):
+        return entry._render(style)
+    texts = [entry_text(part, style) for part in entry]
+    return style.listed(texts) if isinstance(entry, list) else style.vector(texts)
+
+
+def checked_position(index: Any, count: int, noun: str) -> int:
+    index = as_integer(index, "the index")
+    if not -count <= index < count:
+        raise IndexError(f"there is no {noun} number {index}; there are {count}")
+    return index % count
 
 
 class _Entries:
@@ -72,7 +86,7 @@ class ResultList(_Entries, Rendered, SageObject, list):
         return []
 
     def _render(self, style: Plain) -> str:
-        return render_list(style, [entry._render(style) for entry in self], self._remarks(style))
+        return style.with_remarks(entry_text(list(self), style), self._remarks(style))
 
     __hash__ = None
 
@@ -102,10 +116,7 @@ class Solutions(_Entries, Formula):
         return self._entry(self._position(index))
 
     def _position(self, index: Any) -> int:
-        index = as_integer(index, "the index")
-        if not -len(self) <= index < len(self):
-            raise IndexError(f"there is no solution number {index}; there are {len(self)}")
-        return index % len(self)
+        return checked_position(index, len(self), "solution")
 
     def __iter__(self) -> Iterator[Any]:
         return (self._entry(k) for k in range(len(self)))
@@ -117,8 +128,11 @@ class Solutions(_Entries, Formula):
 
     def _render(self, style: Plain) -> str:
         entries = [self._entry_text(k, style) for k in range(len(self))]
-        label = sentence(style, "incomplete; undetermined: ")
-        return render_list(style, entries, [label + u._render(style) for u in self._undetermined])
+        return style.with_remarks(style.listed(entries), self._remarks(style))
+
+    def _remarks(self, style: Plain) -> list[str]:
+        label = style.sentence("incomplete; undetermined: ")
+        return [label + case._render(style) for case in self._undetermined]
 
     def _graphs(self, interval: tuple, options: dict[str, Any]) -> Any:
         from sage.plot.colors import rainbow  # it takes long to load

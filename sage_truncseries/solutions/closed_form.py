@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from math import inf
 from typing import Any
@@ -16,7 +16,7 @@ from sage.structure.element import parent
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
-from ..constants.conversions import as_constant, to_symbolic
+from ..constants.conversions import as_constant
 from ..constants.embeddings import Descent, adjoin_root, conversion
 from ..constants.factoring import integer_roots, monic_factors
 from ..constants.fields import (
@@ -41,7 +41,7 @@ from ..series.substitution import Substitution
 from ..storage import stored
 from ..support.aliases import Number, Polynomial, Series, Symbolic
 from ..support.limits import as_natural, checked_top, top_or_default
-from .base import Formula, ResultList, sentence
+from .base import Formula, ResultList
 from .formal import FormalSolution
 from .pochhammer import pochhammer
 
@@ -177,14 +177,12 @@ class ClosedForm(CalledAsFunction, Formula):
         power = SR(self._formal(Jet.term(self._below.base_ring(), 1)))
         if self._degree is not None:
             return power * self._chart.known_terms(self._polynomial())
-        upper, lower, scale = self._symbolic_parameters(to_formula)
+        upper, lower, scale = self._symbolic_parameters()
         return power * hypergeometric(upper, lower, scale * base ** (sign * self._step))
 
-    def _symbolic_parameters(
-        self, convert: Callable[[Number], Symbolic] = to_symbolic
-    ) -> tuple[list[Symbolic], list[Symbolic], Symbolic]:
+    def _symbolic_parameters(self) -> tuple[list[Symbolic], list[Symbolic], Symbolic]:
         upper, lower, scale = self._parameters
-        return [*map(convert, upper)], [*map(convert, lower)], convert(scale)
+        return [*map(to_formula, upper)], [*map(to_formula, lower)], to_formula(scale)
 
     def _index(self, n: Any) -> Symbolic:
         if n is None:
@@ -354,12 +352,12 @@ class ClosedForms(ResultList):
 
     def _remarks(self, style: Plain) -> list[str]:
         remarks = [
-            sentence(style, "a solution with exponent ", style.number(e), " needs a logarithm")
+            style.sentence("a solution with exponent ", style.number(e), " needs a logarithm")
             for e in self._logarithmic
         ]
         if self._irregular:
             verb = "solution has" if self._irregular == 1 else "solutions have"
-            remarks.append(sentence(style, f"{self._irregular} {verb} an exponential part"))
+            remarks.append(style.sentence(f"{self._irregular} {verb} an exponential part"))
         return remarks
 
     def logarithmic_exponents(self) -> list[Number]:

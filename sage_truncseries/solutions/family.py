@@ -21,9 +21,10 @@ from ..series.notation import Maple, Plain
 from ..series.substitution import Substitution, by_name, parameters_in
 from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial, Series, Symbolic
-from ..support.limits import as_integer
-from .base import Formula, ResultList, sentence
+from .base import Formula, ResultList, checked_position
 from .free_constants import Specialization
+
+_NONE = "there is no power series solution; puiseux=True also finds poles and branch points"
 
 
 @stored("family")
@@ -87,7 +88,7 @@ class Family(CalledAsFunction, Formula):
             pieces += [" and " if place else " with ", condition]
         if self._open_question:
             pieces += [f" (not certified: {style.words(self._open_question)})"]
-        return sentence(style, *pieces)
+        return style.sentence(*pieces)
 
     @property
     def _constants(self) -> Field:
@@ -330,8 +331,8 @@ class Families(ResultList):
     def _remarks(self, style: Plain) -> list[str]:
         if not self._is_exhaustive:
             found = "other solutions" if self else "a solution; none was found for generic ones"
-            return [sentence(style, f"special initial values may give {found}")]
-        return [] if self else [sentence(style, "there is no power series solution")]
+            return [style.sentence(f"special initial values may give {found}")]
+        return [] if self else [style.sentence(_NONE)]
 
     def is_complete(self) -> bool:
         r"""
@@ -371,6 +372,4 @@ class Families(ResultList):
             sage: desolve_series("y' = y^2 + O(x^2)").counterexample()
             (-y(x)^2 + diff(y(x), x) == 0, -x^2 - y(x)^2 + diff(y(x), x) == 0)
         """
-        if not -len(self) <= (position := as_integer(index, "the index")) < len(self):
-            raise IndexError(f"there is no family number {position}; there are {len(self)}")
-        return self[position].counterexample()
+        return self[checked_position(index, len(self), "family")].counterexample()

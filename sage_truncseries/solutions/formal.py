@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from math import lcm
-from typing import Any
+from typing import Any, NoReturn
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -114,6 +114,14 @@ class FormalSolution(FormalSum):
     def _series(self, jet: Jet) -> Series:
         return laurent_series(jet, self._root_chart())
 
+    def __getitem__(self, power: Any) -> NoReturn:
+        raise TypeError(
+            "a formal solution may have several series, so it takes no index; use s.series()[n], "
+            "or s.log_coefficients()[k][n] for the series at log(x)^k"
+        )
+
+    __iter__ = None  # Python and Sage would take it for a sequence
+
     def summands(self) -> list[FormalSolution]:
         r"""
         Return the terms of a sum, one for each exponential part and class of exponents.
@@ -192,8 +200,8 @@ class FormalSolution(FormalSum):
         if not lazy:
             return [self._series(part) for part in self._parts]
         self._basis_origin("lazy series")[0].require_no_tails("a lazy series")
-        name = self._root_chart().variable
-        return [lazy_series(w, name, partial(_longer, self, k)) for k, w in enumerate(self._parts)]
+        chart = self._root_chart()
+        return [lazy_series(w, chart, partial(_longer, self, k)) for k, w in enumerate(self._parts)]
 
     def series(self) -> Series:
         r"""

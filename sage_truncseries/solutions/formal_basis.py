@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
@@ -11,7 +11,7 @@ from sage.symbolic.ring import SR
 from ..series.chart import Chart
 from ..series.evaluation import CalledAsFunction
 from ..series.local_series import constant_names
-from ..series.notation import Latex, Maple, Plain
+from ..series.notation import Plain
 from ..series.substitution import Substitution, parameters_in
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
@@ -179,68 +179,3 @@ class GeneralSolution(CalledAsFunction, Formula):
             (c1, c2)
         """
         return tuple(SR.symbol(name) for name in self._names)
-
-
-@stored("inhomogeneous solutions")
-class InhomogeneousSolutions(NamedTuple):
-    r"""
-    The pair of a particular solution and the formal solutions of the homogeneous equation.
-
-    EXAMPLES::
-
-        sage: from sage_truncseries import desolve_series
-        sage: y = function('y')(x)
-        sage: particular, homogeneous = desolve_series(x*diff(y, x) == exp(x), y, top=2)
-        sage: particular
-        (x + 1/4*x^2 + O(x^3)) + (1 + O(x^3))*log(x)
-        sage: homogeneous
-        [1 + O(x^3)]
-    """
-
-    particular: FormalSolution
-    homogeneous: FormalSolutions
-
-    def _state(self) -> tuple:
-        return tuple(self)
-
-    def _render(self, style: Plain) -> str:
-        particular, homogeneous = self.particular._render(style), self.homogeneous._render(style)
-        if isinstance(style, Maple):
-            first, *remarks = homogeneous.split("\n")
-            return "\n".join([f"[{particular}, {first}]", *remarks])
-        if isinstance(style, Latex):
-            return rf"{particular} + \operatorname{{span}}{homogeneous}"
-        return f"particular: {particular}\nhomogeneous: {homogeneous}"
-
-    def __repr__(self) -> str:
-        return Plain(self.particular._chart).written(self._render)
-
-    def _latex_(self) -> str:
-        return Latex(self.particular._chart).written(self._render)
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._latex_()}$"
-
-    def maple_text(self) -> str:
-        r"""
-        Return the Maple list of the particular solution and the list of the others.
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import desolve_series
-            sage: desolve_series("y' = y + 1", top=1).maple_text()
-            '[x*(1 + O(x)), [1 + x + O(x^2)]]'
-        """
-        return self._render(Maple(self.particular._chart))
-
-    def subs(self, *values: Any, **named: Any) -> tuple[FormalSolution, list[FormalSolution]]:
-        r"""
-        Return the particular solution and the list of the others, with values for parameters.
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import desolve_series
-            sage: desolve_series("y' = a*y + a", top=1).subs(a=2)
-            (x*(2 + O(x)), [1 + 2*x + O(x^2)])
-        """
-        return self.particular.subs(*values, **named), self.homogeneous.subs(*values, **named)

@@ -7,6 +7,7 @@ from math import inf
 from typing import Any
 
 from sage.categories.action import Action
+from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 from sage.structure.parent import Parent
@@ -75,6 +76,9 @@ class CoercingRing(FormalRing):
     def _get_action_(self, other: Any, operation: Any, self_on_left: bool) -> Action | None:
         if operation not in (operator.add, operator.sub, operator.mul, operator.truediv):
             return None
+        if isinstance(other, MatrixSpace) and operation in (operator.add, operator.sub):
+            is_square = other.nrows() == other.ncols()
+            return _OnTheDiagonal(other, self, not self_on_left, operation) if is_square else None
         if isinstance(other, Parent) and not isinstance(other, (FormalRing, SymbolicRing)):
             functions = series_ring(other)
             is_number = other.base_ring() is other and hasattr(other, "characteristic")
@@ -100,6 +104,17 @@ class _MixedArithmetic(Action):
                 converted = ring._converted(other, length + missing)
         operands = (converted, own) if self.is_left() else (own, converted)
         return self.operation()(*operands)
+
+
+class _OnTheDiagonal(Action):
+    """Sage's own sum of a matrix and a scalar takes a bare O-term for zero."""
+
+    def _act_(self, matrix: Any, own: FormalSum) -> Any:
+        ring, places = own.parent(), range(matrix.nrows())
+        space = MatrixSpace(ring, len(places))
+        scalar = space([own if i == j else ring.zero() for i in places for j in places])
+        matrix = space(matrix.list())
+        return self.operation()(*((matrix, scalar) if self.is_left() else (scalar, matrix)))
 
 
 def _shortfall(summand: FormalSum, own: FormalSum) -> int:

@@ -9,9 +9,8 @@ from ..constants.symbolic_field import CONSTANTS
 from ..series.local_series import constant_names
 from ..series.notation import Plain
 from ..storage import stored
-from .base import render_list, sentence
 from .formal import FormalSolution, SolutionRing
-from .vectors import SystemSource, Vector, VectorSolutions, as_vector, vector_text
+from .vectors import SystemSource, Vector, VectorSolutions, as_vector
 
 
 @stored("formal vectors")
@@ -66,15 +65,11 @@ class FormalVectors(VectorSolutions):
         return self._vectors
 
     def _entry_text(self, index: int, style: Plain) -> str:
-        return vector_text(style, (entry._render(style) for entry in self._vectors[index]))
+        return style.vector(entry._render(style) for entry in self._vectors[index])
 
-    def _render(self, style: Plain) -> str:
-        entries = [self._entry_text(k, style) for k in range(len(self))]
-        label = sentence(style, "incomplete; undetermined: ")
+    def _remarks(self, style: Plain) -> list[str]:
         doubt = "all terms hold, but it is not proved that solution {} can have no more"
-        remarks = [label + u._render(style) for u in self._undetermined]
-        remarks += [sentence(style, doubt.format(i)) for i in self._unproved]
-        return render_list(style, entries, remarks)
+        return super()._remarks(style) + [style.sentence(doubt.format(i)) for i in self._unproved]
 
     def basis(self) -> list[Vector]:
         r"""

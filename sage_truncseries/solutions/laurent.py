@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from math import inf
 from typing import Any
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..constants.fields import jet_ring
-from ..kernels.jets import Jet
+from ..kernels.jets import Jet, Precision
 from ..series.lazy import lazy_series
 from ..series.local_series import constant_names, laurent_series
 from ..series.notation import Plain
 from ..storage import stored, stored_function
 from ..support.aliases import Series
 from ..support.interrupts import guarded
-from .base import Solutions
+from .base import Solutions, shown_end
 from .pictures import KnownRange, precision_chart
 from .source import Source
 
@@ -66,12 +67,15 @@ class LaurentSolutions(Solutions):
     def __len__(self) -> int:
         return len(self._basis)
 
+    def _end(self, index: int) -> int:
+        return min(jet.prec for jet in self._basis[index:])
+
     @guarded
-    def _general(self, index: int) -> Jet:
+    def _general(self, index: int, length: Precision = inf) -> Jet:
         field = self._source.field
         names = constant_names(len(self), self._source.names)
         ring = PolynomialRing(field, len(names), names)
-        prec = min(jet.prec for jet in self._basis[index:])
+        prec = min(self._end(index), shown_end(self._basis[index:], length))
         total = Jet.zero(ring, prec)
         for constant, jet in list(zip(ring.gens(), self._basis, strict=True))[index:]:
             if jet.shift < prec:
@@ -83,7 +87,7 @@ class LaurentSolutions(Solutions):
         return laurent_series(self._general(index), self._chart)
 
     def _entry_text(self, index: int, style: Plain) -> str:
-        return style.sage_series(self._general(index))
+        return style.sage_series(self._general(index, style.most_terms), self._end(index))
 
     def basis(self, lazy: bool = False) -> list[Series]:
         r"""
@@ -109,7 +113,7 @@ class LaurentSolutions(Solutions):
             return [laurent_series(jet, self._chart) for jet in self._basis]
         self._source.require_no_tails("a lazy series")
         return [
-            lazy_series(jet, self._chart.variable, partial(_longer, self._source, index))
+            lazy_series(jet, self._chart, partial(_longer, self._source, index))
             for index, jet in enumerate(self._basis)
         ]
 

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from math import inf
 from typing import Any
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..constants.fields import jet_ring
-from ..kernels.jets import Jet
+from ..kernels.jets import Jet, Precision
 from ..series.lazy import lazy_series
 from ..series.local_series import constant_names, laurent_series
 from ..series.notation import Plain
 from ..storage import stored, stored_function
 from ..support.interrupts import guarded
+from .base import shown_end
 from .formal import FormalSolution
-from .vectors import SystemSource, Vector, VectorSolutions, as_vector, vector_text
+from .vectors import SystemSource, Vector, VectorSolutions, as_vector
 
 
 @stored("laurent vectors")
@@ -60,14 +62,15 @@ class LaurentVectors(VectorSolutions):
     def __len__(self) -> int:
         return len(self._basis)
 
+    def _ends(self, index: int) -> list[int]:
+        return [min(jet.prec for jet in own) for own in zip(*self._basis[index:], strict=True)]
+
     @guarded
-    def _general(self, index: int) -> list[Jet]:
+    def _general(self, index: int, length: Precision = inf) -> list[Jet]:
         names = constant_names(len(self), self._source.names)
         ring = PolynomialRing(self._source.field, len(names), names)
-        total = [
-            Jet.zero(ring, min(jet.prec for jet in own))
-            for own in zip(*self._basis[index:], strict=True)
-        ]
+        shown = shown_end([jet for vector in self._basis[index:] for jet in vector], length)
+        total = [Jet.zero(ring, min(end, shown)) for end in self._ends(index)]
         for k in range(index, len(self)):
             power, first = self._pivots[k]
             factor = ring.gen(k) - total[first][power]
@@ -83,7 +86,8 @@ class LaurentVectors(VectorSolutions):
         return self._as_vector(self._general(index))
 
     def _entry_text(self, index: int, style: Plain) -> str:
-        return vector_text(style, map(style.series, self._general(index)))
+        jets = zip(self._general(index, style.most_terms), self._ends(index), strict=True)
+        return style.vector(style.series(jet, end=end) for jet, end in jets)
 
     def _columns(self) -> list[list[FormalSolution]]:
         return [[FormalSolution._of_series(self._chart, jet, 1) for jet in v] for v in self._basis]
@@ -111,7 +115,7 @@ class LaurentVectors(VectorSolutions):
         return [
             as_vector(
                 [
-                    lazy_series(jet, self._chart.variable, partial(_longer, self._source, i, j))
+                    lazy_series(jet, self._chart, partial(_longer, self._source, i, j))
                     for j, jet in enumerate(vector)
                 ]
             )

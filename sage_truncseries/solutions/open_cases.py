@@ -11,7 +11,7 @@ from ..series.chart import Chart
 from ..series.notation import Plain
 from ..storage import stored
 from ..support.aliases import Number
-from .base import Result, sentence
+from .base import Result
 from .family import Families, Family
 
 DEPENDS_ON_O_TERMS = "whether there are any, and which, depends on the O-terms"
@@ -62,7 +62,7 @@ class OpenCase(Result):
         pieces = ["solutions ", series]
         for place, condition in enumerate(conditions):
             pieces += [" and " if place else " with ", condition]
-        return sentence(style, *pieces, f": {style.words(self._reason)}")
+        return style.sentence(*pieces, f": {style.words(self._reason)}")
 
     def reason(self) -> str:
         r"""
@@ -107,7 +107,7 @@ class SearchedFamilies(Families):
         return *super()._state(), self._open_cases
 
     def _remarks(self, style: Plain) -> list[str]:
-        label = sentence(style, "incomplete; undetermined: ")
+        label = style.sentence("incomplete; undetermined: ")
         remarks = [label + case._render(style) for case in self._open_cases]
         return remarks if remarks and self._is_exhaustive else remarks + super()._remarks(style)
 

@@ -20,7 +20,7 @@ from ..series.local_series import laurent_series
 from ..series.notation import Plain
 from ..storage import stored
 from ..support.aliases import Number, Series, Symbolic
-from .base import Result, sentence
+from .base import Result
 from .family import Family
 from .open_cases import OpenCase, SearchedFamilies
 from .searched_family import Origin, SearchedFamily
@@ -150,8 +150,8 @@ class Obstruction(Result):
             pieces = ["the first power ", style.power(self.exponent()), " needs a logarithm", ""]
         equation = f"{style.number(self._condition)} = 0"
         if self._condition._is_number():
-            return sentence(style, *pieces)
-        return sentence(style, *pieces, ", unless ", equation)
+            return style.sentence(*pieces)
+        return style.sentence(*pieces, ", unless ", equation)
 
     def exponent(self) -> Number:
         r"""
@@ -238,11 +238,11 @@ class PuiseuxFamilies(SearchedFamilies):
         return self._chart, list(self), self._open_cases, self._obstructions
 
     def _remarks(self, style: Plain) -> list[str]:
-        label = sentence(style, "obstruction: ")
+        label = style.sentence("obstruction: ")
         remarks = [label + obstruction._render(style) for obstruction in self._obstructions]
         if self or self._open_cases:
             return remarks + super()._remarks(style)
-        return [sentence(style, "there is no solution in rational powers"), *remarks]
+        return [style.sentence("there is no solution in rational powers"), *remarks]
 
     def obstructions(self) -> list[Obstruction]:
         r"""

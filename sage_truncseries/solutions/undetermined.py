@@ -11,7 +11,7 @@ from ..series.local_series import laurent_series, root_chart
 from ..series.notation import Maple, Plain
 from ..storage import stored
 from ..support.aliases import Number, Series
-from .base import Result, sentence
+from .base import Result
 from .source import Source
 
 
@@ -76,7 +76,7 @@ class Undetermined(Result):
         noun, verb = ("coefficients", "are") if len(names) > 1 else ("coefficient", "is")
         pieces[-1] += f"; the {noun} of "
         pieces += [", ".join(names), f" {verb} known only to ", ", ".join(ends)]
-        return sentence(style, *pieces)
+        return style.sentence(*pieces)
 
     def _maple_list(self, style: Plain) -> str:
         """Equations between the names of the methods, as strings, and what is known of each."""

@@ -10,7 +10,6 @@ from sage.rings.rational_field import QQ
 from ..kernels.jets import Jet
 from ..series.notation import Plain
 from ..storage import stored
-from .base import sentence
 from .undetermined import Undetermined
 
 if TYPE_CHECKING:
@@ -76,7 +75,7 @@ class UndeterminedVectors(Undetermined):
             pieces += [self._source.tail_text(place, style), f" in entry {tuple(place[:2])}, "]
         others = len(self._blockers) - _MOST_NAMED
         pieces[-1] = f"{pieces[-1]}and {others} more" if others > 0 else pieces[-1][:-2]
-        return sentence(style, *pieces)
+        return style.sentence(*pieces)
 
     def entries(self) -> list[tuple[int, int]]:
         r"""

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 from sage.matrix.matrix_space import MatrixSpace
 from sage.modules.free_module import FreeModule
 
 from ..series.chart import Chart
-from ..series.notation import Maple, Plain
+from ..series.notation import Plain
 from ..storage import stored
 from ..support.aliases import Field
 from .base import Solutions
 from .formal import FormalSolution, SolutionRing
-from .formal_basis import InhomogeneousSolutions
+from .inhomogeneous import InhomogeneousSolutions
 
 if TYPE_CHECKING:
     from .formal_vectors import FormalVectors
@@ -54,11 +54,6 @@ def as_vector(entries: Sequence[Any]) -> Vector:
     """Of elements of one ring. It is dense, as a sparse one would drop a bare O-term."""
     module = FreeModule(entries[0].parent(), len(entries))
     return module.element_class(module, list(entries), coerce=False, copy=False)
-
-
-def vector_text(style: Plain, entries: Iterable[str]) -> str:
-    text = ", ".join(entries)
-    return f"Vector([{text}])" if isinstance(style, Maple) else style.bracket(text)
 
 
 class VectorSolutions(Solutions):
@@ -132,6 +127,8 @@ class InhomogeneousVectors(InhomogeneousSolutions):
         sage: y, z = function('y')(x), function('z')(x)
         sage: desolve_series([x*diff(y, x) == z, x*diff(z, x) == 1], [y, z], top=0).particular
         (O(x) + O(x)*log(x) + (1/2 + O(x))*log(x)^2, O(x) + (1 + O(x))*log(x) + O(x)*log(x)^2)
+        sage: desolve_series(["y' = z", "z = 1"], ["y", "z"], top=1).maple_text()
+        '[Vector([x + O(x^2), 1 + O(x^2)]), [Vector([1 + O(x^2), O(x^2)])]]'
     """
 
     particular: Vector
@@ -142,33 +139,3 @@ class InhomogeneousVectors(InhomogeneousSolutions):
     @staticmethod
     def _from_state(entries: list[FormalSolution], homogeneous: Any) -> InhomogeneousVectors:
         return InhomogeneousVectors(as_vector(entries), homogeneous)
-
-    def _printed(self) -> InhomogeneousSolutions:
-        particular: Any = _PrintedVector(self.homogeneous._chart, list(self.particular))
-        return InhomogeneousSolutions(particular, self.homogeneous)
-
-    def __repr__(self) -> str:
-        return repr(self._printed())
-
-    def _latex_(self) -> str:
-        return self._printed()._latex_()
-
-    def maple_text(self) -> str:
-        r"""
-        Return the Maple list of the particular solution and the list of the others.
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import desolve_series
-            sage: desolve_series(["y' = z", "z = 1"], ["y", "z"], top=1).maple_text()
-            '[Vector([x + O(x^2), 1 + O(x^2)]), [Vector([1 + O(x^2), O(x^2)])]]'
-        """
-        return self._printed().maple_text()
-
-
-class _PrintedVector:
-    def __init__(self, chart: Chart, entries: list[FormalSolution]) -> None:
-        self._chart, self._entries = chart, entries
-
-    def _render(self, style: Plain) -> str:
-        return vector_text(style, (entry._render(style) for entry in self._entries))

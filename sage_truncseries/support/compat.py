@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
 from inspect import signature
+from types import FrameType
 from typing import Any
 
 from sage.data_structures.stream import Stream_exact, Stream_function, Stream_zero
@@ -70,11 +72,27 @@ def is_notebook(display: Any) -> bool:
     return _is_a(display._backend, "BackendIPythonNotebook")
 
 
+def is_displaying() -> bool:
+    """Whether Sage is writing the value of an input at the prompt."""
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__") != "sage.repl.display.pretty_print":
+        frame = frame.f_back
+    return frame is not None
+
+
 def lazy_terms(series: Series) -> tuple[Callable[[int], Number], int]:
     """The coefficient function of a lazy series, and an index below which it is zero."""
     if _is_species_series(series):
         return series.coefficient, 0
     return series.__getitem__, int(series._coeff_stream._approximate_order)
+
+
+def stream_of(series: Series) -> Any:
+    return series._coeff_stream
+
+
+def is_lazy_zero(series: Series) -> bool:
+    return isinstance(series._coeff_stream, Stream_zero)
 
 
 def lazy_as_fraction(series: Series, x: Polynomial) -> Any:
@@ -135,6 +153,9 @@ class _UnenclosedNumber(qqbar.AlgebraicNumber):
         FieldElement.__init__(number, QQbar)
         number._descr = description
         return number
+
+    def __bool__(self) -> bool:
+        return "_value" not in vars(self) or bool(super().__bool__())  # ``of`` takes no rational
 
     @cached_property
     def _value(self) -> Any:

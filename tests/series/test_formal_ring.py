@@ -163,3 +163,16 @@ def test_symbolic_forms_with_algebraic_exponents_solve_the_equation(formula):
         residual = sum(SR(c) * power for c, power in zip(operator, powers, strict=True))
         assert abs(CC((residual / SR(s)).subs(x=QQ(1) / 100).n(100))) < 1e-9
         assert abs(CC(s(QQ(-8) / 5)) - s(-1.6)) < 1e-10
+
+
+def test_a_matrix_plus_a_bare_o_term_keeps_it():
+    s = desolve_series("y'' + y", top=4)[0]
+    unknown = s - desolve_series("y'' + y", top=1)[0]
+    for total in (matrix([[s, s], [s, s]]) + unknown, unknown - matrix(QQ, [[1, 2], [3, 4]])):
+        assert [total[k, k].series().prec() for k in range(2)] == [2, 2]
+    assert (matrix([[s, s], [s, s]]) - s)[0, 1] == s
+
+
+def test_an_index_on_a_solution_points_to_its_series():
+    with pytest.raises(TypeError, match=r"series\(\)\[n\]"):
+        desolve_series("y'' + y")[0][2]

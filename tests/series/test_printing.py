@@ -7,6 +7,7 @@ import saved_objects
 from prompt import q, symbolic, x, y
 from sage.all import CC, QQ, SR, ComplexField, Infinity, QQbar, function, latex, sage_eval
 from sage.repl.rich_output import get_display_manager
+from sage.repl.rich_output.backend_base import BackendSimple
 
 from sage_truncseries import DifferentialSystem, DiffOperatorRing, ThetaOperatorRing, desolve_series
 
@@ -87,7 +88,39 @@ def test_a_long_result_is_shortened_at_the_prompt_only():
     for result in (q("D - 1").formal_solutions(900), q("D - 1").series_solution([1], 150)):
         shown = result._rich_repr_(display).text.get_str()
         assert len(shown) < 5000 < len(repr(result)) and "print(_)" in shown and "O(x^" in shown
-    assert q("D - 1").formal_solutions(10)._rich_repr_(display) is None
+    for short in (q("D - 1").formal_solutions(10), q("D - 1").series_solution([1], 10)):
+        assert short._rich_repr_(display).text.get_str() == repr(short)
+
+
+def at_the_prompt(value):
+    return BackendSimple().plain_text_formatter(value).text.get_str()
+
+
+def test_long_results_in_lists_vectors_and_pairs_are_shortened_too():
+    laurent = q("D^2 - x - 1").laurent_solutions(600)
+    system = DifferentialSystem.first_order(q("D"), [[0, 1], [q("x + 1"), 0]])
+    vectors, pair = system.laurent_solutions(600), desolve_series("y' = y + 1", top=600)
+    for value in (laurent.basis(), [laurent], vectors.basis()[0], [vectors], [pair]):
+        shown = at_the_prompt(value)
+        assert len(shown) < 9000 < len(repr(value)) and "print(_)" in shown and "O(x^60" in shown
+        assert "<" not in repr(value)
+    shown, whole = at_the_prompt([laurent]), repr([laurent])
+    assert whole.startswith(shown[: shown.index("<")])
+    assert "print(_)" in pair._rich_repr_(get_display_manager()).text.get_str()
+    assert at_the_prompt([q("D - 1").series_solution([1], 2)]) == "[1 + x + 1/2*x^2 + O(x^3)]"
+
+
+def test_rings_and_closed_forms_have_no_decimals_for_roots():
+    point = q("x^3 - x - 1").roots(QQbar, False)[0]
+    for ring in (q("D").at(point).parent(), q("D").at(point).formal_solutions()[0].parent()):
+        assert "x - alpha" in repr(ring) and "root of Z^3 - Z - 1" in repr(ring)
+    closed = q("T^3 - T - 1 + x").hypergeometric_solutions()[0]
+    assert "?" not in f"{closed.coefficient()} {closed.term_ratio()}"
+    assert abs(closed.coefficient(2).n() - closed.series()[2].n()) < 1e-12
+
+
+def test_a_power_in_a_denominator_is_one_power():
+    assert "e^(1/4)" in repr(desolve_series("exp(x/8)*y' = y^2", ics=[1, 1], top=2))
 
 
 def test_maple_text_has_maples_names():
