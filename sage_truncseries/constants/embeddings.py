@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.number_field.number_field import NumberField
@@ -13,7 +13,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
-from ..support.aliases import Field, Number, Polynomial
+from ..support.aliases import Field, Number, Polynomial, Ring
 from ..support.compat import AlgebraicRoot
 from ..support.interrupts import in_degree
 from .conversions import as_constant
@@ -27,6 +27,7 @@ from .fields import (
     map_numbers,
     numbers_of,
 )
+from .frames import borrowed_frame
 from .symbolic_field import CONSTANTS
 
 
@@ -113,7 +114,8 @@ class Descent:
         """With ``name``, the generator of a number field is called so."""
         self.constants = constants
         if has_parameters(constants):
-            self.down, self.up = conversion(constants, CONSTANTS), conversion(CONSTANTS, constants)
+            self.down = FieldMap(constants, CONSTANTS, partial(_in_own_ring, constants.ring()))
+            self.up = conversion(CONSTANTS, constants)
         elif constants is QQbar or constants is AA:
             root = AlgebraicRoot.containing(values)
             self.down = FieldMap(constants, root.field, root.pull)
@@ -171,6 +173,14 @@ class Descent:
             roots = [r for r in roots if r.pusher()(generator).interval(boxes).overlaps(wanted)]
             bits *= 2
         return roots
+
+
+def _in_own_ring(ring: Ring, value: Number) -> Number:
+    """As a symbolic constant that computes in this ring of parameters, if it can."""
+    constant, frame = as_constant(value, CONSTANTS), borrowed_frame(ring)
+    if frame is None or not set(constant._generators()) <= set(frame.generators):
+        return constant
+    return constant._new(constant._fraction.relabelled(frame))
 
 
 def adjoin_root(polynomial: Polynomial) -> tuple[FieldMap, Number]:

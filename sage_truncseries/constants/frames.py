@@ -13,12 +13,13 @@ from math import lcm
 from typing import NamedTuple
 
 from sage.misc.misc_c import prod
+from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomialRing_libsingular
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from ..support.aliases import Number, Polynomial, Ring
 from ..support.interrupts import dense_size, held_if
-from .generators import Generator
+from .generators import Generator, Parameter
 
 Factors = Mapping[Polynomial, int]  # monic polynomials, and their exponents
 Monomial = tuple[tuple[Generator, int], ...]
@@ -44,32 +45,39 @@ class Relation(NamedTuple):
 
 
 class Frame:
-    """Generators from the oldest on, with all that their relations need."""
+    """Generators from the oldest on, with all that their relations need.
 
-    def __init__(self, generators: tuple[Generator, ...]) -> None:
-        self.generators = generators
-        self.ring = _ring(_VARIABLES_A_STEP * (len(generators) // _VARIABLES_A_STEP + 1))
-        self.variables = self.ring.gens()[::-1][: len(generators)]
+    The ring is lexicographic, and its first variable is spare. Only a frame for the parameters
+    of one of Sage's rings has that ring instead, so that long results need no conversion.
+    """
+
+    def __init__(self, generators: tuple[Generator, ...], ring: Ring = None) -> None:
+        self.generators, self.is_borrowed = generators, ring is not None
+        size = _VARIABLES_A_STEP * (len(generators) // _VARIABLES_A_STEP + 1)
+        self.ring = ring or _ring(size)
+        self.places = range(len(generators)) if ring else range(size)[::-1][: len(generators)]
+        variables = self.ring.gens()
+        self.variables = [variables[place] for place in self.places]
+        self._by_place = dict(zip(self.places, generators, strict=True))
         self.is_generic = all(generator.is_parameter for generator in generators)
 
     def variable(self, generator: Generator) -> Polynomial:
         return self.variables[self.generators.index(generator)]
 
     def used(self, polynomials: Iterable[Polynomial]) -> list[Generator]:
-        degrees = zip(*(p.degrees()[::-1] for p in polynomials), strict=True)
-        return [g for g, column in zip(self.generators, degrees, strict=False) if max(column) > 0]
+        degrees = [polynomial.degrees() for polynomial in polynomials]
+        return [g for place, g in self._by_place.items() if any(d[place] > 0 for d in degrees)]
 
     def terms(self, polynomial: Polynomial) -> list[tuple[Monomial, Number]]:
-        generators, last = self.generators, self.ring.ngens() - 1
         return [
-            (tuple((generators[last - k], e) for k, e in sorted(powers.sparse_iter())), c)
+            (tuple((self._by_place[k], e) for k, e in sorted(powers.sparse_iter())), c)
             for powers, c in polynomial.dict().items()
         ]
 
     def polynomial(self, terms: Iterable[tuple[Monomial, Number]]) -> Polynomial:
         """From terms in these generators, or in whole powers of them."""
         size = self.ring.ngens()
-        places = {g.serial: (size - 1 - k, g.index) for k, g in enumerate(self.generators)}
+        places = {g.serial: (place, g.index) for place, g in self._by_place.items()}
         entries = {}
         for monomial, coefficient in terms:
             powers = [0] * size
@@ -113,8 +121,20 @@ def frame_of(generators: Iterable[Generator]) -> Frame:
     return _frame(tuple(families[serial] for serial in sorted(families)))
 
 
+@lru_cache(maxsize=64)
+def borrowed_frame(ring: Ring) -> Frame | None:
+    """For a ring of parameters, if Singular computes in it."""
+    is_fit = isinstance(ring, MPolynomialRing_libsingular) and ring.base_ring() is QQ
+    if not is_fit or not ring.term_order().is_global() or "pi" in ring.variable_names():
+        return None
+    return Frame(tuple(map(Parameter.named, ring.variable_names())), ring)
+
+
 @lru_cache(maxsize=4096)
 def union(first: Frame, second: Frame) -> Frame:
+    for frame, other in ((first, second), (second, first)):
+        if frame.is_borrowed and set(other.generators) <= set(frame.generators):
+            return frame
     return frame_of([*first.generators, *second.generators])
 
 
@@ -169,13 +189,15 @@ class Fraction(NamedTuple):
         own = self.frame
         if own.ring is frame.ring and own.generators == frame.generators[: len(own.generators)]:
             return Fraction(frame, self.top, self.factors)
-        factors = {}
+        top, factors = frame.polynomial(own.terms(self.top)), {}
         for old, power in self.factors.items():
             new = frame.polynomial(own.terms(old))
             if new.is_monomial():
                 new, power = new.variable(0), power * int(new.degree())
+            elif (lead := new.lc()) != 1:  # in another order of the monomials
+                new, top = new * ~lead, top * lead**-power
             factors[new] = power
-        return Fraction(frame, frame.polynomial(own.terms(self.top)), factors)
+        return Fraction(frame, top, factors)
 
     def reduced(self, suspects: Container[Polynomial] | None = None) -> Fraction:
         """With the relations applied, and the factors cancelled that divide the numerator.

@@ -63,6 +63,10 @@ def narrowed(value: Constant, field: Field) -> Number:
         return value
     if (rational := value._rational()) is not None:
         return field(rational)
+    if value._fraction.frame.is_borrowed:
+        if has_parameters(field) and value._fraction.frame.ring is field.ring():
+            return _renamed(value, field)
+        value = value._trimmed()
     value = value._cancelled()
     for generator in value._generators():
         if not generator.is_algebraic:
@@ -89,13 +93,15 @@ def narrowed(value: Constant, field: Field) -> Number:
 def _renamed(value: Constant, field: Field) -> Number:
     """A rational function over QQ, whose terms may be very many."""
     frame, top, factors = value._fraction
-    last, ring = frame.ring.ngens() - 1, field.ring()
-    places = {_variable_name(g): last - k for k, g in enumerate(frame.generators)}
+    ring, parts = field.ring(), (top, frame.ring(product(factors)))
+    places = dict(zip(map(_variable_name, frame.generators), frame.places, strict=True))
     select = itemgetter(*(places.get(name, 0) for name in parameter_names(field)))  # 0 is spare
-    above, below = (
-        ring(dict(zip(map(select, p.exponents(as_ETuples=False)), p.coefficients(), strict=True)))
-        for p in (top, frame.ring(product(factors)))
-    )
+
+    def renamed(p: Polynomial) -> Polynomial:
+        powers = map(select, p.exponents(as_ETuples=False))
+        return ring(dict(zip(powers, p.coefficients(), strict=True)))
+
+    above, below = parts if frame.ring is ring else map(renamed, parts)
     scale = ~below.lc()
     return unreduced_fraction(field, *(p if scale == 1 else p * scale for p in (above, below)))
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from functools import reduce
 
 from sage.matrix.constructor import matrix
 from sage.misc.misc_c import prod
@@ -20,7 +19,7 @@ from ..support.compat import AlgebraicRoot
 from ..support.interrupts import held, held_if, text_of
 from .certify import accurate_ball, norm
 from .element import Constant
-from .frames import Frame, are_small, common_factors, frame_of, irreducible_factors, product, union
+from .frames import Frame, are_small, common_factors, frame_of, irreducible_factors, product
 from .generators import Generator
 from .powers import power, some_root
 from .roots import Root
@@ -33,7 +32,8 @@ _LARGEST_RESULTANT = 60  # the size of a matrix of balls whose determinant still
 @held
 def _flat(*polynomials: Polynomial) -> tuple[Frame, list[Polynomial]]:
     """Without denominators, in a frame whose spare variable is theirs."""
-    frame = reduce(union, (c._fraction.frame for p in polynomials for c in p.list()))
+    frames = {c._fraction.frame for p in polynomials for c in p.list()}
+    frame = frame_of(generator for own in frames for generator in own.generators)
     z, flat = frame.ring.gen(0), []
     for polynomial in polynomials:
         parts = [c._fraction.relabelled(frame) for c in polynomial.list()]

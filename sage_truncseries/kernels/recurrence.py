@@ -31,6 +31,7 @@ from ..constants.fields import (
     rational_factor,
     reduced,
 )
+from ..constants.symbolic_field import CONSTANTS
 from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import held
 from ..support.limits import check_length, check_limit
@@ -106,6 +107,8 @@ def solve(
         return _over_rationals(system)
     if isinstance(field, NumberField):
         terms = _over_number_field(system)
+    elif field is CONSTANTS and system.is_short:
+        terms = _over_symbolic_constants(system)
     else:
         divide = _divide_in_field if field.is_field() else _divide_by_constant
         terms, _ = system.rows(divide).sweep(start, end, forcing, 1)
@@ -201,6 +204,22 @@ def _over_algebraic_integers(system: _System, ratio: Number | None = None) -> li
         for part in terms:
             part[n] *= inverse
     return terms
+
+
+def _over_symbolic_constants(system: _System) -> list[list[Number]]:
+    start, end = system.start, system.end
+    terms, steps = system.rows(_divide_but_by_number).sweep(start, end, system.forcing, 1, True)
+    for n, denominator in enumerate(accumulate(steps, mul)):
+        for part in terms:
+            part[n] = part[n]._scaled(~QQ(denominator))
+    return terms
+
+
+def _divide_but_by_number(value: Number, divisor: Number) -> tuple[Number, Any]:
+    """Singular multiplies polynomials with integer coefficients twice as fast."""
+    lead = divisor._fraction.top.lc()
+    growth = abs(lead.numerator()) if value._fraction.top else 1
+    return value / divisor._scaled(~QQ(growth)), growth
 
 
 def _with_scaled_variable(system: _System, lead: Number, unit: Number) -> list[list[Number]]:
