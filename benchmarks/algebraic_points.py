@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from random import Random
 from typing import Any
 
-from sage.all import QQ, ComplexField, PolynomialRing, QQbar
+from sage.all import QQ, SR, ComplexField, PolynomialRing, QQbar, function
 
-from sage_truncseries import DiffOperatorRing
+from sage_truncseries import DiffOperatorRing, ThetaOperatorRing, desolve_series
 
 from . import peers
 from .workloads import Workload, same_power_series
@@ -38,14 +39,33 @@ def _root(factor: Any) -> Any:
     return factor.roots(QQbar, multiplicities=False)[-1]
 
 
-def _ours(coefficients: list[Any], factor: Any, length: int) -> list[Any]:
-    solutions = DiffOperatorRing(_RING)(coefficients).at(_root(factor)).formal_solutions(length - 1)
+def _in_derivatives(coefficients: list[Any], point: Any, top: int) -> Any:
+    return DiffOperatorRing(_RING)(coefficients).at(point).formal_solutions(top)
+
+
+def _in_theta(coefficients: list[Any], point: Any, top: int) -> Any:
+    operator = ThetaOperatorRing(_RING)(DiffOperatorRing(_RING)(coefficients))
+    return operator.at(point).formal_solutions(top)
+
+
+def _symbolic(coefficients: list[Any], point: Any, top: int) -> Any:
+    x = SR.var("x")
+    y = function("y")(x)
+    equation = sum(SR(c) * y.diff(x, k) for k, c in enumerate(coefficients))
+    return desolve_series(equation, y, at=point, top=top)
+
+
+def _ours(solve: Callable[..., Any], coefficients: list[Any], factor: Any, length: int) -> list:
+    solutions = solve(coefficients, _root(factor), length - 1)
     return [(s.exponent(), s.log_coefficients()) for s in solutions]
 
 
 def _theirs(coefficients: list[Any], factor: Any, length: int) -> list[Any]:
     ring = peers.ore_algebra.OreAlgebra(coefficients[0].parent(), "Dx")
     return ring(coefficients).local_basis_expansions(_root(factor), length)
+
+
+_WAYS = {"": _in_derivatives, ", in theta": _in_theta, ", desolve_series": _symbolic}
 
 
 def _agree(ours: list[Any], theirs: list[Any]) -> bool:
@@ -62,12 +82,14 @@ def _agree(ours: list[Any], theirs: list[Any]) -> bool:
     return len(ours) == len(theirs)
 
 
-def _at_singular_point(degree: int, order: int, is_monic: bool, length: int) -> Workload:
+def _at_singular_point(
+    degree: int, order: int, is_monic: bool, length: int, way: str = ""
+) -> Workload:
     arguments = *singular_operator(degree, order, is_monic), length
     kind = "rational" if is_monic else "polynomial"
     return Workload(
-        f"degree {degree}, order {order}, {kind}, {length} terms",
-        partial(_ours, *arguments),
+        f"degree {degree}, order {order}, {kind}, {length} terms{way}",
+        partial(_ours, _WAYS[way], *arguments),
         "local_basis_expansions",
         peers.ore_algebra and partial(_theirs, *arguments),
         _agree,
@@ -88,6 +110,10 @@ def at_singular_points() -> list[Workload]:
         for degree, order in ((4, 4), (9, 6), (25, 8))
         for is_monic in (False, True)
         for length in (8, 50)
+    ] + [
+        _at_singular_point(9, 6, is_monic, 8, way)
+        for way in list(_WAYS)[1:]
+        for is_monic in (False, True)
     ]
 
 

@@ -241,6 +241,11 @@ class Exact(Coefficient):
             return Exact(self.top * other.top, other.bottom if self.bottom is None else self.bottom)
         return Exact.fraction(self.top * other.top, self.denominator * other.denominator)
 
+    def __pow__(self, exponent: int) -> Coefficient:
+        if self.is_monomial() and self.top.poly[0] == 1:
+            return Exact(self.top.shifted(self.top.shift * (exponent - 1)))
+        return super().__pow__(exponent)
+
     def derivative(self) -> Exact:
         if self.bottom is None:
             return Exact(self.top.derivative())

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from math import inf, lcm
 from typing import Any, NamedTuple
 
@@ -44,6 +44,7 @@ class Head(NamedTuple):
     logarithms: int
 
     @classmethod
+    @lru_cache(maxsize=16)
     def one(cls, field: Field) -> Head:
         return cls(Jet.zero(field), field.zero(), 0)
 
@@ -94,7 +95,9 @@ class Terms:
     @classmethod
     def of(cls, coefficient: Coefficient, **head: Any) -> Terms:
         field = coefficient.field
-        return cls(field, [(Head.one(field)._replace(**head), coefficient)])
+        return cls(
+            field, [(Head.one(field)._replace(**head) if head else Head.one(field), coefficient)]
+        )
 
     @classmethod
     def number(cls, field: Field, value: Number) -> Terms:
@@ -153,6 +156,8 @@ class Terms:
 
 
 def _gap(head: Head, other: Head) -> int | None:
+    if head is other:
+        return 0
     if head.logarithms != other.logarithms or head.exponential != other.exponential:
         return None
     return 0 if head.is_one() and other.is_one() else integer_value(head.exponent - other.exponent)

@@ -9,6 +9,7 @@ from functools import reduce
 from typing import Any
 
 from sage.rings.infinity import InfinityElement
+from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
@@ -54,6 +55,8 @@ def as_constant(value: Any, field: Field) -> Number:
     if is_float(value):
         return as_constant(exact_value(value), field)
     if isinstance(value, Expression):
+        if value.is_numeric() and parent(value.pyobject()) in (ZZ, QQ):
+            return field(QQ(value.pyobject()))
         return _from_expression(value, field)
     if isinstance(value, Constant):
         return narrowed(value, field)

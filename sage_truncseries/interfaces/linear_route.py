@@ -7,6 +7,12 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.qqbar import AA, QQbar
+from sage.rings.rational_field import QQ
+from sage.structure.element import parent
+from sage.symbolic.ring import SR
+
 from ..coefficients.kinds import Coefficient, Exact
 from ..coefficients.ramified import ramified
 from ..coefficients.singular_terms import Head
@@ -14,6 +20,7 @@ from ..constants.conversions import as_constant, field_holding
 from ..constants.embeddings import conversion
 from ..constants.fields import OutsideField, rational_value
 from ..constants.symbolic_field import CONSTANTS
+from ..operators.moving import translated
 from ..operators.rings import OperatorRing
 from ..operators.source import OperatorSource
 from ..reading import tree
@@ -21,17 +28,19 @@ from ..reading.coefficients import constants_of
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..reading.linear_forms import LinearEquation, linear_equation
 from ..series.chart import Chart
-from ..series.notation import Plain
 from ..solutions.formal import FormalSolution
 from ..solutions.inhomogeneous import InhomogeneousSolutions
 from ..support.aliases import Field
 from .results import initial_value_result
-from .right_sides import mapped_terms, require_whole_powers
+from .right_sides import mapped_terms, require_initial_values, require_whole_powers
 
 
 def solve_linear(root: tree.Node, chart: Chart, initial: Sequence[Any], top: int | None) -> Any:
     if any(value is None for value in initial):
         raise ValueError("a linear equation takes no None in ics; write a symbol for a free value")
+
+    if (source := _at_algebraic_point(root, chart, initial)) is not None:
+        return _solutions(source, [], 1, initial, top)
 
     def read(evaluator: Evaluator) -> LinearEquation:
         equation = linear_equation(root, evaluator, True, cancel=True)
@@ -50,19 +59,57 @@ def solve_linear(root: tree.Node, chart: Chart, initial: Sequence[Any], top: int
         return _solved(equation, CONSTANTS, chart, initial, top)
 
 
+def _at_algebraic_point(
+    root: tree.Node, chart: Chart, initial: Sequence[Any]
+) -> OperatorSource | None:
+    """A homogeneous equation over QQ(x) is read at the origin, which is far quicker, and moved."""
+    home = parent(chart.point)
+    is_algebraic = home in (AA, QQbar) or (isinstance(home, NumberField) and home is not QQ)
+    is_algebraic = is_algebraic and rational_value(chart.point) is None
+    if not is_algebraic or not all(map(_is_rational, root.walk())):
+        return None
+    origin = Chart(chart.name)
+    try:
+        equation = linear_equation(root, Evaluator(origin, QQ), True, cancel=False)
+    except OutsideField:
+        return None
+    rational = OperatorRing._named_by_default(True, QQ, origin)._of(equation.coefficients)
+    if not rational or not equation.rhs.is_zero():
+        return None
+    field = field_holding([chart.point, *initial])
+    is_numbers = field in (AA, QQbar) or isinstance(field, NumberField)
+    return translated(rational, field, chart)._source if is_numbers else None
+
+
+def _is_rational(node: tree.Node) -> bool:
+    if isinstance(node, tree.Power):
+        return isinstance(node.exponent, tree.Number) and SR(node.exponent.value).is_integer()
+    is_local = getattr(node, "is_local", False)
+    return not is_local and not isinstance(node, (tree.Call, tree.Series, tree.BigOh))
+
+
 def _solved(
     equation: LinearEquation, field: Field, chart: Chart, initial: Sequence[Any], top: int | None
 ) -> Any:
     into = conversion(CONSTANTS, field)
     ring = OperatorRing._named_by_default(True, field, chart, equation.names())
     source = OperatorSource(ring._of([c.mapped(into) for c in equation.coefficients]))
-    sides = mapped_terms(equation.rhs, into)
+    return _solutions(source, mapped_terms(equation.rhs, into), equation.root, initial, top)
+
+
+def _solutions(
+    source: OperatorSource,
+    sides: list[tuple[Head, Coefficient]],
+    root: int,
+    initial: Sequence[Any],
+    top: int | None,
+) -> Any:
     if initial:
-        return _with_initial_values(source, sides, equation.root, initial, top)
+        return _with_initial_values(source, sides, root, initial, top)
     homogeneous = source.formal_solutions(top, True)
     if not sides:
         return homogeneous
-    first, *others = (source.particular_solution(*side, equation.root, top) for side in sides)
+    first, *others = (source.particular_solution(*side, root, top) for side in sides)
     return InhomogeneousSolutions(reduce(operator.add, others, first), homogeneous)
 
 
@@ -80,13 +127,7 @@ def _with_initial_values(
     jet, index = source.series_solution(terms, ramified(plain, root), top)
     others = [source.particular_solution(h, c, root, top) for h, c in sides if not h.is_one()]
     for other in others:
-        order = rational_value(other.exponent())
-        if other._exponential.poly or order is None or order <= len(initial) - 1:
-            raise ValueError(
-                f"the right side gives the solution a term in {Plain(chart).power(other.exponent())}"
-                f"{' with an exponential' * bool(other._exponential.poly)}, so it need not have "
-                f"{len(initial)} initial values at the point; solve it without them"
-            )
+        require_initial_values(other, len(initial))
     if not others:
         return initial_value_result(jet, index, chart)
     return reduce(operator.add, others, FormalSolution._of_series(chart, jet, index))

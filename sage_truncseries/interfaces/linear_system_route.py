@@ -13,7 +13,7 @@ from ..coefficients.ramified import ramified
 from ..coefficients.singular_terms import Head, Terms, without_common_head
 from ..constants.conversions import as_constant, field_holding, names_in
 from ..constants.embeddings import conversion
-from ..constants.fields import OutsideField, rational_value
+from ..constants.fields import OutsideField
 from ..constants.symbolic_field import CONSTANTS
 from ..operators.rings import OperatorRing
 from ..operators.system import DifferentialSystem
@@ -23,14 +23,13 @@ from ..reading.coefficients import constants_of
 from ..reading.evaluation import Evaluator, blame_heads, with_enough_roots
 from ..reading.linear_forms import linear_form
 from ..series.chart import Chart
-from ..series.notation import Plain
 from ..solutions.formal import FormalSolution
 from ..solutions.vectors import InhomogeneousVectors, as_vector
 from ..support.aliases import Field
 from ..support.limits import check_limit
 from ..systems.system import RightSide
 from .results import initial_value_result
-from .right_sides import mapped_terms, require_whole_powers
+from .right_sides import mapped_terms, require_initial_values, require_whole_powers
 
 
 class _Equation(NamedTuple):
@@ -133,14 +132,7 @@ def _with_initial_values(
     jets, index = source.series_solution(values, [ramified(c, root) for c in plain], top)
     others = [source.particular_solution(s, root, top) for s in sides if not s.head.is_one()]
     for entry, own in (pair for other in others for pair in zip(other, values, strict=True)):
-        first = entry._block.rebased(min(part.valuation() for part in entry._parts)).exponent
-        order = rational_value(first)
-        if entry._exponential.poly or order is None or order <= len(own) - 1:
-            raise ValueError(
-                f"the right side gives the solution a term in {Plain(chart).power(first)}"
-                f"{' with an exponential' * bool(entry._exponential.poly)}, so it need not have "
-                "these initial values at the point; solve it without them"
-            )
+        require_initial_values(entry, len(own))
     if not others:
         return [initial_value_result(jet, index, chart) for jet in jets]
     series = [FormalSolution._of_series(chart, jet, index) for jet in jets]

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from math import inf
-from typing import cast
 
 from sage.arith.functions import lcm
-from sage.rings.rational_field import QQ
 
 from ..coefficients.algorithmic import Algorithmic
-from ..coefficients.kinds import Coefficient, Exact, Truncated, without_denominators
-from ..coefficients.translated import Translated, are_translated, at_number
+from ..coefficients.kinds import Coefficient, Exact, Truncated
+from ..coefficients.translated import Translation
 from ..constants.embeddings import Descent, conversion
 from ..constants.fields import has_parameters
 from ..constants.symbolic_field import CONSTANTS
@@ -34,10 +33,9 @@ def lowering(
     """
     if not coefficients:
         raise ValueError("every series solves the zero operator")
-    if rhs is None and root == 1 and are_translated(coefficients):
-        return _cleared_before_moving(
-            cast(Sequence[Translated], coefficients), derivatives, numbers
-        )
+    translation = Translation.behind(coefficients)
+    if translation is not None and (rhs is None or rhs.is_zero()):
+        return _cleared_before_moving(translation, rhs is not None, numbers)
     if all(c.is_zero() or (isinstance(c, Truncated) and not c.jet.poly) for c in coefficients):
         raise ValueError("the operator has no known term, so nothing follows for its solutions")
     field = coefficients[0].field
@@ -53,7 +51,7 @@ def lowering(
         starts[RHS] = max(level, rhs.low() - root * len(coefficients))
 
     def lower(rows: int) -> Equation:
-        jets = {i: _known_terms(c, starts[i] + rows) for i, c in everything.items()}
+        jets = {i: known_terms(c, starts[i] + rows) for i, c in everything.items()}
         bottoms = {i: c.bottom for i, c in everything.items() if isinstance(c, Exact) and c.bottom}
         parts = [*(jet.poly for jet in jets.values()), *bottoms.values(), numbers]
         descent = Descent(field, (value for part in parts for value in part))
@@ -74,18 +72,15 @@ def lowering(
 
 
 def _cleared_before_moving(
-    coefficients: Sequence[Translated], derivatives: bool, numbers: Sequence[Number]
+    translation: Translation, has_side: bool, numbers: Sequence[Number]
 ) -> Lowering:
-    point = coefficients[0].point
-    descent = Descent(point.parent(), [point, *numbers])
-    cleared = without_denominators([Exact.term(QQ, 1), *(c.original for c in coefficients)])
-    polynomials = [cast(Exact, c).polynomials()[0] for c in cleared]
-    moved = at_number(polynomials, descent.down(point))
-    multiplier, *known = (jet.shifted(-moved[0].shift) for jet in moved)
-    return lambda rows: Equation.of(Data(descent, derivatives, known, {}, multiplier, rows))
+    descent = Descent(translation.point.parent(), [translation.point, *numbers])
+    multiplier, known = translation.cleared(descent)
+    data = partial(Data, descent, translation.derivatives, known, {}, multiplier)
+    return lambda rows: Equation.of(data(rows), Jet.zero(descent.field) if has_side else None)
 
 
-def _known_terms(coefficient: Coefficient, prec: Precision) -> Jet:
+def known_terms(coefficient: Coefficient, prec: Precision) -> Jet:
     if isinstance(coefficient, Exact):
         return coefficient.top
     if isinstance(coefficient, Truncated):

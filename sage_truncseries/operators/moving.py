@@ -12,7 +12,7 @@ from sage.rings.rational_field import QQ
 
 from ..coefficients.errors import NoExpansion
 from ..coefficients.kinds import Coefficient, Exact, Move
-from ..coefficients.translated import Translated
+from ..coefficients.translated import Translation
 from ..constants.conversions import as_constant, field_holding
 from ..constants.embeddings import Descent, adjoin_root
 from ..constants.factoring import monic_factors
@@ -99,11 +99,16 @@ def _at_algebraic_point(operator: Operator, chart: Chart) -> Operator | None:
         rational = ring._over(QQ)(operator)
     except OutsideField:
         return None
-    coefficients = cast(list[Exact], rational.parent()._with_derivatives()(rational)._coefficients)
+    return translated(rational, field, chart)
+
+
+def translated(rational: Operator, field: Field, chart: Chart) -> Operator:
+    """An exact operator over QQ, at an irrational point of ``field``."""
+    ring = rational.parent()
+    coefficients = cast(list[Exact], ring._with_derivatives()(rational)._coefficients)
     target = ring._over(field)._at(chart)
-    point = target._chart.point
-    translated = target._with_derivatives()._of([Translated(c, point) for c in coefficients])
-    return translated if ring._derivatives else target(translated)
+    translation = Translation(coefficients, target._chart.point, ring._derivatives)
+    return target._of(translation.coefficients())
 
 
 def _moved_over_own_field(operator: Operator, chart: Chart) -> Operator:

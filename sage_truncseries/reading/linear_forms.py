@@ -99,8 +99,8 @@ def linear_form(root: tree.Node, evaluator: Evaluator, derivatives: bool) -> Lin
 
     @cache
     def unknown(order: int, place: int) -> LinearForm:
-        if not order:
-            return LinearForm({place: [one]}, zero)
+        if not order or (derivatives and not chart.at_infinity):  # the generator is d/dx
+            return LinearForm({place: [*[zero] * order, one]}, zero)
         return derived(unknown(order - 1, place), one)
 
     @cache

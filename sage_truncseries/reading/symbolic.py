@@ -121,13 +121,15 @@ class SymbolicReader:
     def node(self, expression: Symbolic) -> tree.Node:
         """Equal subtrees are shared. Comparing expressions could compare algebraic numbers."""
         node = self._new_node(expression)
-        if isinstance(node, tree.Number):
+        if expression.is_numeric() and parent(expression.pyobject()) in (ZZ, QQ):
+            label: Hashable = expression.pyobject()
+        elif isinstance(node, tree.Number):
             is_plain = all(
                 parent(part.pyobject()) in (ZZ, QQ)
                 for part in subexpressions(expression)
                 if part.is_numeric()
             )
-            label: Hashable = (text_of(expression), hash(expression)) if is_plain else node
+            label = (text_of(expression), hash(expression)) if is_plain else node
         elif isinstance(node, tree.Unknown):
             label = node.order, node.place
         else:

@@ -20,7 +20,7 @@ from ..kernels.matrices import from_entries, inverse, reachable
 from ..kernels.pencils import LowerRank, OutOfTerms, Pencil, SimpleForm, simple_form
 from ..kernels.theta_forms import ThetaForm
 from ..linear.equation import Data, Equation, TooShort
-from ..linear.lowering import _known_terms
+from ..linear.lowering import known_terms
 from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import held
 from ..support.limits import check_length
@@ -203,7 +203,7 @@ class Problem:
             lowest[i] = min(lowest[i], c.low() - k * drop)
         levels = [0 if level == inf else int(level) for level in lowest]
         jets = {
-            (i, j, k): _known_terms(c, levels[i] + k * drop + rows)
+            (i, j, k): known_terms(c, levels[i] + k * drop + rows)
             for (i, j, k), c in coefficients.items()
         }
         bottoms = {
