@@ -16,6 +16,7 @@ from ..coefficients.singular_terms import Terms
 from ..constants.embeddings import conversion
 from ..constants.factoring import integer_roots
 from ..constants.fields import OutsideField, jet_ring
+from ..kernels.block_recurrence import Operator, solve_blocks
 from ..kernels.jets import Jet, Precision
 from ..kernels.theta_forms import ThetaForm
 from ..reading import tree
@@ -25,7 +26,6 @@ from ..reading.polynomials import whole_exponent
 from ..reading.tails import known_part
 from ..support.aliases import Polynomial
 from .analytic import as_series, at_series, known_terms, tail_factors, tail_partials
-from .block_recurrence import Operator, solve_blocks
 from .lifting import doubling_targets
 
 

@@ -11,10 +11,10 @@ from ..coefficients.errors import NotEnoughTerms, SingularArgument
 from ..constants.element import Constant
 from ..constants.embeddings import FieldMap, conversion
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.block_recurrence import eliminated
 from ..kernels.jets import Jet
 from ..support.limits import check_limit, limits
 from .analytic import as_series, at_series, is_entire, known_terms
-from .block_recurrence import eliminated
 from .cases import Case
 from .conditions import Unsolved
 from .system import AnalyticSystem, Layout, balanced, layout_of

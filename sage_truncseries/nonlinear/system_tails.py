@@ -13,8 +13,8 @@ from itertools import count
 from math import inf
 
 from ..constants.embeddings import conversion
+from ..kernels.block_recurrence import Operator, solve_blocks
 from ..kernels.jets import Jet, Precision
-from .block_recurrence import Operator, solve_blocks
 from .system import AnalyticSystem, Layout, lowest_row
 
 

@@ -14,9 +14,9 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..constants.fields import jet_ring
-from ..kernels.jets import Jet
-from ..kernels.theta_forms import ThetaForm
 from ..support.aliases import Number, Polynomial
+from .jets import Jet
+from .theta_forms import ThetaForm
 
 Operator = Sequence[Mapping[int, ThetaForm]]  # for each equation, by the place of the unknown
 _SHORT = 24
