@@ -1,7 +1,7 @@
-"""The series solution of a linear system with dense coefficients, by halving the range of steps.
+"""The series solution of a linear system with dense coefficients, at no indicial root.
 
-The effect of the first half on the second is a few products of polynomials. Short ranges go step by
-step; over the rationals their right sides are first made integers, so that no large gcd is taken.
+This is a step of Newton's method for a nonlinear system. The range is halved as for one unknown.
+In a short one the right sides are first made integers, so that no large gcd is taken.
 """
 
 from __future__ import annotations
@@ -15,35 +15,14 @@ from sage.rings.rational_field import QQ
 
 from ..constants.fields import jet_ring
 from ..support.aliases import Number, Polynomial
+from ..support.interrupts import on_series
+from .halving import Parts, by_halves
 from .jets import Jet
+from .matrices import eliminated
 from .theta_forms import ThetaForm
 
 Operator = Sequence[Mapping[int, ThetaForm]]  # for each equation, by the place of the unknown
 _SHORT = 24
-
-
-def eliminated(rows: list[dict[int, Number]]) -> dict[int, dict[int, Number]]:
-    """Sparse rows in reduced echelon form, by their pivots, which are 1 and are left out."""
-    pivots: dict[int, dict[int, Number]] = {}
-
-    def reduce(row: dict[int, Number], j: int) -> None:
-        factor = row.pop(j)
-        for k, entry in pivots[j].items():
-            if value := (row[k] - factor * entry if k in row else -factor * entry):
-                row[k] = value
-            else:
-                row.pop(k, None)
-
-    for row in rows:
-        for j in [j for j in row if j in pivots]:
-            reduce(row, j)
-        if row:
-            inverse = ~row.pop(j := min(row))
-            pivots[j] = {k: entry * inverse for k, entry in row.items()}
-            for other in pivots.values():
-                if j in other:
-                    reduce(other, j)
-    return pivots
 
 
 def solve_blocks(
@@ -53,21 +32,17 @@ def solve_blocks(
 
     The operator's leading matrix is in row 0, and is not singular at any of these steps.
     """
-
-    def window(jet: Jet, low: int, high: int) -> Polynomial:
-        jet = jet.truncated(high).from_power(low)
-        return jet.poly.shift(jet.shift - low) if jet.poly else jet.poly
-
     columns = [
         {
             (j, k): polynomial
             for j, form in forms.items()
             for k, column in enumerate(form.columns)
-            if (polynomial := window(column, 0, end - start))
+            if (polynomial := column.window(0, end - start))
         }
         for forms in operator
     ]
-    parts = _Blocks(columns, offsets).halved(start, end, [window(f, start, end) for f in right])
+    sides = [side.window(start, end) for side in right]
+    parts, _ = by_halves(_Blocks(columns, offsets), _SHORT, start, end, sides)
     return [Jet(part, start + n, end + n) for part, n in zip(parts, offsets, strict=True)]
 
 
@@ -87,31 +62,29 @@ class _Blocks:
         ]
         self._truncated: dict[int, list[dict[tuple[int, int], Polynomial]]] = {}
 
-    def halved(self, low: int, high: int, right: list[Polynomial]) -> list[Polynomial]:
-        if high - low <= _SHORT:
-            return self._swept(low, high, right)
-        half, length = (high - low) // 2, high - low
-        first = self.halved(low, low + half, [part.truncate(half) for part in right])
+    def effect(self, parts: Parts, low: int, half: int, length: int) -> Parts:
         powers = {}
         for j, k in self.used:
-            powers[j, k] = first[j]
+            power = parts[j]
             for _ in range(k):
-                powers[j, k] = powers[j, k].derivative().shift(1) + powers[j, k] * (
-                    low + self.offsets[j]
-                )
+                power = power.derivative().shift(1) + power * (low + self.offsets[j])
+            powers[j, k] = power
         if length not in self._truncated:
             self._truncated[length] = [
                 {key: c.truncate(length) for key, c in row.items()} for row in self.later
             ]
-        rest = []
-        for part, row in zip(right, self._truncated[length], strict=True):
-            for key, column in row.items():
-                part -= column._mul_trunc_(powers[key], length)
-            rest.append(part.shift(-half))
-        second = self.halved(low + half, high, rest)
-        return [a + b.shift(half) for a, b in zip(first, second, strict=True)]
+        totals = []
+        for row in self._truncated[length]:
+            products = (
+                on_series(half, c._mul_trunc_, powers[key], length) for key, c in row.items()
+            )
+            totals.append(sum(products, self.ring.zero()).shift(-half))
+        return totals
 
-    def _swept(self, low: int, high: int, right: list[Polynomial]) -> list[Polynomial]:
+    def short_range(self, low: int, high: int, right: Parts, scale: int) -> tuple[Parts, int]:
+        return self._swept(low, high, right), 1
+
+    def _swept(self, low: int, high: int, right: Parts) -> Parts:
         field = self.ring.base_ring()
         common = lcm([part.denominator() for part in right]) if field is QQ else 1
         given = [part * common for part in right] if common != 1 else right

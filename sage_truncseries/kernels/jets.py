@@ -232,6 +232,11 @@ class Jet:
             return self
         return Jet(self.poly.shift(self.shift - power), power, self.prec)
 
+    def window(self, start: int, end: int) -> Polynomial:
+        """The terms from ``x^start`` to below ``x^end``, divided by ``x^start``."""
+        jet = self.truncated(end).from_power(start)
+        return jet.poly.shift(jet.shift - start) if jet.poly and jet.shift > start else jet.poly
+
     def shifted(self, power: int) -> Jet:
         return self._with(self.poly, self.shift + power, self.prec + power)
 

@@ -57,20 +57,25 @@ def echelon(matrix: Matrix) -> tuple[list[int], Matrix]:
         reduced = matrix.echelon_form(algorithm="flint")
         pivots = list(reduced.pivots())
         return pivots, reduced.matrix_from_rows(range(len(pivots)))
+    done = eliminated(sorted(rows_of(matrix), key=len))
+    pivots = sorted(done)
+    rows = [done[pivot] | {pivot: field.one()} for pivot in pivots]
+    return pivots, from_rows(field, rows, range(matrix.ncols()))
+
+
+def eliminated(rows: Iterable[Row]) -> dict[int, Row]:
+    """Sparse rows in reduced echelon form, by their pivots, which are 1 and are left out."""
     done: dict[int, Row] = {}
-    for row in sorted(rows_of(matrix), key=len):
+    for row in rows:
         for pivot in row.keys() & done.keys():
-            subtract_multiple(row, row[pivot], done[pivot])
+            subtract_multiple(row, row.pop(pivot), done[pivot])
         if row:
-            pivot = min(row)
-            unit = ~row[pivot]
-            row = {j: value * unit for j, value in row.items() if j != pivot} | {pivot: field.one()}
+            unit = ~row.pop(pivot := min(row))
+            done[pivot] = {j: value * unit for j, value in row.items()}
             for other in done.values():
                 if pivot in other:
-                    subtract_multiple(other, other[pivot], row)
-            done[pivot] = row
-    pivots = sorted(done)
-    return pivots, from_rows(field, [done[pivot] for pivot in pivots], range(matrix.ncols()))
+                    subtract_multiple(other, other.pop(pivot), done[pivot])
+    return done
 
 
 def rows_of(matrix: Matrix) -> list[Row]:

@@ -1,12 +1,13 @@
-"""The one recurrence engine: the series solution of ``L y = f`` with given free coefficients.
+"""The recurrence engine for one unknown: the series solution of ``L y = f`` with given free coefficients.
 
-This module picks the arithmetic for the field; ``sweeps`` runs the rows.
+This module picks the arithmetic for the field; ``sweeps`` and ``halving`` run the rows.
 
 - Over QQ all terms are integers over one common denominator. In a short recurrence only the last
   terms follow that denominator as it grows, and the rest catch up at the end; a long one is halved.
 - Over a number field the terms in use are integral over a common denominator, and each is
   reduced once, at the end.
-- With parameters or literals, there is one sweep in the ring itself.
+- With symbolic constants, the numbers in the denominators are kept aside in the same way.
+- With literals, there is one sweep in the ring itself.
 """
 
 from __future__ import annotations
@@ -35,11 +36,12 @@ from ..constants.symbolic_field import CONSTANTS
 from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import held
 from ..support.limits import check_length, check_limit
+from .halving import by_halves
 from .jets import Jet
 from .sweeps import Division, Position, Rows
 from .theta_forms import LogSeries, ThetaForm
 
-LONGEST_SHORT_RECURRENCE = 32
+LONGEST_SHORT_RECURRENCE, BLOCK_ROWS = 32, 16
 MOST_BITS_OF_SHORT_INVERSE = 32
 
 
@@ -99,8 +101,8 @@ def solve(
     if end <= start:
         return [Jet.zero(field, end)]
     check_length(end - start)
-    columns = [_window(column, 0, end - start) for column in operator.columns]
-    forcing = [_window(part, start, end) for part in rhs]
+    columns = [column.window(0, end - start) for column in operator.columns]
+    forcing = [part.window(start, end) for part in rhs]
     values = {position: field(value) for position, value in free.items()}
     system = _System(columns, forcing, values, start, end, logarithms)
     if field is QQ:
@@ -115,18 +117,13 @@ def solve(
     return [Jet.of_list(field, part, start, end) for part in terms]
 
 
-def _window(jet: Jet, start: int, end: int) -> Polynomial:
-    """The terms from ``x^start`` to below ``x^end``, divided by ``x^start``."""
-    jet = jet.truncated(end).from_power(start)
-    return jet.poly.shift(jet.shift - start) if jet.poly and jet.shift > start else jet.poly
-
-
 def _over_rationals(system: _System) -> LogSeries:
     system, factor = system.integral()
     system = system.mapped(_as_integer_polynomial, ZZ)
     start, end = system.start, system.end
     if not system.is_short:
-        parts, growth = system.rows(_divide_integers).halve(start, end, system.forcing, ZZ.one())
+        rows = system.rows(_divide_integers)
+        parts, growth = by_halves(rows, BLOCK_ROWS, start, end, system.forcing, ZZ.one())
         return [Jet(part, start, end).over(factor * growth) for part in parts]
     terms, steps = system.rows(_divide_by_small).sweep(start, end, system.forcing, 1, lagging=True)
     series = []
@@ -186,7 +183,7 @@ def _over_number_field(system: _System) -> list[list[Number]]:
     parts = [system.free.values(), *system.columns, *system.forcing]
     if all(c.is_rational() for part in parts for c in part):
         rational = system.mapped(lambda p: jet_ring(QQ)([QQ(c) for c in p]), QQ)
-        return [_window(jet, start, end).list() for jet in _over_rationals(rational)]
+        return [jet.window(start, end).list() for jet in _over_rationals(rational)]
     return _over_algebraic_integers(system)
 
 

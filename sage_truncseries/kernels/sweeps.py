@@ -1,4 +1,4 @@
-"""The rows of a recurrence, solved one by one or by halves, in any arithmetic.
+"""The rows of a recurrence, solved one by one, in any arithmetic.
 
 Row n of ``L y = f`` reads ``sum(P_j(n - j + S) y[n - j]) = f[n]``, where ``P_j`` is row j of the
 operator, ``y[n]`` is the vector of coefficients of ``x^n log(x)^k / k!``, and ``S`` lowers k.
@@ -18,12 +18,12 @@ from ..constants.fields import fast_conversion
 from ..support.aliases import Number, Polynomial
 from ..support.interrupts import on_series
 from ..support.limits import check_limit
+from .halving import Parts
 
 Position = tuple[int, int]  # (n, k) for x^n log(x)^k / k!
 # A quotient as a numerator and a positive integer, by which the common denominator then grows.
 Division = Callable[[Number, Number], tuple[Number, Any]]
 
-BLOCK_ROWS = 16
 _ROWS_PER_REPORT = 500
 
 
@@ -163,29 +163,11 @@ class Rows:
             values.pop()
         return values, growth
 
-    def halve(
-        self, low: int, high: int, forcing: list[Polynomial], scale: Any
-    ) -> tuple[list[Polynomial], Any]:
-        """As ``sweep``, with the terms as polynomials."""
-        if high - low <= BLOCK_ROWS:
-            terms, steps = self.sweep(low, high, forcing, scale)
-            return [self.polynomials(part) for part in terms], steps[0]
-        half = (high - low) // 2
-        first, growth = self.halve(low, low + half, [f.truncate(half) for f in forcing], scale)
-        effect = self._effect_on_later_rows(first, low, half, high - low)
-        rest = [-part for part in effect]
-        for k, part in enumerate(forcing):
-            rest[k] += part.shift(-half) * growth
-        second, more = self.halve(low + half, high, rest, scale * growth)
-        parts = [part.shift(half) for part in second]
-        for k, part in enumerate(first):
-            parts[k] += part * more
-        return parts, growth * more
+    def short_range(self, low: int, high: int, right: Parts, scale: Any) -> tuple[Parts, Any]:
+        terms, steps = self.sweep(low, high, right, scale)
+        return [self.polynomials(part) for part in terms], steps[0]
 
-    def _effect_on_later_rows(
-        self, parts: list[Polynomial], low: int, half: int, length: int
-    ) -> list[Polynomial]:
-        """Rows ``half`` to ``length - 1`` of the operator applied to ``x^low * parts``."""
+    def effect(self, parts: Parts, low: int, half: int, length: int) -> Parts:
         skipped = max(half - self.reach, 0)
         parts = [part.shift(-skipped) for part in parts]
         low, half, length = low + skipped, half - skipped, length - skipped

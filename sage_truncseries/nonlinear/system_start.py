@@ -11,8 +11,8 @@ from ..coefficients.errors import NotEnoughTerms, SingularArgument
 from ..constants.element import Constant
 from ..constants.embeddings import FieldMap, conversion
 from ..constants.symbolic_field import CONSTANTS
-from ..kernels.block_recurrence import eliminated
 from ..kernels.jets import Jet
+from ..kernels.matrices import eliminated
 from ..support.limits import check_limit, limits
 from .analytic import as_series, at_series, is_entire, known_terms
 from .cases import Case

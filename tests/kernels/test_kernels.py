@@ -7,7 +7,7 @@ from prompt import q
 from sage.all import QQ, NumberField, PolynomialRing, QuadraticField, prod, set_verbose
 
 from sage_truncseries.constants.fields import jet_ring
-from sage_truncseries.kernels import recurrence, sweeps
+from sage_truncseries.kernels import recurrence
 from sage_truncseries.kernels.jets import Jet
 from sage_truncseries.kernels.theta_forms import ThetaForm, add_lists
 
@@ -63,7 +63,7 @@ def test_all_kernels_agree_and_solve_the_equation(field, monkeypatch):
         for longest, block, bits in [(10**6, 16, 0), (10**6, 16, 999), (-1, 16, 999), (-1, 1, 0)]:
             monkeypatch.setattr(recurrence, "MOST_BITS_OF_SHORT_INVERSE", bits)
             monkeypatch.setattr(recurrence, "LONGEST_SHORT_RECURRENCE", longest)
-            monkeypatch.setattr(sweeps, "BLOCK_ROWS", block)
+            monkeypatch.setattr(recurrence, "BLOCK_ROWS", block)
             assert recurrence.solve(operator, 0, end, free, rhs) == wanted
 
 
