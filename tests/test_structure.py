@@ -2,6 +2,8 @@
 
 import ast
 import inspect
+import pkgutil
+import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -119,3 +121,13 @@ print(desolve_series(y.diff(x) == y**2, y, ics=[0, SR(2).sqrt()], top=0).prec())
 print("sage.interfaces.maxima_lib" in sys.modules)
 """
     assert _python("-c", program).stdout.split("\n") == ["1 + 1/2*a*x^2 + O(x^3)", "1", "False", ""]
+
+
+def test_every_name_that_a_release_documented_is_still_there():
+    names = (ROOT / "tests/data/documented-names.txt").read_text(encoding="utf-8").split()
+    current = re.findall(
+        r"auto\w+:: (sage_[\w.]+)", (ROOT / "doc/reference.rst").read_text("utf-8")
+    )
+    assert set(current) <= set(names)
+    for name in names:
+        assert pkgutil.resolve_name(name), name

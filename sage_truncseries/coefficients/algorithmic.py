@@ -171,10 +171,9 @@ class Algorithmic(Coefficient):
         return total
 
 
-@stored("group")
 @dataclass(unsafe_hash=True)
-class Group(Atom):
-    """A sum in a denominator."""
+class OfOne(Atom):
+    """An atom that is made of one other coefficient."""
 
     inner: Coefficient
 
@@ -184,14 +183,19 @@ class Group(Atom):
     def _state(self) -> tuple:
         return (self.inner,)
 
+    def constants(self) -> Iterator[Number]:
+        return self.inner.constants()
+
+
+@stored("group")
+class Group(OfOne):
+    """A sum in a denominator."""
+
     def low(self) -> Precision:
         return self.inner.low()
 
     def _compute(self, prec: int) -> Jet:
         return self.inner.expand(prec)
-
-    def constants(self) -> Iterator[Number]:
-        return self.inner.constants()
 
     def derivative(self) -> Coefficient:
         return self.inner.derivative()

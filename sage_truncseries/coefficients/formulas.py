@@ -21,7 +21,7 @@ from ..kernels.jets import Jet, Precision
 from ..series.notation import Plain
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
-from .algorithmic import Atom, nonzero_valuation
+from .algorithmic import Atom, OfOne, nonzero_valuation
 from .elementary import unit_power
 from .errors import NoExpansion, NotEnoughTerms, SingularArgument
 from .expander import Expansion, named, power_of_number, symbolic_constant
@@ -313,22 +313,10 @@ class Power(Atom):
 
 
 @stored("derivative")
-@dataclass(unsafe_hash=True)
-class Derivative(Differentiable):
-    inner: Coefficient
-
-    def __post_init__(self) -> None:
-        self.field = self.inner.field
-
-    def _state(self) -> tuple:
-        return (self.inner,)
-
+class Derivative(Differentiable, OfOne):
     def low(self) -> Precision:
         low = self.inner.low()
         return low - 1 if low else 0
-
-    def constants(self) -> Iterator[Number]:
-        return self.inner.constants()
 
     def _compute(self, prec: int) -> Jet:
         return self.inner.expand(prec + 1).derivative()

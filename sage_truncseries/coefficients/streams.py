@@ -22,6 +22,7 @@ from ..support.compat import is_lazy_ring, lazy_terms
 from ..support.interrupts import released, unbroken
 from ..support.lazy_streams import is_restartable, restart_streams
 from ..support.notices import warn
+from .algorithmic import OfOne
 from .formulas import Differentiable
 from .kinds import Coefficient, Move
 
@@ -181,23 +182,16 @@ class Stream(Differentiable):
 
 @stored("stretched")
 @dataclass(unsafe_hash=True)
-class Stretched(Differentiable):
+class Stretched(Differentiable, OfOne):
     """A series with the ``power``-th power of the variable in place of the variable."""
 
-    inner: Coefficient
     power: int
-
-    def __post_init__(self) -> None:
-        self.field = self.inner.field
 
     def _state(self) -> tuple:
         return self.inner, self.power
 
     def low(self) -> Precision:
         return self.inner.low() * self.power
-
-    def constants(self) -> Iterator[Number]:
-        return self.inner.constants()
 
     def _compute(self, prec: int) -> Jet:
         return self.inner.expand(-(-prec // self.power)).substituted(self.field.one(), self.power)

@@ -18,6 +18,7 @@ from sage.symbolic.ring import SR
 
 from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial, Symbolic
+from ..support.folding import sum_in_pairs
 from ..support.interrupts import text_of, unbroken
 from . import certify
 from .frames import (
@@ -265,9 +266,7 @@ class Constant(FieldElement):
 
         def polynomial(p: Polynomial) -> Any:
             terms = [prod((power(*f) for f in m), convert(c)) for m, c in frame.terms(p)]
-            while len(terms) > 1:  # in pairs, so that a long sum is not copied for each term
-                terms = [sum(terms[k + 1 : k + 2], terms[k]) for k in range(0, len(terms), 2)]
-            return terms[0] if terms else convert(0)
+            return sum_in_pairs(terms) if terms else convert(0)
 
         return prod((polynomial(f) ** -k for f, k in factors.items()), polynomial(top))
 

@@ -150,6 +150,11 @@ class Descent:
         targets = [AA if self.constants is AA and e.is_real() else QQbar for e in embeddings]
         return [FieldMap(large, t, e.pusher(t)) for e, t in zip(embeddings, targets, strict=True)]
 
+    def roots(self, factor: Polynomial) -> list[Number]:
+        """Of a monic irreducible polynomial over the working field, as the user's numbers."""
+        inclusion, root = adjoin_root(factor)
+        return [embed(root) for embed in self.conjugates(inclusion, [root])]
+
     def _holding(self, roots: list[Number]) -> Field:
         for field in (self.constants, into_closure(self.constants).codomain):
             with suppress(OutsideField):

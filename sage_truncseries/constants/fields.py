@@ -185,7 +185,7 @@ def from_algebraic(number: Number, field: Field) -> Number:
 
 
 def fast_conversion(ring: Ring) -> Callable[[Any], Number]:
-    """For rationals, or polynomials in the generator, into a number field: several times faster than Sage's conversion."""
+    """Of rationals, or polynomials in the generator; several times faster than Sage's own."""
     if isinstance(ring, NumberField) and ring is not QQ:
         element_class: Any = type(ring.one())
         return partial(element_class, ring)

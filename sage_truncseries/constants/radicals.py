@@ -36,7 +36,7 @@ class Radical(NamedTuple):
 
 
 class Span:
-    """The rational combinations of 1 and more elements of a number field; dependent ones are left out."""
+    """The rational combinations of elements of a number field; dependent ones are left out."""
 
     def __init__(self, elements: Sequence[Number]) -> None:
         rows = matrix(QQ, [element.list() for element in elements])

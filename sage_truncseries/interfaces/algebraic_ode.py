@@ -40,7 +40,7 @@ from ..reading.tree import Equation
 from ..series.chart import Chart
 from ..series.local_series import constant_names
 from ..series.notation import Maple, Plain
-from ..solutions.base import Formula
+from ..solutions.base import Result
 from ..solutions.family import Families
 from ..solutions.puiseux import PuiseuxFamilies
 from ..storage import stored
@@ -58,7 +58,7 @@ class _Saved(NamedTuple):
 
 
 @stored("algebraic ode")
-class AlgebraicODE(Formula):
+class AlgebraicODE(Result):
     r"""
     The equation `F(x, y, y', \ldots, y^{(n)}) = 0`, where `F` is a polynomial.
 

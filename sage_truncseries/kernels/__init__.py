@@ -1,1 +1,1 @@
-"""Fast series arithmetic and the recurrence engine."""
+"""Fast series arithmetic and the recurrences, scalar and matrix."""

@@ -1,1 +1,1 @@
-"""Power series solutions of algebraic differential equations."""
+"""Solvers for nonlinear equations and systems."""

@@ -12,6 +12,7 @@ from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import NoValue
 from .conditions import Unsolved, solved, vanishing_factors
 
+SPARE_CONSTANTS = 3  # beyond the order; with more of them, a search is going nowhere
 _Case = TypeVar("_Case", bound="Case")
 
 

@@ -27,12 +27,11 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..support.aliases import Number, Polynomial
 from ..support.limits import check_limit, limits
+from .cases import SPARE_CONSTANTS
 from .conditions import Unsolved
 from .shifted import Point, Shifted
 from .sprouts import Sprout
 from .stopping import Stop
-
-_SPARE_CONSTANTS = 3  # beyond the order; with more of them, the search is going nowhere
 
 
 @dataclass(frozen=True)
@@ -147,7 +146,7 @@ class PolygonSearch:
         pivot, (edge, lower) = sprout.pivot, sprout.next_edge()
         if (
             sprout.depth > limits.max_vanishing_order
-            or len(sprout.free) > sprout.equation.order + _SPARE_CONSTANTS
+            or len(sprout.free) > sprout.equation.order + SPARE_CONSTANTS
         ):
             yield Gap(sprout, "max_vanishing_order")
             return

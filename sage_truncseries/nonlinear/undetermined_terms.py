@@ -22,10 +22,9 @@ from ..kernels.jets import Jet
 from ..support.aliases import Polynomial
 from ..support.limits import check_limit, limits
 from .analytic import AnalyticEquation, is_entire
+from .cases import SPARE_CONSTANTS
 from .conditions import Unsolved, candidates
 from .stopping import Stop
-
-_SPARE_CONSTANTS = 3  # beyond the order; with more of them, the search is going nowhere
 
 
 @dataclass(frozen=True)
@@ -189,7 +188,7 @@ class TermSearch:
     def _is_stuck(self, beginning: Beginning, given: int) -> bool:
         order = self.equation.order
         longest = given + self.root * (order + limits.max_vanishing_order)
-        return len(beginning.terms) > longest or len(beginning.free) > order + _SPARE_CONSTANTS
+        return len(beginning.terms) > longest or len(beginning.free) > order + SPARE_CONSTANTS
 
     def _imposing(self, beginning: Beginning, condition: Constant) -> Iterator[Beginning]:
         if not beginning.has_free(condition):

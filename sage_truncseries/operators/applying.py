@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from operator import methodcaller
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.structure.element import parent
@@ -14,6 +14,7 @@ from ..constants.fields import is_polynomial_ring, monomials, parameter_names
 from ..kernels.jets import Jet
 from ..reading.coefficients import as_coefficient
 from ..reading.sage_series import as_lazy_series, series_ring, to_sage
+from ..series.chart import Chart
 from ..series.local_series import laurent_series, power_series
 from ..solutions.closed_form import ClosedForm
 from ..solutions.formal import FormalSolution
@@ -21,9 +22,12 @@ from ..solutions.formal_basis import GeneralSolution
 from ..support.compat import is_lazy_ring
 from ..support.interrupts import guarded
 
+if TYPE_CHECKING:
+    from .operator import Operator
+
 
 @guarded
-def apply(operator: Any, argument: Any) -> Any:
+def apply(operator: Operator, argument: Any) -> Any:
     if isinstance(argument, ClosedForm):
         argument = argument._formal(Jet.of_series(argument.series()))
     if isinstance(argument, GeneralSolution):
@@ -54,12 +58,12 @@ def apply(operator: Any, argument: Any) -> Any:
     return to_sage(image, chart.variable)
 
 
-def _series_like(argument: Any, jet: Jet, chart: Any) -> Any:
+def _series_like(argument: Any, jet: Jet, chart: Chart) -> Any:
     is_laurent = jet.valuation() < 0 or isinstance(argument, LaurentSeries)
     return (laurent_series if is_laurent else power_series)(jet, chart)
 
 
-def _image(operator: Any, series: Coefficient) -> Coefficient:
+def _image(operator: Operator, series: Coefficient) -> Coefficient:
     total: Coefficient = Exact.term(series.field, 0)
     for i, coefficient in enumerate(operator._coefficients):
         if i:
@@ -68,7 +72,7 @@ def _image(operator: Any, series: Coefficient) -> Coefficient:
     return total
 
 
-def _apply_by_linearity(operator: Any, series: Any) -> Any:
+def _apply_by_linearity(operator: Operator, series: Any) -> Any:
     """For a series over polynomials in arbitrary constants, such as a general solution."""
     jet, chart = Jet.of_series(series), operator.parent()._chart
     constants = jet.field

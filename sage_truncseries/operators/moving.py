@@ -14,7 +14,7 @@ from ..coefficients.errors import NoExpansion
 from ..coefficients.kinds import Coefficient, Exact, Move
 from ..coefficients.translated import Translation
 from ..constants.conversions import as_constant, field_holding
-from ..constants.embeddings import Descent, adjoin_root
+from ..constants.embeddings import Descent
 from ..constants.factoring import monic_factors
 from ..constants.fields import OutsideField, common_field, rational_value
 from ..constants.ordering import size
@@ -23,7 +23,7 @@ from ..kernels.jets import Jet, in_working_field
 from ..reading.coefficients import as_coefficient
 from ..series.chart import Chart
 from ..series.notation import Plain
-from ..support.aliases import Field, Number
+from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import guarded
 
 if TYPE_CHECKING:
@@ -139,9 +139,7 @@ def singular_points(operator: Operator) -> list[tuple[Any, str]]:
     ratios = _ratios(operator)
     parts = (jet.poly for ratio in ratios for jet in (ratio.top, ratio.denominator))
     descent = Descent(field, (c for part in parts for c in part))
-    poles: list[
-        tuple[Any, list[bool]]
-    ] = []  # each factor, and whether its poles break Fuchs's bound
+    poles: list[tuple[Polynomial, list[bool]]] = []  # whether each pole breaks Fuchs's bound
     for i, ratio in enumerate(ratios):
         bottom = descent.down.polynomial(ratio.polynomials()[1])
         for factor, power in monic_factors(bottom):
@@ -149,10 +147,7 @@ def singular_points(operator: Operator) -> list[tuple[Any, str]]:
             if entry is None:
                 poles.append((factor, entry := []))
             entry.append(power > len(ratios) - i)
-    points = []
-    for factor, flags in poles:
-        inclusion, root = adjoin_root(factor)
-        points += [(embed(root), _kind(flags)) for embed in descent.conjugates(inclusion, [root])]
+    points = [(z, _kind(flags)) for factor, flags in poles for z in descent.roots(factor)]
     points.sort(key=lambda entry: size(entry[0]))
     far = _ratios(operator.at(Infinity))
     flags = [-ratio.low() > len(far) - i for i, ratio in enumerate(far) if ratio.low() < 0]

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from ..coefficients.kinds import Coefficient
+from ..coefficients.kinds import Coefficient, Exact
 from ..reading.coefficients import as_coefficient
 from ..reading.sage_series import to_sage
 
+if TYPE_CHECKING:
+    from .operator import Operator
+    from .rings import OperatorRing
 
-def _derivative_of_variable(ore_ring: Any, ring: Any) -> Coefficient:
+
+def _derivative_of_variable(ore_ring: Any, ring: OperatorRing) -> Coefficient:
     """The f with which the generator of ``ore_ring`` is ``f d/dx``."""
     generator, x = ore_ring.gen(), ore_ring(ore_ring.base_ring().gen())
     commutator = (generator * x - x * generator).list() if ore_ring.ngens() == 1 else []
@@ -21,20 +25,23 @@ def _derivative_of_variable(ore_ring: Any, ring: Any) -> Coefficient:
     return as_coefficient(commutator[0], ring.base_ring(), ring._chart)
 
 
-def from_ore(value: Any, ring: Any) -> Any:
+def from_ore(value: Any, ring: OperatorRing) -> Operator:
     generator = ring._of([_derivative_of_variable(value.parent(), ring)]) * ring._derivative()
     coefficients = [as_coefficient(c, ring.base_ring(), ring._chart) for c in value.list()]
     return ring._substitute(coefficients, generator)
 
 
-def to_ore(operator: Any, ore_ring: Any) -> Any:
+def to_ore(operator: Operator, ore_ring: Any) -> Any:
     ring = operator.parent()
     name = ring._chart.variable
     if ore_ring is None:
         from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 
         base = PolynomialRing(ring.base_ring(), name)
-        if not all(c.bottom is None and c.low() >= 0 for c in operator._coefficients):
+        if not all(
+            isinstance(c, Exact) and c.bottom is None and c.low() >= 0
+            for c in operator._coefficients
+        ):
             base = base.fraction_field()
         try:
             derivation = base.derivation(base.gen()) * (1 if ring._derivatives else base.gen())

@@ -25,10 +25,10 @@ from ..solutions.formal import FormalSolution
 from ..solutions.formal_basis import FormalSolutions
 from ..solutions.laurent import LaurentSolutions
 from ..solutions.recurrence import Recurrence
+from ..solutions.undetermined import report_open_solutions
 from ..storage import stored_function
 from ..support.aliases import Number, Polynomial, Series
 from ..support.limits import as_integer, checked_initial, checked_top
-from ..support.notices import warn
 from .source import OperatorSource
 from .system import DifferentialSystem
 
@@ -197,11 +197,7 @@ class Solving:
             return needed, formal.describe(self._source, open_parts)
 
         needed, undetermined = self._source.solve(compute)
-        if undetermined:
-            message = "more data are needed first for " + "; and for ".join(map(str, undetermined))
-            if not needed:
-                raise ValueError(message)
-            warn(message)
+        report_open_solutions(undetermined, bool(needed))
         ends, index = [ZZ(max(column)) for column in zip(*needed, strict=True)], self._source.index
         return ends if index == 1 else [QQ((end, index)) for end in ends]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage.symbolic.ring import SR
 
@@ -27,10 +27,14 @@ from ..constants.symbolic_field import CONSTANTS
 from ..reading.coefficients import as_coefficient
 from ..series.chart import Chart
 from ..series.substitution import Substitution, parameters_in
-from ..support.aliases import Number
+from ..support.aliases import Field, Number
+
+if TYPE_CHECKING:
+    from .operator import Operator
+    from .rings import OperatorRing
 
 
-def substituted(operator: Any, values: Mapping[str, Any]) -> Any:
+def substituted(operator: Operator, values: Mapping[str, Any]) -> Operator:
     ring = operator.parent()
     chart, field = ring._chart, ring.base_ring()
     if own := values.keys() & {chart.name, chart.variable, ring.variable_name()}:
@@ -59,7 +63,7 @@ def substituted(operator: Any, values: Mapping[str, Any]) -> Any:
     return _over(ring, CONSTANTS, chart)._of(images)
 
 
-def _over(ring: Any, field: Any, chart: Chart) -> Any:
+def _over(ring: OperatorRing, field: Field, chart: Chart) -> OperatorRing:
     return (
         ring._at(Chart(chart.name))._over(field)._at(chart)
         if chart.point or ring._chart.point

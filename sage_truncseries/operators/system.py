@@ -21,11 +21,11 @@ from ..series.notation import Latex
 from ..solutions.formal import FormalSolution
 from ..solutions.formal_vectors import FormalVectors
 from ..solutions.laurent_vectors import LaurentVectors
+from ..solutions.undetermined import report_open_solutions
 from ..solutions.vectors import Vector, as_vector
 from ..storage import stored, stored_function
 from ..support.aliases import Number
 from ..support.limits import as_integer, check_limit, checked_initial, checked_top
-from ..support.notices import warn
 from ..systems.precision import needed_precisions
 from . import system_points
 from .maple_equations import left_sides
@@ -370,13 +370,7 @@ class DifferentialSystem(SageObject, Typeset):
         needed, gaps = source.solve(
             partial(needed_precisions, order=source.order, places=places, top=top)
         )
-        if gaps:
-            message = "more data are needed first for " + "; and for ".join(
-                map(str, source.described(gaps))
-            )
-            if not needed:
-                raise ValueError(message)
-            warn(message)
+        report_open_solutions(source.described(gaps), bool(needed))
         ring = ZZ if source.index == 1 else QQ
         return [
             [[ring(QQ((needed[i, j, k], source.index))) for k in ks] for j, ks in enumerate(row)]

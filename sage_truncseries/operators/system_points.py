@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 from sage.rings.infinity import Infinity
 
 from ..coefficients.kinds import Exact
-from ..constants.embeddings import Descent, adjoin_root
+from ..constants.embeddings import Descent
 from ..constants.factoring import monic_factors
 from ..constants.ordering import size
 from ..support.interrupts import guarded
@@ -33,8 +33,7 @@ def singular_points(system: DifferentialSystem) -> list[tuple[Any, str]]:
         ]
     points = []
     for factor in factors:
-        inclusion, root = adjoin_root(factor)
-        conjugates = [embed(root) for embed in descent.conjugates(inclusion, [root])]
+        conjugates = descent.roots(factor)
         kind = _kind(system.at(conjugates[0]))
         points += [(point, kind) for point in conjugates]
     points.sort(key=lambda entry: size(entry[0]))

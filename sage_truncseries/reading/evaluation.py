@@ -19,6 +19,7 @@ from ..kernels.jets import Jet
 from ..series.chart import Chart
 from ..series.notation import Plain
 from ..support.aliases import Field
+from ..support.folding import sum_in_pairs
 from ..support.interrupts import guarded, text_of
 from ..support.limits import check_limit
 from . import tree
@@ -89,9 +90,7 @@ class Evaluator:
             return Terms.of(series.in_root(self.root))
         values = [self(child) for child in node.children]
         if isinstance(node, tree.Sum):
-            while len(values) > 1:  # in pairs, so that a long polynomial is not copied each time
-                values = [sum(values[k + 1 : k + 2], values[k]) for k in range(0, len(values), 2)]
-            return values[0]
+            return sum_in_pairs(values)
         if isinstance(node, tree.Product):
             return reduce(operator.mul, values)
         if isinstance(node, tree.Power):

@@ -14,6 +14,7 @@ from ..coefficients.ramified import ramified
 from ..coefficients.singular_terms import Terms, without_common_head
 from ..constants.conversions import names_in
 from ..kernels.theta_forms import add_lists
+from ..support.folding import sum_in_pairs
 from . import tree
 from .calculus import derivation_factor
 from .evaluation import Evaluator, blame_heads, quoted
@@ -111,12 +112,7 @@ def linear_form(root: tree.Node, evaluator: Evaluator, derivatives: bool) -> Lin
             return unknown(node.order, node.place)
         with evaluator.blaming(node):
             if isinstance(node, tree.Sum):
-                forms = [*map(value, node.terms)]
-                while len(forms) > 1:  # in pairs, so that a long polynomial is not copied each time
-                    forms = [
-                        reduce(operator.add, forms[k : k + 2]) for k in range(0, len(forms), 2)
-                    ]
-                return forms[0]
+                return sum_in_pairs(map(value, node.terms))
             if isinstance(node, tree.Derived):
                 return derived(value(node.inner), evaluator(derivation_factor(node, chart)))
             (inner,) = (value(child) for child in node.children if child.has_unknown)

@@ -29,8 +29,7 @@ class Result(Rendered, SageObject):
         return hash((type(self).__name__, self._chart.name))
 
 
-class Formula(Result):
-    """A result that is a formula, and not a remark on others."""
+Formula = Result  # a name that the manual has had
 
 
 def shown_end(jets: Sequence[Jet], length: Precision) -> Precision:
@@ -91,7 +90,7 @@ class ResultList(_Entries, Rendered, SageObject, list):
     __hash__ = None
 
 
-class Solutions(_Entries, Formula):
+class Solutions(_Entries, Result):
     """The solutions of one kind of a linear equation, and what the data leave open."""
 
     def __init__(self, source: Source, top: int | None, undetermined: Sequence[Any]) -> None:
@@ -124,7 +123,7 @@ class Solutions(_Entries, Formula):
     def __eq__(self, other: object) -> bool:
         return list(self) == other if isinstance(other, list) else super().__eq__(other)
 
-    __hash__ = Formula.__hash__
+    __hash__ = Result.__hash__
 
     def _render(self, style: Plain) -> str:
         entries = [self._entry_text(k, style) for k in range(len(self))]

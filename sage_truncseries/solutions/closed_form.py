@@ -17,7 +17,7 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..constants.conversions import as_constant
-from ..constants.embeddings import Descent, adjoin_root, conversion
+from ..constants.embeddings import Descent, conversion
 from ..constants.factoring import integer_roots, monic_factors
 from ..constants.fields import (
     complex_embedding,
@@ -41,13 +41,13 @@ from ..series.substitution import Substitution
 from ..storage import stored
 from ..support.aliases import Number, Polynomial, Series, Symbolic
 from ..support.limits import as_natural, checked_top, top_or_default
-from .base import Formula, ResultList
+from .base import Result, ResultList
 from .formal import FormalSolution
 from .pochhammer import pochhammer
 
 
 @stored("closed form")
-class ClosedForm(CalledAsFunction, Formula):
+class ClosedForm(CalledAsFunction, Result):
     r"""
     The solution `x^e \sum_n c_n x^{mn}`, where `c_0 = 1` and `c_{n+1}/c_n` is rational in `n`.
 
@@ -97,13 +97,8 @@ class ClosedForm(CalledAsFunction, Formula):
         return self._negated_roots(above // common), self._negated_roots(below // common), scale
 
     def _negated_roots(self, polynomial: Polynomial) -> list[Any]:
-        numbers = []
-        for factor, power in monic_factors(polynomial):
-            inclusion, root = adjoin_root(factor)
-            numbers += [
-                embed(-root) for embed in self._descent.conjugates(inclusion, [root])
-            ] * power
-        return sorted(numbers, key=size)
+        factors = monic_factors(polynomial)
+        return sorted((-z for f, k in factors for z in self._descent.roots(f) * k), key=size)
 
     def _terms(self, end: int) -> Jet:
         """The series in x, to ``O(x^end)``."""

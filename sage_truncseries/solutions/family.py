@@ -21,14 +21,14 @@ from ..series.notation import Maple, Plain
 from ..series.substitution import Substitution, by_name, parameters_in
 from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial, Series, Symbolic
-from .base import Formula, ResultList, checked_position
+from .base import Result, ResultList, checked_position
 from .free_constants import Specialization
 
 _NONE = "there is no power series solution; puiseux=True also finds poles and branch points"
 
 
 @stored("family")
-class Family(CalledAsFunction, Formula):
+class Family(CalledAsFunction, Result):
     r"""
     Power series solutions, one for each point that meets some equations and inequations.
 

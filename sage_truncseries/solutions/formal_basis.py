@@ -15,8 +15,9 @@ from ..series.notation import Plain
 from ..series.substitution import Substitution, parameters_in
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
-from .base import Formula, Solutions
+from .base import Result, Solutions
 from .formal import FormalSolution, SolutionRing
+from .inhomogeneous import InhomogeneousSolutions as InhomogeneousSolutions  # its public home
 from .pictures import KnownRange, precision_chart
 from .source import Source
 
@@ -125,7 +126,7 @@ class FormalSolutions(Solutions):
 
 
 @stored("general solution")
-class GeneralSolution(CalledAsFunction, Formula):
+class GeneralSolution(CalledAsFunction, Result):
     r"""
     A sum of solutions with arbitrary constants; ``SR`` converts its known terms.
 

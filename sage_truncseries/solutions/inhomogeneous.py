@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..series.chart import Chart
 from ..series.display import Rendered
@@ -10,7 +10,9 @@ from ..series.notation import Latex, Maple, Plain
 from ..storage import stored
 from .base import entry_text
 from .formal import FormalSolution
-from .formal_basis import FormalSolutions
+
+if TYPE_CHECKING:
+    from .formal_basis import FormalSolutions
 
 
 class _Pair(NamedTuple):

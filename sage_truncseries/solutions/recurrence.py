@@ -11,11 +11,11 @@ from ..series.notation import Maple, Plain
 from ..series.substitution import parameters_in
 from ..storage import stored
 from ..support.aliases import Polynomial
-from .base import Formula
+from .base import Result
 
 
 @stored("recurrence")
-class Recurrence(Formula):
+class Recurrence(Result):
     r"""
     The relation `u_0(n) c_n + u_1(n) c_{n-1} + \cdots = 0`, as the sequence of the `u_j`.
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
@@ -11,6 +12,7 @@ from ..series.local_series import laurent_series, root_chart
 from ..series.notation import Maple, Plain
 from ..storage import stored
 from ..support.aliases import Number, Series
+from ..support.notices import warn
 from .base import Result
 from .source import Source
 
@@ -151,3 +153,12 @@ class Undetermined(Result):
             [2]
         """
         return list(self._blockers)
+
+
+def report_open_solutions(undetermined: Sequence[Undetermined], are_others: bool) -> None:
+    """For an answer that does not cover them: a warning, or an error if it covers nothing."""
+    if undetermined:
+        message = "more data are needed first for " + "; and for ".join(map(str, undetermined))
+        if not are_others:
+            raise ValueError(message)
+        warn(message)

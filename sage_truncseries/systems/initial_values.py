@@ -10,6 +10,7 @@ from sage.rings.rational_field import QQ
 from ..kernels.jets import Jet
 from ..kernels.matrices import Row, relations
 from ..support.aliases import Number
+from ..support.limits import top_or_default
 from .absorption import Absorption, Ends, raised
 from .laurent import absorption_of, caps, cut, open_pivots
 from .spaces import Order, Position, terms_below
@@ -41,7 +42,7 @@ def series_solution(
         )
     row = _combination(sieve, wanted, given)
     if not row:
-        cap = root * ((10 if top is None else top) + 1)
+        cap = root * (top_or_default(top) + 1)
         return [Jet.zero(descent.constants, cap)] * count
     cap, limit = caps(sieve, top)
     ends: Ends = tuple(max(end, limit) for end in given)

@@ -1,4 +1,4 @@
-"""The Laurent solutions of a system, and the one with given initial values."""
+"""The Laurent solutions of a system."""
 
 from __future__ import annotations
 
