@@ -51,6 +51,14 @@ class Evaluable:
     def _symbolic_(self, ring: Any) -> Symbolic:
         return self._known_terms()
 
+    def _fast_callable_(self, builder: Any) -> Any:
+        """For ``parametric_plot`` and its kin, which may name the variable or not."""
+        function = _float_function(self._known_terms(), self._chart.name)
+        try:
+            return builder.call(function, builder.var(self._chart.name))
+        except ValueError:
+            return builder.call(function, builder._var_number(0))
+
     def _parameter_names(self) -> set[str]:
         return parameters_in([*self._numbers(), self._chart.point or QQ.zero()])
 
@@ -212,15 +220,28 @@ def _approximate(formula: Symbolic, name: str, z: Number) -> Any:
     return numbers(value.numerical_approx(z.prec()) if isinstance(value, Expression) else value)
 
 
-def _real_function(formula: Symbolic, name: str) -> Callable[[float], float]:
+def _float_function(formula: Symbolic, name: str) -> Callable[[complex], float | complex]:
+    """It is not a number where the formula has no value."""
     if free := sorted(set(map(str, formula.variables())) - {name}):
         raise ValueError(f"a graph needs a value for {free[0]}; give it with subs({free[0]}=...)")
 
+    def function(point: complex) -> float | complex:
+        try:
+            value = complex(_numerical(formula, name, point))
+        except ValueError:
+            return nan
+        return value if abs(value.imag) > _NEGLIGIBLE * abs(value.real) else value.real
+
+    return function
+
+
+def _real_function(formula: Symbolic, name: str) -> Callable[[float], float]:
+    values = _float_function(formula, name)
+
     def function(point: float) -> float:
-        value = complex(_numerical(formula, name, point))
-        if abs(value.imag) > _NEGLIGIBLE * abs(value.real):
+        if isinstance(value := values(point), complex):
             raise ValueError("the value is not real; plot SR(r).real() or abs(SR(r)) instead")
-        return value.real
+        return value
 
     return function
 

@@ -1,8 +1,25 @@
 """Values, graphs, symbolic forms and values for parameters, on every kind of result."""
 
+import math
+
 import pytest
 from prompt import prompt_over, q, symbolic, terms, x, y
-from sage.all import CC, QQ, SR, I, Infinity, QQbar, RealField, dumps, loads, plot, vector
+from sage.all import (
+    CC,
+    CDF,
+    QQ,
+    SR,
+    I,
+    Infinity,
+    QQbar,
+    RealField,
+    dumps,
+    fast_callable,
+    loads,
+    parametric_plot,
+    plot,
+    vector,
+)
 
 from sage_truncseries import DiffOperatorRing, desolve_series
 from sage_truncseries.solutions.pochhammer import pochhammer
@@ -133,3 +150,16 @@ def test_pochhammer_takes_any_number():
     assert abs(pochhammer(0.5, 2.5) - 2 / CC.pi().sqrt()) < 1e-14
     assert abs(pochhammer(HALF, HALF).n(100) ** -2 - RealField(100).pi()) < 1e-28
     assert pochhammer(I, 2) == I - 1
+
+
+@pytest.mark.parametrize("start", [0, 2])
+def test_parametric_and_list_plots_are_in_the_users_variable(start):
+    u, v = desolve_series(["u' = v", "v' = -u"], ics=[start, 1, 0], top=14)
+    for interval in ((start, start + 1), (SR.var("x"), start, start + 1)):
+        (curve,) = parametric_plot([u, v], interval, plot_points=5)
+        assert all(abs(a * a + b * b - 1) < 1e-9 for a, b in curve)
+        assert abs(curve[-1][1] + math.sin(1)) < 1e-9
+        first, second = plot([u, v], interval, plot_points=5)
+        assert abs(first[-1][1] - math.cos(1)) < 1e-9 and first[-1][0] == start + 1
+    s = desolve_series("2*x*y' = y", top=1)[0]
+    assert abs(fast_callable(s, vars=["x"], domain=CDF)(-4) - CDF(0, 2)) < 1e-12
