@@ -8,7 +8,7 @@ survives an operand on the left that brings new constants.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache, wraps
 from typing import Any
 
@@ -34,6 +34,7 @@ from ..kernels.jets import Jet
 from ..storage import stored
 from ..support.aliases import Number, Ring, Series, Symbolic
 from ..support.interrupts import guarded
+from . import calculus
 from .chart import Chart, differentiations
 from .display import Rendered
 from .evaluation import Evaluable
@@ -207,6 +208,7 @@ class _ChartSeries(Rendered, Evaluable):
         Return the derivative by the local variable, or by the equation's variable if it is named.
 
         The two differ at infinity, where the first one is written in the local variable's name.
+        A derivative by a parameter is taken at a fixed `x`, also if the point depends on it.
 
         EXAMPLES::
 
@@ -218,29 +220,30 @@ class _ChartSeries(Rendered, Evaluable):
             sage: f.derivative()
             -1 + x_inverse + O(x_inverse^2)
         """
-        chart, jet, result = self._chart, self._jet, self
+        chart, series = self._chart, _plain(self)
         names = differentiations(how, chart.variable)
-        if not set(names) <= {chart.name, chart.variable}:
-            return in_chart(_plain(self).derivative(*how), chart)
         for name in names:
-            jet = jet.derivative()
-            if chart.at_infinity and name == chart.name:
-                jet = jet.shifted(2).scaled(-chart.sign)
-            result = self._like(jet, chart)
-        return _plain(result) if chart.at_infinity and chart.variable in names else result
+            series = calculus.derivative(series, name, chart)
+        return self._unless_local(series, names)
 
-    def integral(self, *variable: Any) -> Series:
+    def integral(self, variable: Any = None) -> Series:
         r"""
-        Return the integral by the local variable, as for any Sage series.
+        Return the integral by the local variable, or by the equation's variable if it is named.
 
         EXAMPLES::
 
             sage: from sage_truncseries import desolve_series
-            sage: desolve_series("y' = y", ics=[1, 1], top=1).integral()
+            sage: desolve_series("y' = y", ics=[1, 1], top=1).integral(x)
             (x - 1) + 1/2*(x - 1)^2 + O((x - 1)^3)
         """
-        result = _plain(self).integral(*variable)
-        return result if self._chart.at_infinity else in_chart(result, self._chart)
+        chart = self._chart
+        name = chart.variable if variable is None else str(variable)
+        return self._unless_local(calculus.integral(_plain(self), name, chart), [name])
+
+    def _unless_local(self, series: Series, names: Sequence[str]) -> Series:
+        """What was taken by the local variable at infinity is written in that variable."""
+        chart = self._chart
+        return series if chart.at_infinity and chart.variable in names else in_chart(series, chart)
 
 
 @stored("local power series")

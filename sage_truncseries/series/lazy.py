@@ -102,6 +102,25 @@ class _Substituted:
         return as_constant(put(self.series[n]), self.field)
 
 
+@stored("terms of a derivative or integral")
+@dataclass
+class _Termwise:
+    series: LocalLazySeries
+    method: str
+    name: str
+
+    def _state(self) -> tuple:
+        return self.series, self.method, self.name
+
+    def applied(self, jet: Jet) -> Series:
+        return getattr(laurent_series(jet, self.series._chart), self.method)(self.name)
+
+    def __call__(self, n: int) -> Number:
+        field, first = self.series.base_ring(), int(n) - 1  # no other terms reach the term n
+        near = Jet.of_list(field, [self.series[first + k] for k in range(3)], first)
+        return as_constant(self.applied(near)[n], field)
+
+
 @stored("local lazy series")
 class LocalLazySeries(Rendered, Evaluable, LazyLaurentSeries):
     r"""
@@ -198,16 +217,35 @@ class LocalLazySeries(Rendered, Evaluable, LazyLaurentSeries):
             sage: f.derivative(x).value(1)
             2
         """
-        chart, series, end = self._chart, self._series, self._end
-        names = differentiations(how, chart.variable)
-        if not set(names) <= {chart.name, chart.variable}:
-            return LocalLazySeries(series.derivative(*how), chart, end)
+        return self._termwise("derivative", differentiations(how, self._chart.variable))
+
+    diff = _derivative = derivative
+
+    def integral(self, variable: Any = None, **options: Any) -> Series:
+        r"""
+        Return the integral by the local variable, or by the equation's variable if it is named.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import DiffOperatorRing
+            sage: f = DiffOperatorRing(QQ['x'])("y' = 2*y").at(1).series_solution([1], lazy=True)
+            sage: f.integral(x)[3]
+            2/3
+        """
+        if options or isinstance(variable, (list, tuple)):  # Sage's constants of integration
+            return self._series.integral(variable, **options)
+        name = self._chart.variable if variable is None else str(variable)
+        return self._termwise("integral", [name])
+
+    def _termwise(self, method: str, names: list[str]) -> Series:
+        chart, result = self._chart, self
         for name in names:
-            series, end = series.derivative(), end - 1
-            if chart.at_infinity and name == chart.name:
-                series, end = -chart.sign * series.shift(2), end + 2
-        is_local = chart.at_infinity and chart.variable in names
-        return series if is_local else LocalLazySeries(series, chart, end)
+            terms, known = _Termwise(result, method, name), max(result._end, 2)
+            step = int(terms.applied(result._jet(known)).prec()) - known
+            start = lazy_terms(result)[1] + step
+            series = lazy_from_function(self.base_ring(), chart.variable, terms, start)
+            result = LocalLazySeries(series, chart, result._end + step)
+        return result._series if chart.at_infinity and chart.variable in names else result
 
 
 def _after_substitution(field: Field, values: Mapping[str, Constant]) -> Field:
