@@ -6,8 +6,10 @@ import operator
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import reduce
+from math import isinf
 from typing import Any
 
+from sage.rings.abc import RealDoubleField, RealField
 from sage.rings.infinity import InfinityElement
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
@@ -40,6 +42,8 @@ from .symbolic_field import CONSTANTS, evaluate
 
 
 def is_infinite(value: Any) -> bool:
+    if isinstance(value, float) or isinstance(parent(value), (RealField, RealDoubleField)):
+        return isinf(value)
     return isinstance(value, InfinityElement) or (
         isinstance(value, Expression) and value.is_infinity()
     )

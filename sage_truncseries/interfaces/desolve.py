@@ -85,8 +85,8 @@ def _solved(
         if puiseux:
             raise ValueError("puiseux=True is for one equation, not for a system")
         return _system(de, unknown, _variable_name(ivar), ics, at, top)
-    if isinstance(unknown, (list, tuple)) and len(unknown) == 2:
-        unknown, ivar = unknown  # desolve also takes the unknown together with its variable
+    if isinstance(unknown, (list, tuple)) and len(unknown) in (1, 2):
+        unknown, ivar = [*unknown, ivar][:2]  # desolve also takes the unknown with its variable
     equation = read_equation(de, [] if unknown is None else [unknown], _variable_name(ivar))
     chart, initial = start_of_equation(equation.variable, ics, at)
     if len(initial) == 3 and order_of(written_out(equation.tree, chart)) == 2:

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from sage.rings.infinity import InfinityRing, unsigned_infinity
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..constants.embeddings import into_common_field
 from ..constants.fields import parameter_free, rational_value
+from ..constants.floats import is_float
 from ..constants.formulas import to_formula
 from ..constants.ordering import are_equal
 from ..kernels.jets import Jet
@@ -35,7 +37,14 @@ class Chart:
     @classmethod
     def infinite(cls, name: str, point: object) -> Chart:
         """Infinity without a sign counts as ``+Infinity``."""
-        return cls(name, None, True, -1 if SR(point).is_negative_infinity() else 1)
+        end = SR(InfinityRing(point) if is_float(point) else point)
+        is_real = end.is_positive_infinity() or end.is_negative_infinity()
+        if not is_real and str(end) != str(SR(unsigned_infinity)):
+            raise ValueError(
+                f"the point {end} is not on the real axis; rotate {name} in the equation, and use "
+                "+Infinity"
+            )
+        return cls(name, None, True, -1 if end.is_negative_infinity() else 1)
 
     def _state(self) -> tuple:
         return self.name, self.point, self.at_infinity, self.sign

@@ -9,7 +9,7 @@ from random import Random
 import pytest
 from prompt import prompt_over, q, symbolic, x, y
 from residuals import same
-from sage.all import QQ, SR, Infinity, NumberField, PolynomialRing, QQbar, latex, sqrt
+from sage.all import QQ, RR, SR, I, Infinity, NumberField, PolynomialRing, QQbar, latex, sqrt
 from sage.symbolic.function_factory import function_factory
 
 import sage_truncseries
@@ -199,3 +199,18 @@ def test_numbers_and_parameters_mix_in_operators(unit, numbers):
         solutions = operator.at(point).formal_solutions(1)
         assert all(operator(s).is_zero() for s in solutions)
         assert same(map(SR, solutions), map(SR, desolve_series(equation, y, at=point, top=1)))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_each_spelling_of_infinity_is_the_same_point(sign):
+    expected = desolve_series("y'' = x*y", at=sign * Infinity, top=2)
+    for point in (sign * float("inf"), sign * RR(Infinity), SR(sign * Infinity)):
+        assert repr(desolve_series("y'' = x*y", at=point, top=2)) == repr(expected)
+    with pytest.raises(ValueError, match="not on the real axis"):
+        desolve_series("y'' = x*y", at=sign * I * Infinity)
+
+
+def test_the_unknown_may_stand_in_a_list():
+    expected = repr(desolve_series("u' = t*u", top=4))
+    for unknown in (["u"], ["u", "t"]):
+        assert repr(desolve_series("u' = t*u", unknown, top=4)) == expected

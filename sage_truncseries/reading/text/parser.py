@@ -150,7 +150,7 @@ class Parser(Cursor):
             return
         if before.kind == "inverse" and not (before.children[0].kind == "number" and token.gap):
             below = Syntax("inverse", position, Syntax("*", position, *before.children, factor))
-            readings = ([*factors[-2:], factor], [factors[-2], below])
+            readings = ([*factors, factor], [*factors[:-1], below])
             first, second = (str(Syntax("*", position, *parts)) for parts in readings)
             raise ambiguous("a product after '/'", first, second, position)
         if before.kind == "^" and not token.gap and token.kind in NAMES:
