@@ -1,7 +1,7 @@
 """All solutions in rational powers, or all power series, from Newton polygons.
 
 The method is that of Fine, "On the functions defined by differential equations" (1889), and Cano,
-"On the series defined by differential equations" (1993). The next term ``C t^j`` must cancel the
+"The Newton polygon method for differential equations" (2005). A next term ``C t^j`` must cancel the
 lowest points for that j. At an edge of the polygon, C is a root of a polynomial; at a vertex, j is
 one, and C is free. The powers are taken in ascending order, and C = 0 is a value like any other, so
 that a free constant stands for all later starts too. When the lowest point is linear, its

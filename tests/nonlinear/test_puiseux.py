@@ -126,7 +126,7 @@ def test_the_painleve_test():
     ],
 )
 def test_the_six_equations_of_painleve_have_their_movable_poles(side, square, resonance):
-    """``square`` is that of the residue (Gromak, Laine and Shimomura, 2002)."""
+    """``square`` is that of the residue, which balances the terms with a triple pole."""
     found = solutions(f"y2 == {side}", x0, 0)
     assert found.is_complete() and not found.obstructions()
     assert [f.exponent() for f in poles(found)] == ([-1, -1] if square else [-2])
