@@ -30,6 +30,7 @@ from ..constants.symbolic_field import CONSTANTS
 from ..reading.coefficients import as_tree, field_of_formula, tree_coefficient
 from ..reading.sage_series import series_ring
 from ..series.chart import Chart
+from ..series.symbolic_operands import is_series
 from ..support.aliases import Field, Ring
 from .operator import Operator
 
@@ -113,8 +114,8 @@ class Coercion:
             )
         if (common := self._common_ring(parent(value))) is not None:
             return common
-        if is_float(value):
-            return self._holding([exact_value(value)])
+        if is_float(value) or _is_series_over_formulas(value):
+            return self._holding([value])
         if not isinstance(value, Expression):
             return self
         ring = self._holding([value])
@@ -132,6 +133,10 @@ class Coercion:
         ring = self
         for value in values:
             value = exact_value(value) if is_float(value) else value
+            if _is_series_over_formulas(value):
+                is_held = ring._holding(value.coefficients()) is ring
+                ring = ring if is_held else ring._over(CONSTANTS)
+                continue
             if not isinstance(value, Expression):
                 ring = ring._common_ring(parent(value)) or ring
                 continue
@@ -146,6 +151,11 @@ class Coercion:
                 needed = field_of_formula(node, self._chart)
                 ring = ring._over(common_field(ring.base_ring(), needed))
         return ring
+
+
+def _is_series_over_formulas(value: Any) -> bool:
+    """``SR`` holds too much to be coerced from, so its terms decide the constants."""
+    return is_series(value) and value.base_ring() is SR
 
 
 class _MixedArithmetic(Action):

@@ -2,7 +2,8 @@
 
 All computing is Sage's: a method passes to the plain series, and its result gets the point back.
 At the origin the parent is Sage's own ring. Elsewhere it is a subclass, so that the point also
-survives an operand on the left that brings new constants.
+survives an operand on the left that brings new constants. Over ``SR`` it always is, since Sage's
+own ring would take other series for constants.
 """
 
 from __future__ import annotations
@@ -18,12 +19,11 @@ from sage.misc.classcall_metaclass import typecall
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.power_series_poly import PowerSeries_poly
-from sage.rings.power_series_ring import PowerSeriesRing_domain
+from sage.rings.power_series_ring import PowerSeriesRing_domain, PowerSeriesRing_generic
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 from sage.structure.parent import Parent
-from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..constants.embeddings import FieldMap
@@ -42,16 +42,23 @@ from .formal_ring import FormalRing
 from .notation import Plain
 from .plain import LEFT_OUT
 from .substitution import Substitution, by_name
-from .symbolic_operands import beside_formula
+from .symbolic_operands import is_series, over_symbolic_ring, side_by_side
 
-_ARITHMETIC = [
-    f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv") for side in ("", "r")
-]
+_OPERATIONS = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "truediv": operator.truediv,
+}
+_ARITHMETIC = {
+    name: operation
+    for word, operation in _OPERATIONS.items()
+    for name in (f"__{word}__", f"__r{word}__", f"_{word.removeprefix('true')}_")
+}
 _KEEP_THE_POINT = """
-    __floordiv__ __pow__
-    __neg__ __invert__ __lshift__ __rshift__ __copy__
-    _add_ _sub_ _neg_ _mul_ _div_ _lmul_ _rmul_ O add_bigoh base_extend
-    change_ring cos cosh exp inverse inverse_of_unit laurent_series lift_to_precision log
+    __floordiv__ __pow__ __neg__ __invert__ __lshift__ __rshift__ __copy__
+    _neg_ _lmul_ _rmul_ O add_bigoh base_extend change_ring
+    cos cosh exp inverse inverse_of_unit laurent_series lift_to_precision log
     map_coefficients nth_root power_series shift sin sinh sqrt square_root tan tanh
     truncate_laurentseries truncate_neg truncate_powerseries valuation_zero_part
 """.split()
@@ -66,13 +73,12 @@ KEPT_BY_ARITHMETIC = """
 
 def in_chart(value: Any, chart: Chart, likely: Ring = None) -> Any:
     """A Sage series in the local variable, with the point; anything else stays as it is."""
-    is_series = isinstance(value, (PowerSeries_poly, LaurentSeries))
-    if not is_series or value.variable() != chart.variable:
+    if not is_series(value) or value.variable() != chart.variable:
         return value
     ring = value.parent()
     if _plain_ring(likely) is ring:
         ring = likely
-    elif not chart.is_origin:
+    elif not chart.is_origin or ring.base_ring() is SR:
         ring = _local_ring(_plain_ring(ring), chart, parent(chart.point))
     if isinstance(value, LaurentSeries):
         return LocalLaurentSeries(ring, *_unit_and_shift(value))
@@ -80,7 +86,7 @@ def in_chart(value: Any, chart: Chart, likely: Ring = None) -> Any:
 
 
 def _plain(value: Any) -> Any:
-    if not isinstance(value, (PowerSeries_poly, LaurentSeries)):
+    if not is_series(value):
         return value
     ring = _plain_ring(value.parent())
     if isinstance(value, LaurentSeries):
@@ -111,10 +117,15 @@ def _keeping_the_point(name: str, original: Callable) -> Callable:
         chart = self._chart
         for argument in arguments:
             _check_same_point(chart, argument)
-        if name in _ARITHMETIC and isinstance(arguments[0], Expression):
-            own, other = beside_formula(_plain(self), arguments[0], chart)
-            return in_chart(getattr(own, name)(other), chart)
-        result = getattr(_plain(self), name)(*map(_plain, arguments), **options)
+        own, others = _plain(self), [*map(_plain, arguments)]
+        if name in _ARITHMETIC or (others and is_series(others[0])):
+            own, others[0] = side_by_side(own, others[0], chart)
+        if name in _ARITHMETIC:
+            result = _ARITHMETIC[name](*((*others, own) if "__r" in name else (own, *others)))
+        elif name in ("change_ring", "base_extend") and arguments and arguments[0] is SR:
+            result = over_symbolic_ring(own)
+        else:
+            result = getattr(own, name)(*others, **options)
         return in_chart(result, chart, self.parent())
 
     method.__doc__ = f"{original.__doc__ or ''}\n{KEPT_BY_ARITHMETIC}"
@@ -127,7 +138,7 @@ class _ChartSeries(Rendered, Evaluable):
     _exact_terms: Jet | None = None  # of a series over SR, which would be slow to read again
 
     def __init_subclass__(cls) -> None:
-        for name in _ARITHMETIC + _KEEP_THE_POINT:
+        for name in [*_ARITHMETIC, *_KEEP_THE_POINT]:
             if hasattr(cls, name):
                 setattr(cls, name, _keeping_the_point(name, getattr(cls, name)))
 
@@ -199,9 +210,18 @@ class _ChartSeries(Rendered, Evaluable):
         if self.variable() not in given:
             return super().subs(given)
         inner = given.pop(self.variable())
-        return _plain(self._with_parameters(given))(inner)
+        return self._with_parameters(given)(inner)
 
     substitute = subs
+
+    def __call__(self, *local: Any, **named: Any) -> Any:
+        """As in Sage; keywords go to :meth:`subs`, which knows the user's variable and the point."""
+        if named:
+            result = self.subs(**named)
+            return result(*local) if local else result
+        if self.parent().base_ring() is SR:
+            local = tuple(over_symbolic_ring(_plain(entry)) for entry in local)
+        return _plain(self)(*local)
 
     def derivative(self, *how: Any) -> Series:
         r"""
@@ -299,8 +319,23 @@ class _LocalRing:
     def _from_state(ring: Ring, chart: Chart) -> Ring:
         return _local_ring(ring, chart, parent(chart.point))
 
+    def _element_constructor_(self, value: Any = 0, *more: Any, **options: Any) -> Series:
+        if self._sage_ring.base_ring() is SR:
+            _check_same_point(self._chart, value)
+            value = over_symbolic_ring(value)
+        return super()._element_constructor_(value, *more, **options)  # type: ignore[misc]
+
+    def _pushout_(self, other: Ring) -> Ring | None:
+        """Sage would pick its own Laurent series over ``SR``."""
+        own = self._sage_ring
+        is_alike = isinstance(other, (PowerSeriesRing_generic, LaurentSeriesRing))
+        if own.base_ring() is SR and is_alike and other.variable_names() == own.variable_names():
+            laurent = LaurentSeriesRing(SR, own.variable_name())
+            return _local_ring(laurent, self._chart, parent(self._chart.point))
+        return None
+
     def _get_action_(self, other: Any, operation: Any, self_on_left: bool) -> Action | None:
-        is_arithmetic = operation in (operator.add, operator.sub, operator.mul, operator.truediv)
+        is_arithmetic = operation in _OPERATIONS.values()
         is_ring = isinstance(other, Parent) and other in CommutativeRings()
         if not is_arithmetic or not is_ring or isinstance(other, FormalRing):
             return None
@@ -313,10 +348,9 @@ class _KeepsThePoint(Action):
     def _act_(self, other: Any, own: Series) -> Any:
         chart = own.parent()._chart
         _check_same_point(chart, other)
-        if isinstance(other, Expression):
-            own, other = beside_formula(_plain(own), other, chart)
+        own, other = side_by_side(_plain(own), _plain(other), chart)
         operands = (other, own) if self.is_left() else (own, other)
-        return in_chart(self.operation()(*map(_plain, operands)), chart)
+        return in_chart(self.operation()(*operands), chart)
 
 
 @stored("local power series ring")

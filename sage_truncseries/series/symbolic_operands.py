@@ -1,13 +1,28 @@
-"""Sage does no arithmetic between a series and a symbolic expression; this brings them together."""
+"""Operands of a series, brought into one ring with it.
+
+Sage does no arithmetic between a series and a symbolic expression. And over ``SR`` it takes a
+formula in x, a polynomial, or a series over other constants for a single constant term.
+"""
 
 from __future__ import annotations
 
+from typing import Any
+
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.laurent_series_ring_element import LaurentSeries
+from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.power_series_poly import PowerSeries_poly
+from sage.rings.rational_field import QQ
+from sage.structure.element import coercion_model
+from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..constants.conversions import as_constant, field_holding
 from ..constants.embeddings import FieldMap, conversion, into_common_field
 from ..constants.fields import constant_field
+from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS, evaluate
 from ..kernels.jets import Jet
 from ..support.aliases import Series, Symbolic
@@ -44,3 +59,70 @@ def beside_formula(series: Series, formula: Symbolic, chart: Chart) -> tuple[Ser
     if isinstance(series, LaurentSeries) or other.valuation() < 0:
         return own, other
     return own.power_series(), other.power_series()
+
+
+def side_by_side(series: Series, other: Any, chart: Chart) -> tuple[Series, Any]:
+    """A plain series and another operand, so that Sage combines them rightly."""
+    field = series.base_ring()
+    if field is SR:
+        series, other = _freed(series, chart), _freed(other, chart)
+    if _is_function_of(other, chart.name) and (field is SR or not chart.is_origin):
+        other = _formula_of(other)
+    if isinstance(other, Expression):
+        return beside_formula(series, other, chart)
+    if field is SR and _is_function_of(other, chart.variable):
+        other = LaurentSeriesRing(other.base_ring(), chart.variable)(other)
+    if not is_series(other) or other.variable() != chart.variable:
+        return series, other
+    if field is SR or other.base_ring() is SR:
+        return over_symbolic_ring(series), _freed(over_symbolic_ring(other), chart)
+    try:
+        coercion_model.common_parent(series, other)
+    except TypeError:
+        first, second = into_common_field(field, other.base_ring())
+        return _over(series, first), _over(other, second)
+    return series, other
+
+
+def over_symbolic_ring(value: Any) -> Any:
+    """A series term by term; Sage would take all its known terms for one constant."""
+    if not is_series(value) or value.base_ring() is SR:
+        return value
+    return _mapped(value, FieldMap(value.base_ring(), SR, to_formula))
+
+
+def is_series(value: Any) -> bool:
+    return isinstance(value, (PowerSeries_poly, LaurentSeries))
+
+
+def _is_function_of(value: Any, name: str) -> bool:
+    """A polynomial or a quotient of them that has this variable."""
+    is_algebra = isinstance(value, (Polynomial, LaurentPolynomial, FractionFieldElement))
+    return is_algebra and name in value.parent().variable_names()
+
+
+def _formula_of(function: Any) -> Symbolic:
+    if isinstance(function, FractionFieldElement):
+        return _formula_of(function.numerator()) / _formula_of(function.denominator())
+    if function.parent().ngens() > 1:
+        return to_formula(function)
+    x = SR.symbol(function.parent().variable_name())
+    return SR.zero().add(*(to_formula(c) * x**n for n, c in function.dict().items()))
+
+
+def _freed(value: Any, chart: Chart) -> Any:
+    """Undo Sage's coercion of a formula in x into one constant term."""
+    is_constant = is_series(value) and value.prec() not in QQ and value.exponents() == [0]
+    if is_constant and value.base_ring() is SR and value[0].has(SR.symbol(chart.name)):
+        return beside_formula(value.parent().one(), value[0], chart)[1]
+    return value
+
+
+def _over(series: Series, into: FieldMap) -> Series:
+    ring = series.base_ring()
+    return _mapped(series, conversion(ring, constant_field(ring)).then(into))
+
+
+def _mapped(series: Series, into: FieldMap) -> Series:
+    jet, name = Jet.of_series(series).mapped(into), series.variable()
+    return jet.laurent_series(name) if isinstance(series, LaurentSeries) else jet.power_series(name)
