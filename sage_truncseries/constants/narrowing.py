@@ -13,7 +13,7 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from ..support.aliases import Field, Number, Polynomial
-from ..support.compat import AlgebraicRoot
+from ..support.compat import AlgebraicRoot, UnivariateRing
 from ..support.interrupts import text_of
 from .element import Constant
 from .fields import (
@@ -81,9 +81,9 @@ def narrowed(value: Constant, field: Field) -> Number:
         if not has_parameters(field):
             return reading.push(parts[0][()] / parts[1][()])
         lead = parts[1][max(parts[1], key=lambda powers: (sum(powers), powers))]
+        key = itemgetter(0) if isinstance(field.ring(), UnivariateRing) else tuple
         above, below = (
-            field.ring()({e if len(e) > 1 else e[0]: reading.push(c / lead) for e, c in p.items()})
-            for p in parts
+            field.ring()({key(e): reading.push(c / lead) for e, c in p.items()}) for p in parts
         )
     except ArithmeticError:
         raise OutsideField.of(value, field) from None
@@ -98,7 +98,9 @@ def _renamed(value: Constant, field: Field) -> Number:
     select = itemgetter(*(places.get(name, 0) for name in parameter_names(field)))  # 0 is spare
 
     def renamed(p: Polynomial) -> Polynomial:
-        powers = map(select, p.exponents(as_ETuples=False))
+        powers: Iterable = map(select, p.exponents(as_ETuples=False))
+        if ring.ngens() == 1 and not isinstance(ring, UnivariateRing):
+            powers = ((power,) for power in powers)
         return ring(dict(zip(powers, p.coefficients(), strict=True)))
 
     above, below = parts if frame.ring is ring else map(renamed, parts)

@@ -4,7 +4,21 @@ from itertools import product
 from operator import add, mul, sub, truediv
 
 import pytest
-from sage.all import CC, QQ, SR, diff, dumps, loads, matrix, pi, sin, sqrt, vector
+from sage.all import (
+    CC,
+    QQ,
+    SR,
+    PolynomialRing,
+    QQbar,
+    diff,
+    dumps,
+    loads,
+    matrix,
+    pi,
+    sin,
+    sqrt,
+    vector,
+)
 
 from sage_truncseries import DiffOperatorRing, desolve_series
 
@@ -79,6 +93,20 @@ def test_an_operator_over_the_rationals_takes_any_of_them(rate, point):
     operator = DiffOperatorRing(QQ["x"])("y' - x*y").at(point)
     assert_is_expansion(operator(f), diff(formula, x) - x * formula, point, 3)
     assert_is_expansion((f * operator)[1], formula, point)
+
+
+@pytest.mark.parametrize("numbers", [QQ, QQbar])
+def test_one_parameter_in_a_ring_for_several(numbers):
+    text = "x*y' = a*y + x*y/(a + 1)" if numbers is QQ else "x*y' = a*y + x*y/(a + sqrt(2))"
+    rings = PolynomialRing(numbers, 1, "a"), PolynomialRing(numbers, "a")
+    one, two = (DiffOperatorRing(r.fraction_field()["x"])(text).formal_solutions(3) for r in rings)
+    assert repr(one[0].subs(a=2)) == repr(two[0].subs(a=2))
+
+
+def test_a_family_with_one_constant_takes_symbolic_factors():
+    family = desolve_series("x*y' + y^2 - y = x^2", top=2)[1].series()
+    assert (family * x).subs(c1=3) == family.subs(c1=3).shift(1)
+    assert (family * exponential(a, 0)[0]).subs(c1=3, a=2).list() == [0, 3, -2]
 
 
 def test_keywords_reach_the_point_and_the_variable():
