@@ -15,6 +15,9 @@ from typing import Any
 
 from sage.categories.action import Action
 from sage.categories.commutative_rings import CommutativeRings
+from sage.categories.homset import Hom
+from sage.categories.morphism import Morphism, SetMorphism
+from sage.categories.rings import Rings
 from sage.misc.classcall_metaclass import typecall
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.laurent_series_ring_element import LaurentSeries
@@ -42,7 +45,7 @@ from .formal_ring import FormalRing
 from .notation import Plain
 from .plain import LEFT_OUT
 from .substitution import Substitution, by_name
-from .symbolic_operands import is_series, over_symbolic_ring, side_by_side
+from .symbolic_operands import as_entry, is_series, over_symbolic_ring, side_by_side
 
 _OPERATIONS = {
     "add": operator.add,
@@ -320,9 +323,10 @@ class _LocalRing:
         return _local_ring(ring, chart, parent(chart.point))
 
     def _element_constructor_(self, value: Any = 0, *more: Any, **options: Any) -> Series:
-        if self._sage_ring.base_ring() is SR:
-            _check_same_point(self._chart, value)
-            value = over_symbolic_ring(value)
+        ring, chart = self._sage_ring, self._chart
+        if ring.base_ring() is SR:
+            _check_same_point(chart, value)
+            value = as_entry(value, ring, chart)
         return super()._element_constructor_(value, *more, **options)  # type: ignore[misc]
 
     def _pushout_(self, other: Ring) -> Ring | None:
@@ -369,6 +373,10 @@ class _LocalLaurentRing(_LocalRing, LaurentSeriesRing):
     def __init__(self, ring: Ring, chart: Chart) -> None:
         self._sage_ring, self._chart = ring, chart
         super().__init__(ring.power_series_ring())
+
+    def _coerce_map_from_base_ring(self) -> Morphism:
+        """Through the constructor, which tells a formula in x from a constant."""
+        return SetMorphism(Hom(self.base_ring(), self, Rings()), self._element_constructor_)
 
 
 @lru_cache(maxsize=256)

@@ -16,7 +16,7 @@ from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.power_series_poly import PowerSeries_poly
 from sage.rings.rational_field import QQ
 from sage.structure.element import coercion_model
-from sage.symbolic.expression import Expression
+from sage.symbolic.expression import Expression, SymbolicSeries
 from sage.symbolic.ring import SR
 
 from ..constants.conversions import as_constant, field_holding
@@ -25,7 +25,7 @@ from ..constants.fields import constant_field
 from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS, evaluate
 from ..kernels.jets import Jet
-from ..support.aliases import Series, Symbolic
+from ..support.aliases import Ring, Series, Symbolic
 from .chart import Chart
 
 
@@ -72,6 +72,7 @@ def side_by_side(series: Series, other: Any, chart: Chart) -> tuple[Series, Any]
         return beside_formula(series, other, chart)
     if field is SR and _is_function_of(other, chart.variable):
         other = LaurentSeriesRing(other.base_ring(), chart.variable)(other)
+        other = other.power_series() if other.valuation() >= 0 else other
     if not is_series(other) or other.variable() != chart.variable:
         return series, other
     if field is SR or other.base_ring() is SR:
@@ -89,6 +90,24 @@ def over_symbolic_ring(value: Any) -> Any:
     if not is_series(value) or value.base_ring() is SR:
         return value
     return _mapped(value, FieldMap(value.base_ring(), SR, to_formula))
+
+
+def as_entry(value: Any, ring: Ring, chart: Chart) -> Any:
+    """What Sage's ``ring`` of series over ``SR`` converts rightly."""
+    if not _depends_on_variable(value, chart):
+        return over_symbolic_ring(value)
+    series = side_by_side(ring.one(), value, chart)[1]
+    if isinstance(series, LaurentSeries):
+        # A pole fits no power series. It stays one term, which arithmetic frees again.
+        return series if isinstance(ring, LaurentSeriesRing) else SR(value)
+    return series if series.prec() in QQ else series.polynomial()
+
+
+def _depends_on_variable(value: Any, chart: Chart) -> bool:
+    """A formula or a rational function that is no constant; Sage reads its own series itself."""
+    if isinstance(value, Expression):
+        return not isinstance(value, SymbolicSeries) and value.has(SR.symbol(chart.name))
+    return _is_function_of(value, chart.name) or _is_function_of(value, chart.variable)
 
 
 def is_series(value: Any) -> bool:

@@ -53,6 +53,10 @@ def test_a_function_of_x_is_no_constant(point):
         assert_is_expansion(operation(f, other), operation(formula, SR(other)), point)
         assert_is_expansion(operation(other, f), operation(SR(other), formula), point)
     assert_is_expansion((x * vector([f, f]))[1], x * formula, point)
+    for entry in (vector([f, x])[1], vector([f, t])[1], vector([f.laurent_series(), x])[1]):
+        assert (entry[0], entry[1]) == (point, 1)
+    assert (vector([f, f]) * (1 / (x - point)))[0][-1] == 1 and f != 1 / (x - point)
+    assert f.parent()(f.polynomial(), 2).prec() == 2
     assert_is_expansion(diff(x * f, x), diff(x * formula, x), point, 3)
     with pytest.raises(TypeError, match="no rational function of x"):
         sin(x) * f
