@@ -14,7 +14,7 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..support.aliases import Series, Symbolic
 from .chart import Chart
-from .symbolic_operands import beside_formula
+from .symbolic_operands import beside_formula, like
 
 
 def derivative(series: Series, name: str, chart: Chart) -> Series:
@@ -49,10 +49,7 @@ def integral(series: Series, name: str, chart: Chart) -> Series:
 
 
 def _by_own_variable(series: Series) -> Series:
-    if series.prec() != 0:
-        return series.derivative()
-    # The unknown constant term of O(1) drops out.
-    return series.truncate(0).derivative().add_bigoh(0) if series else series
+    return like(series, Jet.of_series(series).derivative())
 
 
 def _termwise(series: Series, name: str) -> Series:
@@ -60,7 +57,7 @@ def _termwise(series: Series, name: str) -> Series:
         return series.derivative(_generator(series, name))
     symbol = SR.symbol(name)
     slopes = FieldMap(CONSTANTS, CONSTANTS, lambda c: CONSTANTS(to_formula(c).derivative(symbol)))
-    return series.parent()(Jet.of_series(series).mapped(slopes).laurent_series(series.variable()))
+    return like(series, Jet.of_series(series).mapped(slopes))
 
 
 def _slope(chart: Chart, name: str) -> Symbolic:

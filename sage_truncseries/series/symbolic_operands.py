@@ -143,5 +143,10 @@ def _over(series: Series, into: FieldMap) -> Series:
 
 
 def _mapped(series: Series, into: FieldMap) -> Series:
-    jet, name = Jet.of_series(series).mapped(into), series.variable()
+    return like(series, Jet.of_series(series).mapped(into))
+
+
+def like(series: Series, jet: Jet) -> Series:
+    """A plain power or Laurent series, as ``series`` is, in the same variable."""
+    name = series.variable()
     return jet.laurent_series(name) if isinstance(series, LaurentSeries) else jet.power_series(name)
