@@ -115,13 +115,30 @@ class Chart:
         return SR.zero().add(*terms)
 
 
+def _variable_name(variable: Any, default: str) -> str:
+    name = default if variable is None else str(variable)
+    if not name.isidentifier():
+        raise TypeError(f"expected a variable, not {variable}")
+    return name
+
+
+def integration_variable(variable: Any, limits: Sequence[Any], default: str) -> str:
+    """From arguments as Sage's ``integrate`` passes them on."""
+    if limits or isinstance(variable, (list, tuple)):
+        raise ValueError(
+            "a series has no definite integral; for that of its known terms, integrate "
+            "SR(f).truncate()"
+        )
+    return _variable_name(variable, default)
+
+
 def differentiations(arguments: Sequence[Any], default: str) -> list[str]:
     """The variables in turn, from arguments as Sage's ``diff`` takes them: ``x, 2`` or ``2``."""
     names: list[str] = []
     is_repeatable = False
     for entry in arguments[0] if arguments and isinstance(arguments[0], list) else arguments or [1]:
         if not isinstance(entry, (int, Integer)):
-            names.append(default if entry is None else str(entry))
+            names.append(_variable_name(entry, default))
         elif entry < 0:
             raise ValueError(f"cannot differentiate {entry} times")
         else:

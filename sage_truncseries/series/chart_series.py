@@ -38,7 +38,7 @@ from ..storage import stored
 from ..support.aliases import Number, Ring, Series, Symbolic
 from ..support.interrupts import guarded
 from . import calculus
-from .chart import Chart, differentiations
+from .chart import Chart, differentiations, integration_variable
 from .display import Rendered
 from .evaluation import Evaluable
 from .formal_ring import FormalRing
@@ -249,7 +249,7 @@ class _ChartSeries(Rendered, Evaluable):
             series = calculus.derivative(series, name, chart)
         return self._unless_local(series, names)
 
-    def integral(self, variable: Any = None) -> Series:
+    def integral(self, var: Any = None, *limits: Any) -> Series:
         r"""
         Return the integral by the local variable, or by the equation's variable if it is named.
 
@@ -260,7 +260,7 @@ class _ChartSeries(Rendered, Evaluable):
             (x - 1) + 1/2*(x - 1)^2 + O((x - 1)^3)
         """
         chart = self._chart
-        name = chart.variable if variable is None else str(variable)
+        name = integration_variable(var, limits, chart.variable)
         return self._unless_local(calculus.integral(_plain(self), name, chart), [name])
 
     def _unless_local(self, series: Series, names: Sequence[str]) -> Series:

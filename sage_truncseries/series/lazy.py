@@ -27,7 +27,7 @@ from ..storage import pack_code, stored, unpack_code
 from ..support.aliases import Field, Number, Series, Symbolic
 from ..support.compat import FunctionStream, function_behind, is_lazy_zero, lazy_terms, stream_of
 from ..support.interrupts import guarded
-from .chart import Chart, differentiations
+from .chart import Chart, differentiations, integration_variable
 from .chart_series import KEPT_BY_ARITHMETIC
 from .display import Rendered
 from .evaluation import Evaluable
@@ -221,7 +221,7 @@ class LocalLazySeries(Rendered, Evaluable, LazyLaurentSeries):
 
     diff = _derivative = derivative
 
-    def integral(self, variable: Any = None, **options: Any) -> Series:
+    def integral(self, variable: Any = None, *limits: Any, **options: Any) -> Series:
         r"""
         Return the integral by the local variable, or by the equation's variable if it is named.
 
@@ -232,9 +232,12 @@ class LocalLazySeries(Rendered, Evaluable, LazyLaurentSeries):
             sage: f.integral(x)[3]
             2/3
         """
-        if options or isinstance(variable, (list, tuple)):  # Sage's constants of integration
+        chart = self._chart
+        is_list = isinstance(variable, (list, tuple))
+        has_constants = is_list and not {chart.name, chart.variable} & set(map(str, variable))
+        if not limits and (options or has_constants):  # Sage's constants of integration
             return self._series.integral(variable, **options)
-        name = self._chart.variable if variable is None else str(variable)
+        name = integration_variable(variable, limits, chart.variable)
         return self._termwise("integral", [name])
 
     def _termwise(self, method: str, names: list[str]) -> Series:

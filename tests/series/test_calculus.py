@@ -74,6 +74,19 @@ def test_a_lazy_series_at_infinity():
         lazy.shift(1).integral(x)
 
 
+def test_limits_and_formulas_are_not_taken_for_a_variable():
+    f = desolve_series("y'' + sin(y) = 0", ics=[0, 1, 0], top=2)
+    for series in (f, exponential(sin(a), 1, 2, lazy=True)[0]):
+        for how in ([(x, 0, 1)], [x, 0, 1], [0, 1]):
+            with pytest.raises(ValueError, match="no definite integral"):
+                series.integral(*how)
+        for method in (series.derivative, series.integral):
+            with pytest.raises(TypeError, match="expected a variable"):
+                method(x**2)
+    assert (SR(f).truncate().integral(x, 0, 1) - 1 + sin(SR(1)) / 6).is_trivial_zero()
+    assert f.integral(var=x) == f.integral()
+
+
 def test_an_unknown_constant_term_drops_out():
     f = desolve_series("y' = y", ics=[1, 1], top=0)
     assert f.derivative(x).prec() == 0 and f.derivative(x, 2).prec() == 0
