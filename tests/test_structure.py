@@ -25,6 +25,7 @@ LAYERS = [
     ["reading"],
     ["coefficients"],
     ["series"],
+    ["printing"],
     ["kernels"],
     ["constants"],
     ["storage"],

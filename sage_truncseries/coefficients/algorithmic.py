@@ -11,7 +11,7 @@ from sage.arith.power import generic_power
 
 from ..constants.embeddings import FieldMap
 from ..kernels.jets import Jet, Precision
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..storage import stored
 from ..support.aliases import Field, Number, Symbolic
 from ..support.interrupts import held

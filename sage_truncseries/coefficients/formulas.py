@@ -18,7 +18,7 @@ from ..constants.fields import integer_value
 from ..constants.powers import is_positive
 from ..constants.values import Function
 from ..kernels.jets import Jet, Precision
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
 from .algorithmic import Atom, OfOne, nonzero_valuation

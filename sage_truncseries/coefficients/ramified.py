@@ -9,7 +9,7 @@ from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap
 from ..kernels.jets import Jet, Precision
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
 from .errors import NoExpansion

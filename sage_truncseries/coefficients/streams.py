@@ -15,7 +15,7 @@ from ..constants.conversions import as_constant
 from ..constants.embeddings import FieldMap
 from ..constants.fields import OutsideField
 from ..kernels.jets import Jet, Precision
-from ..series.notation import Maple, Plain
+from ..printing.notation import Maple, Plain
 from ..storage import pack_code, stored, unpack_code
 from ..support.aliases import Field, Number
 from ..support.compat import is_lazy_ring, lazy_terms

@@ -21,11 +21,13 @@ from ..constants.conversions import field_holding
 from ..constants.embeddings import conversion
 from ..constants.fields import parameter_names
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..nonlinear.differential import differential_ring, total_derivative
 from ..nonlinear.families import find_families
 from ..nonlinear.polygon_problem import PolygonProblem, over_constants
 from ..nonlinear.problem import Problem, with_enough_terms
 from ..nonlinear.vanishing import global_order, local_order
+from ..printing.notation import Maple, Plain
 from ..reading.equations import read_equation
 from ..reading.evaluation import Evaluator
 from ..reading.polynomials import (
@@ -37,9 +39,7 @@ from ..reading.polynomials import (
 )
 from ..reading.tails import with_tails
 from ..reading.tree import Equation
-from ..series.chart import Chart
 from ..series.local_series import constant_names
-from ..series.notation import Maple, Plain
 from ..solutions.base import Result
 from ..solutions.family import Families
 from ..solutions.puiseux import PuiseuxFamilies

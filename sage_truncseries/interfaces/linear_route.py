@@ -20,6 +20,7 @@ from ..constants.conversions import as_constant, field_holding
 from ..constants.embeddings import conversion
 from ..constants.fields import OutsideField, rational_value
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..operators.moving import translated
 from ..operators.rings import OperatorRing
 from ..operators.source import OperatorSource
@@ -27,7 +28,6 @@ from ..reading import tree
 from ..reading.coefficients import constants_of
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..reading.linear_forms import LinearEquation, linear_equation
-from ..series.chart import Chart
 from ..solutions.formal import FormalSolution
 from ..solutions.inhomogeneous import InhomogeneousSolutions
 from ..support.aliases import Field

@@ -15,6 +15,7 @@ from ..constants.conversions import as_constant, field_holding, names_in
 from ..constants.embeddings import conversion
 from ..constants.fields import OutsideField
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..operators.rings import OperatorRing
 from ..operators.system import DifferentialSystem
 from ..operators.system_source import MatrixSource
@@ -22,7 +23,6 @@ from ..reading import tree
 from ..reading.coefficients import constants_of
 from ..reading.evaluation import Evaluator, blame_heads, with_enough_roots
 from ..reading.linear_forms import linear_form
-from ..series.chart import Chart
 from ..solutions.formal import FormalSolution
 from ..solutions.vectors import InhomogeneousVectors, as_vector
 from ..support.aliases import Field

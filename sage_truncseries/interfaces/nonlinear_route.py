@@ -11,6 +11,7 @@ from ..constants.conversions import as_constant, field_holding, names_in
 from ..constants.embeddings import conversion
 from ..constants.fields import common_field, has_parameters
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..nonlinear.analytic import AnalyticEquation
 from ..nonlinear.families import find_families
@@ -22,7 +23,6 @@ from ..reading import tree
 from ..reading.evaluation import Evaluator, quoted, with_enough_roots
 from ..reading.polynomials import DifferentialPolynomial, differential_polynomial, irrational_part
 from ..reading.tails import tails_in, with_tails
-from ..series.chart import Chart
 from ..series.local_series import constant_prefix
 from ..solutions.family import Families
 from ..solutions.open_cases import DEPENDS_ON_O_TERMS, OpenCase, SearchedFamilies

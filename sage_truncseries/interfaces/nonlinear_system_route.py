@@ -12,16 +12,16 @@ from ..constants.conversions import as_constant, field_holding, names_in
 from ..constants.embeddings import conversion
 from ..constants.fields import common_field
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..nonlinear.problem import initial_values
 from ..nonlinear.system import AnalyticSystem
 from ..nonlinear.system_start import Doubt, Start, SystemSearch
+from ..printing.notation import Plain
 from ..reading import tree
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..reading.tails import with_tails
-from ..series.chart import Chart
 from ..series.local_series import constant_prefix
-from ..series.notation import Plain
 from ..support.limits import top_or_default
 from .nonlinear_route import given_constants, unknown_name
 from .results import initial_value_result

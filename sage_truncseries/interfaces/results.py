@@ -10,8 +10,8 @@ from ..constants.fields import parameter_names
 from ..constants.generators import Generator
 from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import Value
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..series.chart import Chart
 from ..series.local_series import power_series
 from ..solutions.formal import FormalSolution
 from ..support.aliases import Series

@@ -6,7 +6,7 @@ from ..coefficients.kinds import Coefficient
 from ..coefficients.singular_terms import Head, NeedsRoot, Terms
 from ..constants.embeddings import FieldMap
 from ..constants.fields import rational_value
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..solutions.formal import FormalSolution
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..constants.conversions import as_constant, field_holding, is_infinite, names_in
-from ..series.chart import Chart
+from ..kernels.chart import Chart
 from ..support.limits import checked_initial
 
 

@@ -13,10 +13,10 @@ from ..coefficients.singular_terms import Head
 from ..constants.conversions import names_in
 from ..constants.embeddings import FieldMap
 from ..constants.fields import parameter_names
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet, Precision
 from ..kernels.theta_forms import LogSeries
 from ..series.blocks import Block
-from ..series.chart import Chart
 from ..solutions.formal import FormalSolution, Origin
 from ..solutions.formal_basis import FormalSolutions
 from ..solutions.source import Source

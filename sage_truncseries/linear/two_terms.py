@@ -9,9 +9,9 @@ from sage.arith.misc import gcd
 from ..constants.embeddings import adjoin_root
 from ..constants.factoring import integer_roots, monic_factors
 from ..constants.ordering import size
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..kernels.theta_forms import ThetaForm
-from ..series.chart import Chart
 from ..solutions.closed_form import ClosedForm, ClosedForms
 from ..support.aliases import Number, Polynomial
 from ..support.interrupts import held

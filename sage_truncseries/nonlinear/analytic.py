@@ -14,12 +14,12 @@ from ..constants.embeddings import conversion
 from ..constants.fields import OutsideField
 from ..kernels.jets import Jet
 from ..kernels.theta_forms import ThetaForm
+from ..printing.notation import Plain
 from ..reading import tree
 from ..reading.calculus import order_of, partial_derivative
 from ..reading.evaluation import Evaluator, blame_heads, quoted
 from ..reading.polynomials import whole_exponent
 from ..reading.tails import known_part, tails_in
-from ..series.notation import Plain
 from .lifting import doubled
 from .stopping import Stop, first_unknown_term
 

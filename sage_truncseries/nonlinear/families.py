@@ -19,10 +19,10 @@ from ..constants.fields import (
 )
 from ..constants.ordering import size
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
+from ..printing.notation import Plain
 from ..reading.polynomials import DifferentialPolynomial
-from ..series.chart import Chart
-from ..series.notation import Plain
 from ..solutions.family import Families, Family
 from ..support.aliases import Field, Polynomial
 from ..support.interrupts import guarded

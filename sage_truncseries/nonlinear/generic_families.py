@@ -13,8 +13,8 @@ from ..constants.element import Constant
 from ..constants.fields import unused_name
 from ..constants.powers import Power
 from ..constants.symbolic_field import CONSTANTS
+from ..printing.notation import Plain
 from ..reading.tails import as_symbolic
-from ..series.notation import Plain
 from ..solutions.family import Family
 from ..solutions.generic_family import generic_family
 from ..solutions.searched_family import SearchedFamily

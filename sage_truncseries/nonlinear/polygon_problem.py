@@ -17,9 +17,9 @@ from ..constants.element import Constant
 from ..constants.embeddings import FieldMap, conversion, into_closure
 from ..constants.fields import unused_name
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..reading.polynomials import DifferentialPolynomial, Powers, Tail, add_term
-from ..series.chart import Chart
 from ..series.local_series import constant_prefix
 from ..series.substitution import Substitution
 from ..solutions.family import Families, Family

@@ -9,9 +9,9 @@ from sage.rings.rational_field import QQ
 from ..constants.element import Constant
 from ..constants.fields import unused_name
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..series.chart import Chart
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..solutions.open_cases import DEPENDS_ON_O_TERMS, OpenCase
 from ..solutions.puiseux import Obstruction, PuiseuxFamily
 from ..solutions.searched_family import Origin, SearchedFamily

@@ -15,8 +15,8 @@ from ..constants.conversions import as_constant, field_holding, names_in
 from ..constants.embeddings import FieldMap, conversion
 from ..constants.fields import common_field, monomials, parameter_names
 from ..constants.frames import irreducible_factors
+from ..kernels.chart import Chart
 from ..reading.polynomials import DifferentialPolynomial
-from ..series.chart import Chart
 from ..series.local_series import constant_prefix
 from ..support.aliases import Number, Polynomial
 from ..support.interrupts import guarded, held

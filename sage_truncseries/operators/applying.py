@@ -11,10 +11,10 @@ from sage.structure.element import parent
 from ..coefficients.kinds import Coefficient, Exact, Truncated
 from ..constants.embeddings import FieldMap
 from ..constants.fields import is_polynomial_ring, monomials, parameter_names
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..reading.coefficients import as_coefficient
 from ..reading.sage_series import as_lazy_series, series_ring, to_sage
-from ..series.chart import Chart
 from ..series.local_series import laurent_series, power_series
 from ..solutions.closed_form import ClosedForm
 from ..solutions.formal import FormalSolution

@@ -27,9 +27,9 @@ from ..constants.fields import (
 )
 from ..constants.floats import exact_value, is_float
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..reading.coefficients import as_tree, field_of_formula, tree_coefficient
 from ..reading.sage_series import series_ring
-from ..series.chart import Chart
 from ..series.symbolic_operands import is_series
 from ..support.aliases import Field, Ring
 from .operator import Operator

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..constants.fields import unused_name
-from ..series.notation import Maple
+from ..printing.notation import Maple
 
 if TYPE_CHECKING:
     from .operator import Operator

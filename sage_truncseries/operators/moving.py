@@ -19,10 +19,10 @@ from ..constants.factoring import monic_factors
 from ..constants.fields import OutsideField, common_field, rational_value
 from ..constants.ordering import size
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet, in_working_field
+from ..printing.notation import Plain
 from ..reading.coefficients import as_coefficient
-from ..series.chart import Chart
-from ..series.notation import Plain
 from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import guarded
 

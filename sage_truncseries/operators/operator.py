@@ -17,11 +17,11 @@ from ..constants.conversions import as_constant, is_infinite
 from ..constants.embeddings import conversion
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.theta_forms import add_lists
+from ..printing.display import Typeset
+from ..printing.notation import Latex, Plain
 from ..reading.sage_series import to_sage
-from ..series.chart import Chart
-from ..series.display import Typeset
-from ..series.notation import Latex, Plain
 from ..storage import stored
 from ..support.aliases import Number
 from ..support.compat import is_ore_ring

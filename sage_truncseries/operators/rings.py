@@ -19,15 +19,15 @@ from ..constants.conversions import as_constant
 from ..constants.embeddings import conversion
 from ..constants.fields import constant_field, parameter_names, unused_name
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
+from ..printing.notation import Latex, Plain
 from ..reading.coefficients import as_coefficient, operator_coefficients
 from ..reading.sage_series import series_ring
 from ..reading.symbolic import differentiated_functions, functions_in, read_symbolic
 from ..reading.sympy_input import from_sympy, is_sympy
 from ..reading.text.reader import read_operator
 from ..reading.text.setting import Setting
-from ..series.chart import Chart
 from ..series.completion import OffersWhatWorks
-from ..series.notation import Latex, Plain
 from ..storage import stored
 from ..support.aliases import Field, Ring
 from ..support.compat import is_ore_ring

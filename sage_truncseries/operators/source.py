@@ -18,7 +18,7 @@ from ..linear import formal, initial_values, laurent
 from ..linear.equation import Equation, with_enough_terms
 from ..linear.lowering import lowering
 from ..linear.precision import stopping_coefficients
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..solutions.base import Solutions
 from ..solutions.formal import FormalSolution
 from ..solutions.formal_basis import FormalSolutions

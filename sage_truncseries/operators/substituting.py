@@ -24,8 +24,8 @@ from ..constants.fields import (
 from ..constants.frames import product
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..reading.coefficients import as_coefficient
-from ..series.chart import Chart
 from ..series.substitution import Substitution, parameters_in
 from ..support.aliases import Field, Number
 

@@ -14,10 +14,10 @@ from sage.structure.sage_object import SageObject
 from ..coefficients.kinds import Coefficient, Exact
 from ..constants.conversions import as_constant
 from ..kernels.jets import Jet
-from ..series.display import Typeset
+from ..printing.display import Typeset
+from ..printing.notation import Latex
 from ..series.lazy import lazy_series
 from ..series.local_series import power_series
-from ..series.notation import Latex
 from ..solutions.formal import FormalSolution
 from ..solutions.formal_vectors import FormalVectors
 from ..solutions.laurent_vectors import LaurentVectors

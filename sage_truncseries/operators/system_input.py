@@ -9,7 +9,7 @@ from sage.structure.element import Matrix, Vector, parent
 from sage.symbolic.expression import Expression
 
 from ..constants.floats import is_float
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..support.limits import check_limit
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from ..constants.conversions import names_in
 from ..constants.fields import parameter_names
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..solutions.formal import FormalSolution
 from ..solutions.formal_vectors import FormalVectors
 from ..solutions.laurent_vectors import LaurentVectors

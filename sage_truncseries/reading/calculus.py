@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import cache, reduce
 
 from ..coefficients.expander import named
-from ..series.chart import Chart
+from ..kernels.chart import Chart
 from .tree import BigOh, Call, Derived, Node, Number, Power, Product, Sum, Unknown, Variable
 
 _Rule = Callable[[Node], "Node | None"]  # None stands for zero

@@ -27,8 +27,8 @@ from ..constants.fields import (
     numbers_of,
 )
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.theta_forms import add_lists
-from ..series.chart import Chart
 from ..support.aliases import Field
 from . import tree
 from .evaluation import Evaluator, with_enough_roots

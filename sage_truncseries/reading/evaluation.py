@@ -15,9 +15,9 @@ from ..coefficients.kinds import Coefficient, Exact, Truncated
 from ..coefficients.singular_terms import NeedsRoot, Terms, applied, raised
 from ..constants.conversions import as_constant
 from ..constants.values import NoValue
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..series.chart import Chart
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..support.aliases import Field
 from ..support.folding import sum_in_pairs
 from ..support.interrupts import guarded, text_of

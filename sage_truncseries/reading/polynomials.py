@@ -19,8 +19,8 @@ from ..coefficients.kinds import Coefficient, Exact, without_denominators
 from ..coefficients.singular_terms import Terms, without_common_head
 from ..constants.embeddings import FieldMap
 from ..constants.fields import constant_field, integer_value, monomials
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..series.chart import Chart
 from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial, Symbolic
 from . import tree

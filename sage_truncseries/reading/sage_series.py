@@ -26,10 +26,10 @@ from ..constants.fields import (
     parameter_names,
 )
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet, renamed
-from ..series.chart import Chart
+from ..printing.notation import Plain
 from ..series.lazy import lazy_from_function
-from ..series.notation import Plain
 from ..storage import stored
 from ..support.aliases import Field, Number, Ring
 from ..support.compat import (

@@ -9,7 +9,7 @@ from sage.symbolic.function_factory import function_factory
 from sage.symbolic.ring import SR
 
 from ..constants.floats import exact_value
-from ..series.function_names import SYMPY, sage_formula
+from ..printing.function_names import SYMPY, sage_formula
 from ..support.aliases import Symbolic
 from .text.functions import sage_function
 

@@ -17,7 +17,7 @@ from sage.symbolic.ring import SR
 from ..coefficients.singular_terms import Terms
 from ..constants.conversions import as_constant, to_symbolic
 from ..constants.symbolic_field import CONSTANTS
-from ..series.chart import Chart
+from ..kernels.chart import Chart
 from ..support.aliases import Symbolic
 from . import tree
 from .calculus import derivation_factor, with_children, written_out

@@ -1,1 +1,1 @@
-"""Points of expansion, the series that users get, and how they are written."""
+"""The series that users get, and the ring of formal solutions."""

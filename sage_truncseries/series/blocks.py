@@ -18,12 +18,12 @@ from ..constants.embeddings import FieldMap, conversion, into_common_field
 from ..constants.fields import constant_field, integer_value, rational_value
 from ..constants.formulas import to_formula
 from ..constants.ordering import size
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet, Precision
 from ..kernels.theta_forms import add_lists
+from ..printing.notation import Plain
 from ..support.aliases import Field, Number, Symbolic
 from ..support.limits import check_length, check_limit
-from .chart import Chart
-from .notation import Plain
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from sage.symbolic.ring import SR
 from ..constants.embeddings import FieldMap
 from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..support.aliases import Series, Symbolic
-from .chart import Chart
 from .symbolic_operands import beside_formula, like
 
 

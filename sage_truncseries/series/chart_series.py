@@ -33,17 +33,17 @@ from ..constants.embeddings import FieldMap
 from ..constants.fields import has_parameters, is_polynomial_ring
 from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart, differentiations, integration_variable
 from ..kernels.jets import Jet
+from ..printing.display import Rendered
+from ..printing.notation import Plain
+from ..printing.plain import LEFT_OUT
 from ..storage import stored
 from ..support.aliases import Number, Ring, Series, Symbolic
 from ..support.interrupts import guarded
 from . import calculus
-from .chart import Chart, differentiations, integration_variable
-from .display import Rendered
 from .evaluation import Evaluable
 from .formal_ring import FormalRing
-from .notation import Plain
-from .plain import LEFT_OUT
 from .substitution import Substitution, by_name
 from .symbolic_operands import as_entry, is_series, over_symbolic_ring, side_by_side
 

@@ -23,9 +23,9 @@ from ..constants.floats import is_float
 from ..constants.formulas import to_formula
 from ..constants.powers import power
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..support.aliases import Number, Symbolic
 from ..support.interrupts import text_of
-from .chart import Chart
 from .substitution import Substitution, by_name, parameters_in
 
 _GUARD_BITS, _MOST_BITS = 30, 2**15

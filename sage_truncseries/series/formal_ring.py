@@ -13,13 +13,13 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.parent import Parent
 
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
+from ..printing.notation import Latex, Plain
 from ..support.aliases import Number
 from .blocks import Block
-from .chart import Chart
 from .completion import OffersWhatWorks
 from .formal_sum import FormalSum
-from .notation import Latex, Plain
 
 _Ring = TypeVar("_Ring", bound="FormalRing")
 _rings: WeakSet[Any] = WeakSet()

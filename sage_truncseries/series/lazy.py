@@ -22,17 +22,17 @@ from ..constants.fields import (
 )
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart, differentiations, integration_variable
 from ..kernels.jets import Jet
+from ..printing.display import Rendered
+from ..printing.notation import Plain
 from ..storage import pack_code, stored, unpack_code
 from ..support.aliases import Field, Number, Series, Symbolic
 from ..support.compat import FunctionStream, function_behind, is_lazy_zero, lazy_terms, stream_of
 from ..support.interrupts import guarded
-from .chart import Chart, differentiations, integration_variable
 from .chart_series import KEPT_BY_ARITHMETIC
-from .display import Rendered
 from .evaluation import Evaluable
 from .local_series import laurent_series
-from .notation import Plain
 from .substitution import Substitution, by_name
 
 _TERMS_SHOWN = 7  # as in Sage

@@ -10,10 +10,10 @@ from sage.symbolic.ring import SR
 
 from ..constants.conversions import to_symbolic
 from ..constants.fields import unused_name
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..support.aliases import Series, Symbolic
 from ..support.interrupts import held
-from .chart import Chart
 from .chart_series import in_chart
 
 

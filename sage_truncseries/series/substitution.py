@@ -19,9 +19,9 @@ from ..constants.fields import has_parameters, is_polynomial_ring
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import NoValue
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..support.aliases import Number
-from .chart import Chart
 
 
 def by_name(given: Iterable[Any], named: Mapping[str, Any]) -> dict[str, Any]:

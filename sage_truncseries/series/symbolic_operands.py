@@ -24,9 +24,9 @@ from ..constants.embeddings import FieldMap, conversion, into_common_field
 from ..constants.fields import constant_field
 from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS, evaluate
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..support.aliases import Ring, Series, Symbolic
-from .chart import Chart
 
 
 def beside_formula(series: Series, formula: Symbolic, chart: Chart) -> tuple[Series, Series]:

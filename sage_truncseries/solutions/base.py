@@ -8,10 +8,10 @@ from typing import Any
 
 from sage.structure.sage_object import SageObject
 
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet, Precision
-from ..series.chart import Chart
-from ..series.display import Rendered
-from ..series.notation import Plain
+from ..printing.display import Rendered
+from ..printing.notation import Plain
 from ..support.limits import as_integer
 from .source import Source
 

@@ -29,14 +29,14 @@ from ..constants.fields import (
 from ..constants.formulas import to_formula
 from ..constants.ordering import size
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..kernels.recurrence import solve
 from ..kernels.theta_forms import ThetaForm
+from ..printing.notation import Latex, Maple, Plain
 from ..series.blocks import Block
-from ..series.chart import Chart
 from ..series.evaluation import CalledAsFunction
 from ..series.local_series import power_series
-from ..series.notation import Latex, Maple, Plain
 from ..series.substitution import Substitution
 from ..storage import stored
 from ..support.aliases import Number, Polynomial, Series, Symbolic

@@ -13,11 +13,11 @@ from ..constants.embeddings import FieldMap, into_common_field
 from ..constants.fields import parameter_names
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..series.chart import Chart
+from ..printing.notation import Maple, Plain
 from ..series.evaluation import CalledAsFunction
 from ..series.local_series import power_series, root_chart
-from ..series.notation import Maple, Plain
 from ..series.substitution import Substitution, by_name, parameters_in
 from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial, Series, Symbolic

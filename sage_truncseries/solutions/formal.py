@@ -12,10 +12,10 @@ from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import into_common_field
 from ..constants.fields import constant_field, integer_value, parameter_names
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..kernels.theta_forms import add_lists
 from ..series.blocks import Block, as_one_block, collected, over_one_field
-from ..series.chart import Chart
 from ..series.formal_sum import FormalSum
 from ..series.lazy import lazy_series
 from ..series.local_series import laurent_series, root_chart

@@ -8,10 +8,10 @@ from typing import Any
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..series.chart import Chart
+from ..kernels.chart import Chart
+from ..printing.notation import Plain
 from ..series.evaluation import CalledAsFunction
 from ..series.local_series import constant_names
-from ..series.notation import Plain
 from ..series.substitution import Substitution, parameters_in
 from ..storage import stored
 from ..support.aliases import Number, Symbolic

@@ -21,12 +21,12 @@ from ..constants.embeddings import conversion
 from ..constants.fields import constant_field, has_parameters, is_polynomial_ring, rational_value
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..reading.coefficients import as_tree
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..reading.sage_series import series_coefficient, series_ring
 from ..series.blocks import Block, collected, over_one_field
-from ..series.chart import Chart
 from ..series.formal_ring import FormalRing
 from ..series.formal_sum import DEFAULT_LENGTH, FormalSum
 from ..support.aliases import Symbolic

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..constants.symbolic_field import CONSTANTS
+from ..printing.notation import Plain
 from ..series.local_series import constant_names
-from ..series.notation import Plain
 from ..storage import stored
 from .formal import FormalSolution, SolutionRing
 from .vectors import SystemSource, Vector, VectorSolutions, as_vector

@@ -10,8 +10,8 @@ from ..constants.embeddings import FieldMap, conversion
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import NoValue
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..series.chart import Chart
 from ..series.substitution import Substitution
 from ..storage import stored
 from .family import Family

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..series.chart import Chart
-from ..series.display import Rendered
-from ..series.notation import Latex, Maple, Plain
+from ..kernels.chart import Chart
+from ..printing.display import Rendered
+from ..printing.notation import Latex, Maple, Plain
 from ..storage import stored
 from .base import entry_text
 from .formal import FormalSolution

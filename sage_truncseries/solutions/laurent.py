@@ -11,9 +11,9 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..constants.fields import jet_ring
 from ..kernels.jets import Jet, Precision
+from ..printing.notation import Plain
 from ..series.lazy import lazy_series
 from ..series.local_series import constant_names, laurent_series
-from ..series.notation import Plain
 from ..storage import stored, stored_function
 from ..support.aliases import Series
 from ..support.interrupts import guarded

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from ..constants.element import Constant
 from ..constants.fields import unused_name
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..series.chart import Chart
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..storage import stored
 from ..support.aliases import Number
 from .base import Result

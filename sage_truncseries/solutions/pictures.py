@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..series.notation import Latex
+from ..printing.notation import Latex
 from .source import Source
 
 KNOWN, OPEN, PALE, INK = "#1f6fb2", "#d1620f", "#f3d3bb", "#222222"

@@ -14,10 +14,10 @@ from ..constants.element import Constant
 from ..constants.fields import jet_ring
 from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..series.chart import Chart
+from ..printing.notation import Plain
 from ..series.local_series import laurent_series
-from ..series.notation import Plain
 from ..storage import stored
 from ..support.aliases import Number, Series, Symbolic
 from .base import Result

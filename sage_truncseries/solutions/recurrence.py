@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..constants.fields import unused_name
-from ..series.chart import Chart
-from ..series.notation import Maple, Plain
+from ..kernels.chart import Chart
+from ..printing.notation import Maple, Plain
 from ..series.substitution import parameters_in
 from ..storage import stored
 from ..support.aliases import Polynomial

@@ -20,8 +20,8 @@ from ..constants.fields import (
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import NoValue
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..series.chart import Chart
 from ..series.local_series import power_series, root_chart
 from ..storage import stored
 from ..support.aliases import Number, Polynomial, Ring, Series

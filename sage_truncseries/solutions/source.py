@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Protocol
 
 from sage.structure.element import Element
 
-from ..series.chart import Chart
-from ..series.notation import Plain
+from ..kernels.chart import Chart
+from ..printing.notation import Plain
 from ..support.aliases import Field, Number
 
 if TYPE_CHECKING:

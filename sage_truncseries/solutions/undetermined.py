@@ -8,8 +8,8 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from ..kernels.jets import Jet
+from ..printing.notation import Maple, Plain
 from ..series.local_series import laurent_series, root_chart
-from ..series.notation import Maple, Plain
 from ..storage import stored
 from ..support.aliases import Number, Series
 from ..support.notices import warn

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from sage.rings.rational_field import QQ
 
 from ..kernels.jets import Jet
-from ..series.notation import Plain
+from ..printing.notation import Plain
 from ..storage import stored
 from .undetermined import Undetermined
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 from sage.matrix.matrix_space import MatrixSpace
 from sage.modules.free_module import FreeModule
 
-from ..series.chart import Chart
-from ..series.notation import Plain
+from ..kernels.chart import Chart
+from ..printing.notation import Plain
 from ..storage import stored
 from ..support.aliases import Field
 from .base import Solutions

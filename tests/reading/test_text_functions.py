@@ -5,10 +5,10 @@ from prompt import symbolic
 from sage.all import CC, QQ, SR
 
 from sage_truncseries import DiffOperatorRing
+from sage_truncseries.printing import function_names
+from sage_truncseries.printing.function_names import from_maple_name, maple_call, maple_name
 from sage_truncseries.reading import tree
 from sage_truncseries.reading.equations import read_equation
-from sage_truncseries.series import function_names
-from sage_truncseries.series.function_names import from_maple_name, maple_call, maple_name
 
 S = DiffOperatorRing(SR["x"])
 

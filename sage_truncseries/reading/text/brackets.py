@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...series.function_names import MATHEMATICA
+from ...printing.function_names import MATHEMATICA
 from .functions import is_function, may_be_a_symbol
 from .roles import NAMED, Roles, Survey
 from .setting import Dialect

@@ -17,7 +17,7 @@ from ...coefficients.expander import named
 from ...coefficients.kinds import Coefficient, Exact
 from ...constants.fields import OutsideField, rational_value
 from ...constants.values import Function
-from ...series.chart import Chart
+from ...kernels.chart import Chart
 from ...support.aliases import Number
 from ...support.limits import check_limit
 from .. import tree

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 
-from ...series.function_names import (
+from ...printing.function_names import (
     IN_SAGE_OR_MAPLE,
     MAPLE,
     MAPLE_SELECTED,

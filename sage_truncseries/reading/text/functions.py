@@ -14,7 +14,7 @@ from sage.symbolic.function import Function as SageFunction
 from sage.symbolic.ring import SR
 
 from ...constants.roots import root_of
-from ...series.function_names import (
+from ...printing.function_names import (
     FUNCTION_NAMES,
     NOT_IN_SAGE,
     SAGE,

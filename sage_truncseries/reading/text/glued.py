@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 from string import ascii_letters
 
-from ...series.function_names import CONSTANT_NAMES, MATHEMATICA, NOT_IN_SAGE
+from ...printing.function_names import CONSTANT_NAMES, MATHEMATICA, NOT_IN_SAGE
 from .functions import is_function
 from .parser import ELEMENTARY
 from .roles import NAMED, Survey

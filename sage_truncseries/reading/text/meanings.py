@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 
 from ...constants.floats import exact_value
-from ...series.function_names import (
+from ...printing.function_names import (
     CONSTANT_NAMES,
     MAPLE,
     MATHEMATICA,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from ...series.function_names import FUNCTION_NAMES, MATHEMATICA
+from ...printing.function_names import FUNCTION_NAMES, MATHEMATICA
 from .tokens import GREEK_NAMES, ReadError, Token, ambiguous, closing_brackets
 
 NAMES = ("name", "letter")

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...series.function_names import CONSTANT_NAMES, maple_name
+from ...printing.function_names import CONSTANT_NAMES, maple_name
 from ...support.notices import warn
 from .functions import is_function, may_be_a_symbol
 from .setting import Setting

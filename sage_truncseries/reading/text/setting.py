@@ -7,8 +7,8 @@ from functools import cached_property
 
 from ...constants.fields import named_constants
 from ...constants.symbolic_field import CONSTANTS
-from ...series.chart import Chart
-from ...series.function_names import (
+from ...kernels.chart import Chart
+from ...printing.function_names import (
     FUNCTION_NAMES,
     MAPLE,
     MATHEMATICA,

@@ -6,8 +6,8 @@ from typing import Any
 
 from ...coefficients.kinds import Exact
 from ...constants.fields import integer_value
-from ...series.chart import Chart
-from ...series.function_names import CONSTANT_NAMES, maple_call, maple_name
+from ...kernels.chart import Chart
+from ...printing.function_names import CONSTANT_NAMES, maple_call, maple_name
 from ...storage import stored
 from ...support.aliases import Field, Number
 from ...support.limits import check_limit

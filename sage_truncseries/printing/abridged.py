@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..support.aliases import Number
-from .chart import Chart
 from .plain import LEFT_OUT, Plain
 
 _MOST_CHARACTERS, _MOST_LINES, _MOST_TERMS = 8000, 60, 200

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from ..kernels.chart import Chart
 from ..support.compat import is_displaying, is_notebook
 from ..support.interrupts import guarded
 from .abridged import Abridged, shortened
-from .chart import Chart
 from .notation import Latex, Maple, Plain
 from .plain import LEFT_OUT
 

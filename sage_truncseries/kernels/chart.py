@@ -16,9 +16,9 @@ from ..constants.fields import parameter_free, rational_value
 from ..constants.floats import is_float
 from ..constants.formulas import to_formula
 from ..constants.ordering import are_equal
-from ..kernels.jets import Jet
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
+from .jets import Jet
 
 
 @stored("chart")

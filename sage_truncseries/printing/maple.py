@@ -13,8 +13,8 @@ from sage.symbolic.ring import SR
 
 from ..constants.embeddings import into_closure
 from ..constants.values import Function
+from ..kernels.chart import Chart
 from ..support.aliases import Symbolic
-from .chart import Chart
 from .function_names import CONSTANT_NAMES, maple_call, maple_name
 from .plain import Plain, grouped
 

@@ -20,10 +20,10 @@ from sage.symbolic.ring import SR
 from ..constants.fields import has_parameters, is_polynomial_ring, monomials, rational_value
 from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import Function
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet, Precision
 from ..support.aliases import Number, Polynomial, Symbolic
 from ..support.interrupts import text_of
-from .chart import Chart
 from .numerals import Numerals
 
 LEFT_OUT = "<...>"
