@@ -9,7 +9,7 @@ if _TYPE_CHECKING:
     from .interfaces.algebraic_ode import AlgebraicODE
     from .interfaces.desolve import desolve_series
     from .operators.rings import DiffOperatorRing, ThetaOperatorRing
-    from .operators.system import DifferentialSystem
+    from .operators.system.differential_system import DifferentialSystem
 
 __all__ = [
     "AlgebraicODE",
@@ -24,7 +24,7 @@ __all__ = [
 _HOMES = {
     "AlgebraicODE": ".interfaces.algebraic_ode",
     "DiffOperatorRing": ".operators.rings",
-    "DifferentialSystem": ".operators.system",
+    "DifferentialSystem": ".operators.system.differential_system",
     "ThetaOperatorRing": ".operators.rings",
     "desolve_series": ".interfaces.desolve",
 }

@@ -17,8 +17,8 @@ from ..constants.fields import OutsideField
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..operators.rings import OperatorRing
-from ..operators.system import DifferentialSystem
-from ..operators.system_source import MatrixSource
+from ..operators.system.differential_system import DifferentialSystem
+from ..operators.system.source import MatrixSource
 from ..reading import tree
 from ..reading.coefficients import constants_of
 from ..reading.evaluation import Evaluator, blame_heads, with_enough_roots

@@ -30,7 +30,7 @@ from ..storage import stored_function
 from ..support.aliases import Number, Polynomial, Series
 from ..support.limits import as_integer, checked_initial, checked_top
 from .source import OperatorSource
-from .system import DifferentialSystem
+from .system.differential_system import DifferentialSystem
 
 if TYPE_CHECKING:
     from .operator import Operator

@@ -18,6 +18,7 @@ _PACKAGE = __name__.partition(".")[0]
 MOVED = {
     "kernels.limits.Limits": "support.limits.Limits",
     "kernels.limits.limits": "support.limits.limits",
+    "operators.system.DifferentialSystem": "operators.system.differential_system.DifferentialSystem",
     "series.display.Rendered": "printing.display.Rendered",
 }
 

@@ -7,29 +7,29 @@ from functools import partial
 from math import inf, lcm
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..coefficients.kinds import Coefficient, Exact
-from ..coefficients.ramified import common_index
-from ..coefficients.singular_terms import Head
-from ..constants.conversions import names_in
-from ..constants.fields import parameter_names
-from ..constants.symbolic_field import CONSTANTS
-from ..kernels.jets import Jet
-from ..printing.notation import Plain
-from ..solutions.formal import FormalSolution
-from ..solutions.formal_vectors import FormalVectors
-from ..solutions.laurent_vectors import LaurentVectors
-from ..solutions.vector_remarks import Gap, UndeterminedVectors
-from ..storage import stored
-from ..support.aliases import Number
-from ..support.interrupts import guarded
-from ..systems import formal, initial_values, laurent
-from ..systems.spaces import Order
-from ..systems.system import Problem, RightSide, System, lower_rank
-from .system_counterexamples import counterexample
-from .system_rows import reduced_rows
+from ...coefficients.kinds import Coefficient, Exact
+from ...coefficients.ramified import common_index
+from ...coefficients.singular_terms import Head
+from ...constants.conversions import names_in
+from ...constants.fields import parameter_names
+from ...constants.symbolic_field import CONSTANTS
+from ...kernels.jets import Jet
+from ...printing.notation import Plain
+from ...solutions.formal import FormalSolution
+from ...solutions.formal_vectors import FormalVectors
+from ...solutions.laurent_vectors import LaurentVectors
+from ...solutions.vector_remarks import Gap, UndeterminedVectors
+from ...storage import stored
+from ...support.aliases import Number
+from ...support.interrupts import guarded
+from ...systems import formal, initial_values, laurent
+from ...systems.spaces import Order
+from ...systems.system import Problem, RightSide, System, lower_rank
+from .counterexamples import counterexample
+from .rows import reduced_rows
 
 if TYPE_CHECKING:
-    from .system import DifferentialSystem
+    from .differential_system import DifferentialSystem
 
 _Result = TypeVar("_Result")
 

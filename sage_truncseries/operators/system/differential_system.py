@@ -11,29 +11,29 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
-from ..coefficients.kinds import Coefficient, Exact
-from ..constants.conversions import as_constant
-from ..kernels.jets import Jet
-from ..printing.display import Typeset
-from ..printing.notation import Latex
-from ..series.lazy import lazy_series
-from ..series.local_series import power_series
-from ..solutions.formal import FormalSolution
-from ..solutions.formal_vectors import FormalVectors
-from ..solutions.laurent_vectors import LaurentVectors
-from ..solutions.undetermined import report_open_solutions
-from ..solutions.vectors import Vector, as_vector
-from ..storage import stored, stored_function
-from ..support.aliases import Number
-from ..support.limits import as_integer, check_limit, checked_initial, checked_top
-from ..systems.precision import needed_precisions
-from . import system_points
-from .maple_equations import left_sides
-from .system_input import as_entry, is_list, is_operator, ring_of, square
-from .system_source import MatrixSource
+from ...coefficients.kinds import Coefficient, Exact
+from ...constants.conversions import as_constant
+from ...kernels.jets import Jet
+from ...printing.display import Typeset
+from ...printing.notation import Latex
+from ...series.lazy import lazy_series
+from ...series.local_series import power_series
+from ...solutions.formal import FormalSolution
+from ...solutions.formal_vectors import FormalVectors
+from ...solutions.laurent_vectors import LaurentVectors
+from ...solutions.undetermined import report_open_solutions
+from ...solutions.vectors import Vector, as_vector
+from ...storage import stored, stored_function
+from ...support.aliases import Number
+from ...support.limits import as_integer, check_limit, checked_initial, checked_top
+from ...systems.precision import needed_precisions
+from ..maple_equations import left_sides
+from .input import as_entry, is_list, is_operator, ring_of, square
+from .points import singular_points
+from .source import MatrixSource
 
 if TYPE_CHECKING:
-    from .operator import Operator
+    from ..operator import Operator
 
 
 @stored("differential system")
@@ -236,7 +236,7 @@ class DifferentialSystem(SageObject, Typeset):
                         "singular points need exact polynomial or rational entries, but entry "
                         f"({i}, {j}) is {entry}; formal_solutions() takes any entries"
                     )
-        return system_points.singular_points(self.at(0))
+        return singular_points(self.at(0))
 
     def laurent_solutions(self, top: Any = None) -> LaurentVectors:
         r"""

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 from sage.structure.element import Matrix, Vector, parent
 from sage.symbolic.expression import Expression
 
-from ..constants.floats import is_float
-from ..printing.notation import Plain
-from ..support.limits import check_limit
+from ...constants.floats import is_float
+from ...printing.notation import Plain
+from ...support.limits import check_limit
 
 if TYPE_CHECKING:
-    from .operator import Operator
-    from .rings import OperatorRing
+    from ..operator import Operator
+    from ..rings import OperatorRing
 
 
 def is_operator(value: Any) -> bool:

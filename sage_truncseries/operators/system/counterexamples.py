@@ -8,24 +8,24 @@ from math import inf
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from ..coefficients.kinds import Coefficient, Truncated
-from ..coefficients.ramified import ramified
-from ..kernels.jets import Jet
-from ..solutions.formal_vectors import FormalVectors
-from ..solutions.laurent_vectors import LaurentVectors
-from ..support.aliases import Number
-from ..systems.witnesses import (
+from ...coefficients.kinds import Coefficient, Truncated
+from ...coefficients.ramified import ramified
+from ...kernels.jets import Jet
+from ...solutions.formal_vectors import FormalVectors
+from ...solutions.laurent_vectors import LaurentVectors
+from ...support.aliases import Number
+from ...systems.witnesses import (
     Prolongation,
     Stop,
     continued_terms,
     next_terms,
     special_prolongation,
 )
-from .counterexamples import served_solutions
+from ..counterexamples import served_solutions
 
 if TYPE_CHECKING:
-    from .system import DifferentialSystem
-    from .system_source import MatrixSource
+    from .differential_system import DifferentialSystem
+    from .source import MatrixSource
 
     _Pair = tuple[DifferentialSystem, DifferentialSystem]
     _NextTerms = Callable[[DifferentialSystem], list[Number | None]]

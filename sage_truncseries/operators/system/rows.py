@@ -7,7 +7,7 @@ from itertools import permutations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .operator import Operator
+    from ..operator import Operator
 
 
 def leader(row: Sequence[Operator]) -> tuple[int, int]:

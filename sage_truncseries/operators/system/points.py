@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, cast
 
 from sage.rings.infinity import Infinity
 
-from ..coefficients.kinds import Exact
-from ..constants.embeddings import Descent
-from ..constants.factoring import monic_factors
-from ..constants.ordering import size
-from ..support.interrupts import guarded
-from ..systems.branches import is_regular
-from .system_rows import leader, reduced_rows
+from ...coefficients.kinds import Exact
+from ...constants.embeddings import Descent
+from ...constants.factoring import monic_factors
+from ...constants.ordering import size
+from ...support.interrupts import guarded
+from ...systems.branches import is_regular
+from .rows import leader, reduced_rows
 
 if TYPE_CHECKING:
-    from .system import DifferentialSystem
+    from .differential_system import DifferentialSystem
 
 
 @guarded
