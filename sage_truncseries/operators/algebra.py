@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 from ..coefficients.kinds import Coefficient, Exact, Truncated
 from ..constants.fields import constant_field
 from ..reading.sage_series import series_ring
-from ..series.completion import OffersWhatWorks
+from ..series.completion import TidyTabCompletion
 from ..series.substitution import by_name
 from ..support.aliases import Number, Ring
 from .substituting import substituted
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .operator import Operator
 
 
-class OperatorAlgebra(OffersWhatWorks):
+class OperatorAlgebra(TidyTabCompletion):
     """Each result holds for every prolongation of the operands."""
 
     _coefficients: tuple[Coefficient, ...]

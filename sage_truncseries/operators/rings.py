@@ -27,7 +27,7 @@ from ..reading.symbolic import differentiated_functions, functions_in, read_symb
 from ..reading.sympy_input import from_sympy, is_sympy
 from ..reading.text.reader import read_operator
 from ..reading.text.setting import Setting
-from ..series.completion import OffersWhatWorks
+from ..series.completion import TidyTabCompletion
 from ..storage import stored
 from ..support.aliases import Field, Ring
 from ..support.compat import is_ore_ring
@@ -39,7 +39,7 @@ from .ore import from_ore
 
 
 @stored("operator ring")
-class OperatorRing(OffersWhatWorks, Coercion, UniqueRepresentation, Parent):
+class OperatorRing(TidyTabCompletion, Coercion, UniqueRepresentation, Parent):
     """What the two rings share."""
 
     Element = Operator

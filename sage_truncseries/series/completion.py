@@ -13,7 +13,7 @@ _MEANINGLESS = frozenset(
 )
 
 
-class OffersWhatWorks:
+class TidyTabCompletion:
     """For parents and elements; ``_also_meaningless`` adds names for one class."""
 
     _also_meaningless: tuple[str, ...] = ()

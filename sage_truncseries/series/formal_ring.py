@@ -18,14 +18,14 @@ from ..kernels.jets import Jet
 from ..printing.notation import Latex, Plain
 from ..support.aliases import Number
 from .blocks import Block
-from .completion import OffersWhatWorks
+from .completion import TidyTabCompletion
 from .formal_sum import FormalSum
 
 _Ring = TypeVar("_Ring", bound="FormalRing")
 _rings: WeakSet[Any] = WeakSet()
 
 
-class FormalRing(OffersWhatWorks, WithEqualityById, Parent):
+class FormalRing(TidyTabCompletion, WithEqualityById, Parent):
     """There is one for each variable and point, whatever the constants."""
 
     Element = FormalSum

@@ -22,7 +22,7 @@ from ..printing.display import Rendered
 from ..printing.notation import Plain
 from ..support.aliases import Field, Number, Symbolic
 from .blocks import Block, as_one_block, collected, over_one_field
-from .completion import OffersWhatWorks
+from .completion import TidyTabCompletion
 from .evaluation import CalledAsFunction
 from .substitution import Substitution, parameters_in
 
@@ -30,7 +30,7 @@ DEFAULT_LENGTH = 20  # as in Sage, for an infinite series that nothing else cuts
 _Sum = TypeVar("_Sum", bound="FormalSum")
 
 
-class FormalSum(OffersWhatWorks, Rendered, CalledAsFunction, CommutativeAlgebraElement):
+class FormalSum(TidyTabCompletion, Rendered, CalledAsFunction, CommutativeAlgebraElement):
     """The arithmetic of an element. It carries its own field of constants."""
 
     _also_meaningless = ("order",)

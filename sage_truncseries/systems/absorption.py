@@ -12,7 +12,7 @@ from math import inf
 from ..kernels.jets import Precision
 from ..kernels.matrices import Row, relations
 from ..kernels.matrix_recurrence import LogVector
-from .reach import Profile, Reach
+from .error_spread import Profile, Reach
 from .spaces import Space, terms_below
 
 Ends = tuple[int, ...]  # the precision of each component

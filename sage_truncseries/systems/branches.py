@@ -20,8 +20,8 @@ from ..kernels.jets import Jet
 from ..kernels.pencils import SimpleForm
 from ..support.aliases import Number
 from ..support.limits import undecided
+from .error_spread import Reach
 from .orders import order_bound
-from .reach import Reach
 from .system import System
 
 _Vertex = tuple[int, Number]  # a power of theta, and the valuation of its coefficient

@@ -19,7 +19,7 @@ from ..series.blocks import Block
 from ..solutions.vector_remarks import Gap
 from ..support.limits import top_or_default
 from .branches import Branch, branches
-from .reach import Reach
+from .error_spread import Reach
 from .spaces import Order, Position, Space
 from .stops import Disturbance, Stops
 from .system import RightSide, System

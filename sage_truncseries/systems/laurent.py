@@ -14,8 +14,8 @@ from ..kernels.matrix_recurrence import LogVector
 from ..solutions.vector_remarks import Gap
 from ..support.limits import top_or_default
 from .absorption import Absorption, Ends, raised
+from .error_spread import Reach
 from .formal import Members, data_reach
-from .reach import Reach
 from .spaces import Order, Position, Space, plus_multiple, terms_below
 from .system import System
 

@@ -7,8 +7,8 @@ from math import inf
 
 from ..solutions.vector_remarks import Gap
 from .branches import branches
+from .error_spread import Reach, valuation
 from .formal import Members, local_basis, spaces_of
-from .reach import Reach, valuation
 from .spaces import Order
 from .system import Place, System
 

@@ -17,7 +17,7 @@ from ..kernels.jets import Jet, Precision
 from ..kernels.matrices import Row, subtract_multiple
 from ..kernels.matrix_recurrence import LogVector
 from ..kernels.theta_forms import LogSeries, add_lists
-from .reach import Profile, Reach
+from .error_spread import Profile, Reach
 from .spaces import Forcing, Space, terms_below
 
 Lows = dict[int, list[Precision]]  # by the power of the logarithm, a valuation for each channel

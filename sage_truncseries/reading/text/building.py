@@ -23,9 +23,9 @@ from ...support.limits import check_limit
 from .. import tree
 from ..coefficients import tree_coefficient
 from . import functions
+from .derivation_scope import check_reach
 from .numbers import COUNTING, ROOT_DEGREE, counting, numbered_root
 from .pieces import Piece, applied, product, total, whole_power
-from .reach import check_reach
 from .setting import Setting
 from .sizes import Size
 from .syntax import Syntax, number

@@ -11,7 +11,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from .brackets import products
-from .glued import glued_names, unglued
 from .meanings import Meanings
 from .notations import rewritten
 from .parser import Parser
@@ -19,6 +18,7 @@ from .roles import Roles, Survey
 from .setting import Dialect, Setting
 from .syntax import Syntax
 from .tokens import ReadError, tokenize
+from .unspaced_products import glued_names, unglued
 
 
 @contextmanager
