@@ -28,7 +28,7 @@ from sage.symbolic.ring import SR
 from .support import compat
 from .support.lazy_streams import globals_used
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _constructors: dict[str, Callable[..., Any]] = {}
 _Class = TypeVar("_Class", bound=type)
 _Memoized: Any = type(lru_cache(len))
