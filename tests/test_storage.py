@@ -21,6 +21,8 @@ def _in_new_process(formula):
 
 
 def _assert_same(loaded, original):
+    if type(loaded) is list:  # before format 3, the solutions of a system had no names
+        original = list(original)
     assert type(loaded) is type(original) and repr(loaded) == repr(original)
     assert loaded == original
 

@@ -29,7 +29,9 @@ from ..solutions.undetermined import report_open_solutions
 from ..storage import stored_function
 from ..support.aliases import Number, Polynomial, Series
 from ..support.limits import as_integer, checked_initial, checked_top
+from .initial_value_problem import InitialValueProblem
 from .source import OperatorSource
+from .stated_operators import StatedOperators
 from .system.differential_system import DifferentialSystem
 
 if TYPE_CHECKING:
@@ -276,15 +278,16 @@ class Solving:
         if lazy:
             source.require_no_tails("a lazy series", right)
         series, index = source.series_solution(values, right, top)
-        if not lazy:
-            return (
-                power_series(series, chart)
-                if index == 1
-                else FormalSolution._of_series(chart, series, index)
-            )
-        if index > 1:
+        if index > 1 and lazy:
             raise ValueError("a lazy series needs an equation without fractional powers")
-        return lazy_series(series, chart, partial(_longer, source, values, right))
+        if index > 1:
+            solution = FormalSolution._of_series(chart, series, index)
+        elif lazy:
+            solution = lazy_series(series, chart, partial(_longer, source, values, right))
+        else:
+            solution = power_series(series, chart)
+        problem = InitialValueProblem(StatedOperators.of(operator, [right]), chart, [values])
+        return problem.kept_by([solution])[0]
 
 
 @stored_function("longer series solution")

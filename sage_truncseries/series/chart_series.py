@@ -42,8 +42,8 @@ from ..storage import stored
 from ..support.aliases import Number, Ring, Series, Symbolic
 from ..support.interrupts import guarded
 from . import calculus
-from .evaluation import Evaluable
 from .formal_ring import FormalRing
+from .kept_problem import KeepsProblem
 from .substitution import Substitution, by_name
 from .symbolic_operands import as_entry, is_series, over_symbolic_ring, side_by_side
 
@@ -59,7 +59,7 @@ _ARITHMETIC = {
     for name in (f"__{word}__", f"__r{word}__", f"_{word.removeprefix('true')}_")
 }
 _KEEP_THE_POINT = """
-    __floordiv__ __pow__ __neg__ __invert__ __lshift__ __rshift__ __copy__
+    __floordiv__ __pow__ __neg__ __invert__ __lshift__ __rshift__
     _neg_ _lmul_ _rmul_ O add_bigoh base_extend change_ring
     cos cosh exp inverse inverse_of_unit laurent_series lift_to_precision log
     map_coefficients nth_root power_series shift sin sinh sqrt square_root tan tanh
@@ -135,7 +135,7 @@ def _keeping_the_point(name: str, original: Callable) -> Callable:
     return method
 
 
-class _ChartSeries(Rendered, Evaluable):
+class _ChartSeries(Rendered, KeepsProblem):
     parent: Callable[[], Ring]
     variable: Callable[[], str]
     _exact_terms: Jet | None = None  # of a series over SR, which would be slow to read again

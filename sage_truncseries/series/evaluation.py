@@ -110,6 +110,9 @@ class Evaluable:
     substitute = subs
 
     def _with_parameters(self, given: dict[str, Any]) -> Any:
+        return self._terms_with(given)
+
+    def _terms_with(self, given: dict[str, Any]) -> Any:
         present = self._parameter_names() if given else set()
         values = {name: value for name, value in given.items() if name in present}
         return self._substituted(Substitution(values, self._chart)) if values else self

@@ -24,14 +24,15 @@ from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart, differentiations, integration_variable
 from ..kernels.jets import Jet
+from ..kernels.lazy_terms import lazy_from_function
 from ..printing.display import Rendered
 from ..printing.notation import Plain
 from ..storage import pack_code, stored, unpack_code
 from ..support.aliases import Field, Number, Series, Symbolic
-from ..support.compat import FunctionStream, function_behind, is_lazy_zero, lazy_terms, stream_of
+from ..support.compat import function_behind, is_lazy_zero, lazy_terms, stream_of
 from ..support.interrupts import guarded
 from .chart_series import KEPT_BY_ARITHMETIC
-from .evaluation import Evaluable
+from .kept_problem import KeepsProblem
 from .local_series import laurent_series
 from .substitution import Substitution, by_name
 
@@ -41,18 +42,6 @@ _KEEP_THE_POINT = [
     *"__pow__ __neg__ __invert__ _add_ _sub_ _neg_ _mul_ _div_ _acted_upon_".split(),
     *"shift exp log sqrt sin cos tan sinh cosh tanh".split(),
 ]
-
-
-@stored("lazy terms")
-class _Stream(FunctionStream):
-    def _state(self) -> tuple:
-        return self.field, self.function, int(self._approximate_order)
-
-
-def lazy_from_function(
-    field: Field, name: str, function: Callable[[int], Number], start: int
-) -> Series:
-    return _Stream(field, function, start).series(name)
 
 
 @stored("terms of a solution")
@@ -122,7 +111,7 @@ class _Termwise:
 
 
 @stored("local lazy series")
-class LocalLazySeries(Rendered, Evaluable, LazyLaurentSeries):
+class LocalLazySeries(Rendered, KeepsProblem, LazyLaurentSeries):
     r"""
     A lazy Sage series in the local variable, with ``value``, ``subs`` and ``plot`` in the user's.
 
@@ -172,7 +161,7 @@ class LocalLazySeries(Rendered, Evaluable, LazyLaurentSeries):
     def _known_terms(self) -> Symbolic:
         return self._chart.known_terms(self._jet(self._end))
 
-    def _with_parameters(self, given: dict[str, Any]) -> LocalLazySeries:
+    def _terms_with(self, given: dict[str, Any]) -> LocalLazySeries:
         old = self.base_ring()
         names = given if old is CONSTANTS else parameter_names(old)
         values = {name: value for name, value in given.items() if name in names}

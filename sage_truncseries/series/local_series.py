@@ -5,14 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable
 
-from sage.rings.rational_field import QQ
-from sage.symbolic.ring import SR
-
-from ..constants.conversions import to_symbolic
 from ..constants.fields import unused_name
-from ..kernels.chart import Chart
+from ..kernels.chart import Chart, symbolic_sum  # noqa: F401
 from ..kernels.jets import Jet
-from ..support.aliases import Series, Symbolic
+from ..support.aliases import Series
 from ..support.interrupts import held
 from .chart_series import in_chart
 
@@ -37,10 +33,6 @@ def root_variable(chart: Chart, index: int, taken: Iterable[str]) -> str:
 def root_chart(chart: Chart, index: int, taken: Iterable[str]) -> Chart:
     """For series in the ``index``-th root of the local variable, which is a variable of its own."""
     return chart if index == 1 else Chart(root_variable(chart, index, taken))
-
-
-def symbolic_sum(jet: Jet, variable: Symbolic, index: int = 1) -> Symbolic:
-    return sum((to_symbolic(c) * variable ** QQ((n, index)) for n, c in jet.terms()), SR.zero())
 
 
 def constant_prefix(taken: Iterable[str], spare: Collection[int] = ()) -> str:

@@ -21,13 +21,16 @@ from ...series.local_series import power_series
 from ...solutions.formal import FormalSolution
 from ...solutions.formal_vectors import FormalVectors
 from ...solutions.laurent_vectors import LaurentVectors
+from ...solutions.named_solutions import solution_vector
 from ...solutions.undetermined import report_open_solutions
-from ...solutions.vectors import Vector, as_vector
+from ...solutions.vectors import Vector
 from ...storage import stored, stored_function
 from ...support.aliases import Number
 from ...support.limits import as_integer, check_limit, checked_initial, checked_top
 from ...systems.precision import needed_precisions
+from ..initial_value_problem import InitialValueProblem
 from ..maple_equations import left_sides
+from ..stated_operators import StatedOperators
 from .input import as_entry, is_list, is_operator, ring_of, square
 from .points import singular_points
 from .source import MatrixSource
@@ -339,13 +342,14 @@ class DifferentialSystem(SageObject, Typeset):
         if index > 1 and lazy:
             raise ValueError("a lazy series needs a system without fractional powers")
         if index > 1:
-            return as_vector([FormalSolution._of_series(chart, jet, index) for jet in jets])
-        if not lazy:
-            return as_vector([power_series(jet, chart) for jet in jets])
-        longer = partial(_longer, source, values, right)
-        return as_vector(
-            [lazy_series(jet, chart, partial(longer, j)) for j, jet in enumerate(jets)]
-        )
+            entries = [FormalSolution._of_series(chart, jet, index) for jet in jets]
+        elif lazy:
+            longer = partial(_longer, source, values, right)
+            entries = [lazy_series(jet, chart, partial(longer, j)) for j, jet in enumerate(jets)]
+        else:
+            entries = [power_series(jet, chart) for jet in jets]
+        problem = InitialValueProblem(StatedOperators.of(source.system, right), chart, values)
+        return solution_vector(problem.kept_by(entries))
 
     def required_precision(self, top: Any) -> list[list[list[Number]]]:
         r"""

@@ -1,0 +1,249 @@
+"""The equations of ``desolve_series``, which its solutions with initial values keep."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import count
+from typing import Any
+
+from sage.rings.integer import Integer
+from sage.rings.rational_field import QQ
+from sage.symbolic.function_factory import function_factory
+from sage.symbolic.ring import SR
+
+from ..constants.conversions import as_constant
+from ..constants.element import Constant
+from ..constants.fields import rational_value
+from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
+from ..operators.initial_value_problem import Initial, InitialValueProblem
+from ..operators.stated_operators import Place, linear_places
+from ..reading import tree
+from ..reading.calculus import with_children, written_out
+from ..reading.evaluation import quoted
+from ..reading.linear_forms import nonlinear_part
+from ..reading.stored_trees import as_rows, from_rows
+from ..reading.tails import as_symbolic
+from ..series.kept_problem import KeepsProblem
+from ..series.substitution import Substitution
+from ..solutions.named_solutions import NamedSolutions
+from ..storage import stored
+from ..support.aliases import Number
+
+# Takes the trees, whether they are a system, the point, the initial values of each unknown and
+# ``top``. It must be a ``stored_function``.
+Solver = Callable[[Sequence[tree.Node], bool, Chart, Initial, "int | None"], Any]
+
+
+def solved_and_kept(
+    solver: Solver,
+    equations: Sequence[tree.Equation],
+    is_system: bool,
+    chart: Chart,
+    initial: Initial,
+    top: int | None,
+) -> Any:
+    """What the solver gives; if that is the one solution with these values, it keeps the problem."""
+    roots = tuple(equation.tree for equation in equations)
+    found = solver(roots, is_system, chart, initial, top)
+    if (solutions := _single(found, is_system)) is None:
+        return found
+    stated = StatedTrees(roots, equations[0].unknowns, is_system, chart, solver)
+    kept = InitialValueProblem(stated, chart, initial).kept_by(solutions)
+    return NamedSolutions(chart, kept, stated.unknowns) if is_system else kept[0]
+
+
+def _single(found: Any, is_system: bool) -> list[KeepsProblem] | None:
+    solutions = found if is_system and type(found) is list else [found]
+    return solutions if solutions and all(isinstance(y, KeepsProblem) for y in solutions) else None
+
+
+@stored("stated trees")
+@dataclass(frozen=True, eq=False)
+class StatedTrees:
+    """Implements ``Equations``. Each root is to be zero; ``Unknown.place`` counts the names."""
+
+    roots: tuple[tree.Node, ...]
+    unknowns: tuple[str, ...]
+    is_system: bool
+    chart: Chart
+    solver: Solver
+
+    def _state(self) -> tuple:
+        return as_rows(self.roots), self.unknowns, self.is_system, self.chart, self.solver
+
+    @classmethod
+    def _from_state(cls, rows: tuple, *rest: Any) -> StatedTrees:
+        return cls(from_rows(*rows), *rest)
+
+    def _with_tails(self, change: Callable[[int, tree.BigOh], tree.Node]) -> StatedTrees:
+        """O-terms are counted from left to right; equal ones may be one node, and differ."""
+        numbers = count()
+
+        @cache
+        def has_tail(node: tree.Node) -> bool:
+            return isinstance(node, tree.BigOh) or any(map(has_tail, node.children))
+
+        def changed(node: tree.Node) -> tree.Node:
+            if not has_tail(node):
+                return node
+            node = with_children(node, tuple(map(changed, node.children)))
+            return change(next(numbers), node) if isinstance(node, tree.BigOh) else node
+
+        return replace(self, roots=tuple(map(changed, self.roots)))
+
+    @cached_property
+    def _tails(self) -> list[tree.BigOh]:
+        found: list[tree.BigOh] = []
+
+        def noted(number: int, node: tree.BigOh) -> tree.Node:
+            found.append(node)
+            return node
+
+        self._with_tails(noted)
+        return found
+
+    @property
+    def tail_count(self) -> int:
+        return len(self._tails)
+
+    @cached_property
+    def _is_linear(self) -> bool:
+        return not any(map(nonlinear_part, self.roots))
+
+    def solutions(self, chart: Chart, initial: Initial, top: int) -> Sequence[Any]:
+        found = self.solver(self.roots, self.is_system, chart, initial, top)
+        if (solutions := _single(found, self.is_system)) is None:
+            raise ValueError("the initial values fix no single solution of this equation")
+        return solutions
+
+    def prolonged(self, tails: Sequence[Sequence[int]], index: int) -> StatedTrees:
+        step = _power(tree.Variable(True), QQ((1, index)))
+        return self._with_tails(lambda i, node: _times(node.size, tails[i], step))
+
+    def presented(self, chart: Chart) -> Any:
+        functions = [function_factory(name)(SR.symbol(chart.name)) for name in self.unknowns]
+        sides = [as_symbolic(root, chart, functions.__getitem__) for root in self.roots]
+        if any(side is None for side in sides):
+            raise ValueError(
+                "an equation with an infinite sum has no symbolic form; for a counterexample, solve "
+                "it with series_solution of its operator"
+            )
+        equations = [side == 0 for side in sides]
+        return equations if self.is_system else equations[0]
+
+    def with_values(self, put: Substitution) -> StatedTrees:
+        @cache
+        def changed(node: tree.Node) -> tree.Node:
+            if isinstance(node, tree.Number):
+                number = as_constant(node.value, CONSTANTS)
+                is_met = number._parameters() & set(put.values)
+                return replace(node, value=SR(put(number))) if is_met else node
+            if isinstance(node, tree.Series):
+                return replace(node, value=_TermsWithValues(node, put.values))
+            children = tuple(map(changed, node.children))
+            return with_children(node, children) if children else node
+
+        return replace(self, roots=tuple(map(changed, self.roots)), chart=put.chart(self.chart))
+
+    def places(self) -> list:
+        if not self._is_linear:
+            if not self._tails:
+                raise ValueError(
+                    "this nonlinear equation has no O-term whose precision could matter"
+                )
+            return list(range(self.tail_count))
+        orders = [[-1] * len(self.unknowns) for _ in self.roots]
+        for row, root in zip(orders, self.roots, strict=True):
+            for node in written_out(root, self.chart).walk():
+                if isinstance(node, tree.Unknown):
+                    row[node.place] = max(row[node.place], node.order)
+        return linear_places(orders, any(map(_has_free_tail, self.roots)), self.is_system)
+
+    def with_big_ohs(
+        self, tails: Sequence[Sequence[int]], ends: Mapping[Any, Number]
+    ) -> StatedTrees:
+        if not self._is_linear:
+            return self._with_tails(lambda i, node: _known_further(node, tails[i], ends.get(i)))
+        roots = list(self.prolonged(tails, 1).roots)
+        for place, end in ends.items():
+            roots[place[0]] = tree.Sum((roots[place[0]], _big_oh_at(place, end)))
+        return replace(self, roots=tuple(roots))
+
+    def least_exponent(self, place: Any) -> Number | None:
+        return None if self._is_linear else _base_and_exponent(self._tails[place])[1]
+
+
+def _power(base: tree.Node, exponent: Number) -> tree.Node:
+    return tree.Power(base, tree.Number(QQ(exponent)))
+
+
+def _times(size: tree.Node, terms: Sequence[int], step: tree.Node) -> tree.Node:
+    """``size`` times a polynomial in ``step``."""
+    kept = [
+        tree.Product((tree.Number(Integer(c)), size, *[_power(step, n)] * (n > 0)))
+        for n, c in enumerate(terms)
+        if c
+    ]
+    return tree.Sum(tuple(kept)) if kept else tree.Number(Integer(0))
+
+
+def _big_oh_at(place: Place, end: Number) -> tree.Node:
+    big_oh = tree.BigOh(_power(tree.Variable(True), end))
+    return tree.Product((big_oh, tree.Unknown(place[2], place[1]))) if place[1:] else big_oh
+
+
+def _base_and_exponent(node: tree.BigOh) -> tuple[tree.Node, Number]:
+    size = node.size
+    if isinstance(size, tree.Power) and isinstance(size.exponent, tree.Number):
+        if (exponent := rational_value(as_constant(size.exponent.value, CONSTANTS))) is not None:
+            return (size.base, exponent) if exponent > 0 else (_power(size.base, -1), -exponent)
+    if size.is_constant:
+        return tree.Variable(True), QQ.zero()
+    if isinstance(size, (tree.Variable, tree.Unknown, tree.Sum)):
+        return size, QQ.one()
+    raise ValueError(f"{quoted(node)} is no power of one thing, so it has no exponent to raise")
+
+
+def _known_further(node: tree.BigOh, terms: Sequence[int], end: Number | None) -> tree.Node:
+    base, _ = _base_and_exponent(node)
+    known = _times(node.size, terms, base)
+    return known if end is None else tree.Sum((known, tree.BigOh(_power(base, end))))
+
+
+def _has_free_tail(node: tree.Node) -> bool:
+    """Whether the terms of a linear equation that have no unknown have an O-term."""
+    if not node.has_unknown:
+        return any(isinstance(inner, tree.BigOh) for inner in node.walk())
+    if isinstance(node, tree.Product):
+        (inner,) = (factor for factor in node.factors if factor.has_unknown)
+        others = (factor for factor in node.factors if factor is not inner)
+        return _has_free_tail(inner) or (_has_free_term(inner) and any(map(_has_free_tail, others)))
+    return any(map(_has_free_tail, node.children))
+
+
+def _has_free_term(node: tree.Node) -> bool:
+    inner = (child for child in node.children if child.has_unknown or isinstance(node, tree.Sum))
+    return not node.has_unknown or any(map(_has_free_term, inner))
+
+
+@stored("terms of a sum with values")
+class _TermsWithValues:
+    """The terms of an infinite sum, each with values for some parameters."""
+
+    def __init__(self, series: tree.Series, values: Mapping[str, Constant]) -> None:
+        self.series, self.values, self.start = series, values, getattr(series.value, "start", 0)
+
+    def _state(self) -> tuple:
+        return as_rows([self.series]), dict(self.values)
+
+    @classmethod
+    def _from_state(cls, rows: tuple, values: Mapping[str, Constant]) -> _TermsWithValues:
+        (series,) = from_rows(*rows)
+        assert isinstance(series, tree.Series)
+        return cls(series, values)
+
+    def __call__(self, n: int) -> Constant:
+        return as_constant(self.series.value(n), CONSTANTS)._substituted(self.values)
