@@ -137,7 +137,11 @@ _IN_SAGE: dict[str, dict[tuple[str, int], str]] = {
         ("Log10", 1): "log(_0)/log(10)",
         ("Log2", 1): "log(_0)/log(2)",
         ("ArcTan", 2): "arctan2(_1, _0)",
-        ("Zeta", 2): "hurwitz_zeta(_0, _1)",
+        ("Zeta", 2): "Zeta(_0, _1)",  # not Hurwitz's left of 0
+        ("RealAbs", 1): "abs(_0)",
+        ("RealSign", 1): "sgn(_0)",
+        ("Ramp", 1): "_0*unit_step(_0)",
+        ("LogisticSigmoid", 1): "1/(1 + exp(-_0))",
         ("Power", 2): "_0^_1",
         ("Rational", 2): "_0/_1",
         ("CubeRoot", 1): "real_nth_root(_0, 3)",
@@ -161,6 +165,8 @@ MAPLE_SELECTED = {
 
 # Maple's have their cut between -1 and 1, and those of the other systems outside it.
 OTHER_IN_MAPLE = {("LegendreP", 3), ("LegendreQ", 2), ("LegendreQ", 3)}
+
+SWAPPED_IN_SYMPY = {("LambertW", 2)}
 
 # The names that mean one thing in Sage and another in Maple, and a clear spelling of each.
 IN_SAGE_OR_MAPLE = {
@@ -205,8 +211,21 @@ NOT_IN_SAGE = re.compile(
     r"|JacobiTheta\d|EllipticTheta|JacobiZeta|MeijerG|LerchPhi|Lommel\w+|AngerJ|WeberE|Dirac\w*"
     r"|[iI]nt|[iI]ntegra(te|l)|[lL]imit|[pP]iecewise|[pP]rod(uct)?|mul|[sS]eries|taylor|Root|root"
     r"|[eE]val\w?|[sS]ubs|DSolve|dsolve|desolve|[mM]ax|[mM]in|Floor|Ceiling|Conjugate|Re|Im|csgn"
-    r"|cases|complex_root_of|Legendre[PQ]"
+    r"|cases|complex_root_of|Legendre[PQ]|trunc|round|Round|ceiling|[mM]od|mod[ps]|irem|iquo|igcd"
+    r"|gcd|lcm|argument|Arg|re|im|If|Which|Boole|Clip|Ramp|rand|shake|Wrightomega|euler|bernoulli"
+    r"|fibonacci|lucas|subfactorial|factorial2|dirichlet_eta|lerchphi|meijerg|mathieu[cs]\w*"
 )
+
+
+def is_a_systems_word(name: str, is_square: bool) -> bool:
+    """Mathematica keeps capitalised words for itself, and Maple's have a capital inside too."""
+    return bool(
+        re.fullmatch(
+            r"[A-Z][A-Za-z]{2,}[A-Za-z\d]*" if is_square else r"[A-Z][a-z]{2,}[A-Z][A-Za-z\d]*",
+            name,
+        )
+    )
+
 
 # Sage's name of a constant, and Maple's and Mathematica's.
 CONSTANT_NAMES = {

@@ -20,17 +20,17 @@ def read_equation(
     equation: Any, unknowns: Sequence[Any] = (), variable: str | None = None
 ) -> Equation:
     """Without ``unknowns``, the one function that is differentiated is the unknown."""
-    equation, unknowns = _native(equation), [*map(_native, unknowns)]
+    equation, unknowns = native(equation), [*map(native, unknowns)]
     if not isinstance(equation, str):
         return read_symbolic(equation, unknowns, variable)
-    return read_texts([equation], *_names(unknowns, variable), is_system=len(unknowns) > 1)[0]
+    return read_texts([equation], *given_names(unknowns, variable), is_system=len(unknowns) > 1)[0]
 
 
 def read_equations(
     equations: Sequence[Any], unknowns: Sequence[Any] = (), variable: str | None = None
 ) -> list[Equation]:
     """A system: without ``unknowns``, they are all the functions that are differentiated."""
-    equations, unknowns = [*map(_native, equations)], [*map(_native, unknowns)]
+    equations, unknowns = [*map(native, equations)], [*map(native, unknowns)]
     texts = [equation for equation in equations if isinstance(equation, str)]
     symbolic = [equation for equation in equations if not isinstance(equation, str)]
     if not unknowns and symbolic:
@@ -44,15 +44,15 @@ def read_equations(
     for equation in symbolic:
         others.append(read_symbolic(equation, unknowns, variable))
         variable = others[-1].variable
-    from_text = read_texts(texts, *_names(unknowns, variable), is_system=True) if texts else []
+    from_text = read_texts(texts, *given_names(unknowns, variable), is_system=True) if texts else []
     return [(from_text if isinstance(e, str) else others).pop(0) for e in equations]
 
 
-def _native(value: Any) -> Any:
+def native(value: Any) -> Any:
     return from_sympy(value) if is_sympy(value) else value
 
 
-def _names(unknowns: Sequence[Any], variable: str | None) -> tuple[list[str], str | None]:
+def given_names(unknowns: Sequence[Any], variable: str | None) -> tuple[list[str], str | None]:
     """An unknown may be given as ``'y'``, ``'y(t)'``, a function, or one with its argument."""
     names, variables = [], {variable} - {None}
     for unknown in unknowns:

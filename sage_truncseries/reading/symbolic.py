@@ -6,6 +6,8 @@ import operator
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
+from sage.functions.other import Function_limit
+from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
@@ -14,10 +16,12 @@ from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..constants.floats import is_uncertain
 from ..constants.values import Function
 from ..support.aliases import Symbolic
 from ..support.interrupts import text_of
 from . import tree
+from .uses import Use
 
 
 def subexpressions(expression: Symbolic) -> Iterator[Symbolic]:
@@ -103,10 +107,32 @@ def read_symbolic(
     if not uses:
         raise ValueError(f"the equation does not contain the unknown function {', '.join(names)}")
     variable = _variable_of(uses + [u for u in unknowns if isinstance(u, Expression)], variable)
-    # Symbolically, Order(x) - Order(x) is 0; read side by side, both O-terms survive.
-    left, *right = map(SymbolicReader(variable, names).node, parts)
-    negated = (tree.Product((tree.Number(-1), side), source=side.source) for side in right)
-    return tree.Equation(tree.Sum((left, *negated), source=equation), variable, names)
+    return tree.Equation(SymbolicReader(variable, names).difference(equation), variable, names)
+
+
+def read_symbolic_condition(condition: Any, variable: str, unknowns: Sequence[str]) -> tree.Node:
+    return _ConditionReader(variable, unknowns).difference(condition)
+
+
+def symbolic_uses(equation: Any) -> list[Use]:
+    uses, waiting = [], sides(equation)
+    while waiting:
+        part = _limit_as_value(waiting.pop())
+        operands = part.operands()
+        if found := _derivative_order(part):
+            names = frozenset(map(str, part.variables()))
+            uses.append(Use(*found, names, len(operands) == 1 and operands[0].is_symbol()))
+        waiting += operands
+    return uses
+
+
+def _limit_as_value(expression: Symbolic) -> Symbolic:
+    """``limit(y(x), x=oo)`` is ``y(oo)``."""
+    if isinstance(expression.operator(), Function_limit):
+        inner, variable, point, *_ = expression.operands()
+        if _derivative_order(inner) and [*map(str, inner.operands())] == [str(variable)]:
+            return inner.operator()(point)
+    return expression
 
 
 class SymbolicReader:
@@ -118,11 +144,19 @@ class SymbolicReader:
         self.variable, self.unknowns, self.local = variable, unknowns, local
         self._seen: dict[Hashable, tree.Node] = {}
 
+    def difference(self, equation: Any) -> tree.Node:
+        # Symbolically, Order(x) - Order(x) is 0; read side by side, both O-terms survive.
+        left, *right = map(self.node, sides(equation))
+        negated = (tree.Product((tree.Number(-1), side), source=side.source) for side in right)
+        return tree.Sum((left, *negated), source=equation)
+
     def node(self, expression: Symbolic) -> tree.Node:
         """Equal subtrees are shared. Comparing expressions could compare algebraic numbers."""
         node = self._new_node(expression)
         if expression.is_numeric() and parent(expression.pyobject()) in (ZZ, QQ):
             label: Hashable = expression.pyobject()
+        elif isinstance(node, tree.ValueAt):
+            label = node.order, node.place, node.point
         elif isinstance(node, tree.Number):
             is_plain = all(
                 parent(part.pyobject()) in (ZZ, QQ)
@@ -146,12 +180,15 @@ class SymbolicReader:
             raise TypeError(f"{expression} is a relation, not a coefficient")
         if expression.is_symbol() and str(expression) in (self.variable, self.local):
             return tree.Variable(str(expression) != self.variable, source=expression)
+        if expression.is_numeric() and is_uncertain(expression.pyobject()):
+            return tree.Number(expression.pyobject(), source=expression)
         if head is None:
             return tree.Number(expression, source=expression)
         if (found := _derivative_order(expression)) and found[0] in self.unknowns:
             return tree.Unknown(found[1], self.unknowns.index(found[0]), source=expression)
         node = self._branch(expression)
-        return tree.Number(expression, source=expression) if node.is_constant else node
+        is_number = node.is_constant and not node.is_uncertain
+        return tree.Number(expression, source=expression) if is_number else node
 
     def _branch(self, expression: Symbolic) -> tree.Node:
         head = expression.operator()
@@ -166,3 +203,27 @@ class SymbolicReader:
         if function.name == "Order" and not function.is_arbitrary:
             return tree.BigOh(self.node(operands[0]), source=expression)
         return tree.Call(function, tuple(map(self.node, operands)), source=expression)
+
+
+class _ConditionReader(SymbolicReader):
+    def _new_node(self, expression: Symbolic) -> tree.Node:
+        expression = _limit_as_value(expression)
+        if expression.is_symbol() and str(expression) == self.variable:
+            y, x = self.unknowns[0], self.variable
+            raise ValueError(
+                f"a condition cannot have the variable {x}; put the point in, as in {y}({x}=0) == 1"
+            )
+        found = _derivative_order(expression)
+        if found is None or found[0] not in self.unknowns:
+            return super()._new_node(expression)
+        points = [*map(self._point, expression.operands())]
+        if len(points) != 1 or not points[0].is_constant:
+            raise ValueError(f"the unknown must be taken at one constant point: {expression}")
+        return tree.ValueAt(found[1], self.unknowns.index(found[0]), points[0], source=expression)
+
+    def _point(self, point: Symbolic) -> tree.Node:
+        if not point.is_infinity():
+            return self.node(point)
+        if not (point.is_positive_infinity() or point.is_negative_infinity()):
+            raise ValueError("a condition at infinity needs a direction: write oo or -oo")
+        return tree.Number(Infinity if point.is_positive_infinity() else -Infinity, source=point)

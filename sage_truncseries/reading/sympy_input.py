@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from decimal import Decimal
 from typing import Any
 
+from sage.rings.real_mpfr import create_RealNumber as RealNumber
 from sage.symbolic.function_factory import function_factory
 from sage.symbolic.ring import SR
 
-from ..constants.floats import exact_value
+from ..constants.floats import exact_value, is_uncertain
 from ..printing.function_names import SYMPY, sage_formula
 from ..support.aliases import Symbolic
 from .text.functions import sage_function
@@ -33,7 +35,9 @@ def from_sympy(value: Any) -> Any:
     if "Symbol" in kinds:
         return SR.symbol(value.name if "Dummy" not in kinds else f"dummy{value.dummy_index}")
     if "Float" in kinds:
-        return SR(exact_value(str(value)))
+        return SR(
+            RealNumber(str(value)) if is_uncertain(Decimal(str(value))) else exact_value(str(value))
+        )
     if "Tuple" in kinds:
         return [*map(from_sympy, value.args)]
     if "Expr" in kinds and not value.args:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from ..constants.floats import is_uncertain
 from ..constants.values import Function
 
 
@@ -38,13 +39,21 @@ class Node:
         return any(child.has_unknown for child in self.children)
 
     @cached_property
+    def is_uncertain(self) -> bool:
+        """Whether it has a ball, or a float that is no short decimal."""
+        if isinstance(self, Number):
+            return is_uncertain(self.value)
+        return any(child.is_uncertain for child in self.children)
+
+    @cached_property
     def is_constant(self) -> bool:
         return bool(self.children) and all(child.is_constant for child in self.children)
 
 
 @dataclass(frozen=True, eq=False)
 class Number(Node):
-    """Anything that ``as_constant`` takes, such as a symbolic expression in parameters."""
+    """Anything that ``as_constant`` takes, such as a symbolic expression in parameters; or an
+    uncertain number, which is always a leaf of its own."""
 
     value: Any
     is_constant = True
@@ -74,6 +83,16 @@ class Unknown(Node):
 
     order: int = 0
     place: int = 0
+    has_unknown = True
+
+
+@dataclass(frozen=True, eq=False)
+class ValueAt(Node):
+    """In a condition: a derivative of an unknown at a point, which is a constant tree."""
+
+    order: int
+    place: int
+    point: Node
     has_unknown = True
 
 

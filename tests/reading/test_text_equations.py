@@ -147,7 +147,7 @@ def test_a_variable_before_a_bracket_is_the_variable(text):
         ("y' = sin 2x", "in brackets"),
         ("y' = exp", "is a function"),
         ("y' != y", "no equation"),
-        ("y' = y, y(0) = 1", "initial values as ics"),
+        ("y' = y, y(0) = 1", "are for desolve_series"),
         ("dy/dx = dy/dt", "expected the variable x"),
         ("Dx^2 + 1 = x", "lacks the unknown"),
     ],

@@ -10,6 +10,8 @@ from sage.symbolic.expression import Expression
 
 from ...constants.floats import is_float
 from ...printing.notation import Plain
+from ...reading.text.matrices import matrix_entries
+from ...reading.text.passages import Passage
 from ...support.limits import check_limit
 
 if TYPE_CHECKING:
@@ -26,6 +28,8 @@ def is_list(value: Any) -> bool:
 
 
 def square(rows: Any) -> list[list[Any]]:
+    if isinstance(rows, str):
+        rows = matrix_entries(rows)
     if isinstance(rows, Matrix):
         check_limit("max_system_size", rows.nrows(), "the size of the system")
         rows = [[rows[i, j] for j in range(rows.ncols())] for i in range(rows.nrows())]
@@ -71,4 +75,5 @@ def ring_of(values: Iterable[Any]) -> OperatorRing:
 def as_entry(ring: OperatorRing, value: Any) -> Operator:
     if is_list(value) or isinstance(value, Matrix):
         raise TypeError(f"an entry of a system is an operator or a coefficient, not {value!r}")
-    return ring(value) if is_operator(value) or isinstance(value, str) else ring([value])
+    is_text = isinstance(value, str) and not isinstance(value, Passage)
+    return ring(value) if is_operator(value) or is_text else ring([value])

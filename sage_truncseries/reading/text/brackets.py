@@ -32,7 +32,9 @@ def products(survey: Survey, roles: Roles, dialect: Dialect) -> set[int]:
             continue
         name, is_plain = node.text, node.sole_name == roles.variable
         if name in roles.unknowns:
-            is_product = not is_plain and _unknown_multiplies(node, roles, dialect)
+            is_product = not (is_plain or roles.at_points) and _unknown_multiplies(
+                node, roles, dialect
+            )
         elif node.kind == "prime" or (dialect.system == MATHEMATICA and "[" in node.opening):
             is_product = name in values and node.kind == "call"
         elif name in values or (name in _NUMBERS and not (is_plain and setting.is_open)):
@@ -55,7 +57,7 @@ def _unknown_multiplies(call: Syntax, roles: Roles, dialect: Dialect) -> bool:
     head = call.text + "'" * len(call.orders)
     raise ReadError(
         f"expected the variable {roles.variable}: {head}({argument}) would be the unknown at "
-        f"another point; write {head}*({argument}) for the product, and give initial values as ics",
+        f"another point; write {head}*({argument}) for the product, and give each condition apart",
         argument.position,
     )
 

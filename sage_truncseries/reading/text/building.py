@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from itertools import pairwise
 
+from sage.rings.infinity import Infinity
 from sage.rings.integer import Integer
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic import constants as sage_constants
 from sage.symbolic.function_factory import function_factory
 from sage.symbolic.ring import SR
@@ -69,6 +72,8 @@ class Builder:
         kind, children = node.kind, node.children
         if kind == "number":
             return Piece.number(Integer(node.text, 10), node)
+        if kind == "decimal":
+            return Piece(tree.Number(Decimal(node.text), source=node), Size(4 * len(node.text)))
         if kind in ("index", "variable") and node.text in self.bound:
             return self.bound[node.text]
         if kind in ("variable", "local"):
@@ -101,7 +106,7 @@ class Builder:
 
     def coefficient(self, node: Syntax) -> Coefficient:
         formula, _ = self.formula(node)
-        if isinstance(formula, tree.Number) and formula.value.parent() is QQ:
+        if isinstance(formula, tree.Number) and parent(formula.value) is QQ:
             return Exact.term(self.setting.field, formula.value)
         if formula.has_unknown:
             raise ReadError("expected a coefficient, without the unknown", node.position)
@@ -110,6 +115,8 @@ class Builder:
     def rational(self, piece: Piece) -> Number | None:
         if piece.rational is not None or piece.node is None or not piece.node.is_constant:
             return piece.rational
+        if piece.node.is_uncertain:
+            return None
         try:
             value = tree_coefficient(piece.node, self.setting.field, self.chart).constant()
         except OutsideField:
@@ -129,6 +136,15 @@ class Builder:
             return Piece(tree.Number(value, source=node), Size(has_symbols=True))
         value = QQbar.gen() if node.text == "I" else SR(getattr(sage_constants, node.text))
         return Piece(tree.Number(value, source=node), Size(8, has_symbols=node.text != "I"))
+
+    def _value(self, node: Syntax) -> Piece:
+        (at,) = node.children
+        if at.kind == "infinity":
+            point: tree.Node = tree.Number(-Infinity if at.text[0] == "-" else Infinity, source=at)
+        elif not (point := self.formula(at)[0]).is_constant:
+            raise ReadError("the point must be a constant", at.position)
+        value = tree.ValueAt(len(node.orders), self.unknowns.index(node.text), point, source=node)
+        return Piece(value, Size(has_symbols=True))
 
     def _operator(self, node: Syntax) -> Piece:
         if node.text == self.setting.generator:
@@ -174,6 +190,8 @@ class Builder:
         name, children = node.text, node.children
         if name == "sqrt":
             return self._raised(self(children[0]), Piece.number(Integer(1) / 2), node)
+        if name == "Zeta":
+            return self(_by_hurwitz(node, self.rational(self(children[1]))))
         if name == "O":
             formula, size = self.formula(children[0])
             return Piece(tree.BigOh(formula, source=node), replace(size, is_truncated=True))
@@ -256,9 +274,30 @@ def _by_gamma(node: Syntax) -> Syntax:
     return Syntax("*", position, top, *(Syntax("inverse", position, part) for part in bottom))
 
 
+def _by_hurwitz(node: Syntax, a: Number | None) -> Syntax:
+    """Mathematica's ``Zeta[s, a]`` sums ``((k + a)^2)^(-s/2)``, and leaves out a zero base."""
+    position, s = node.position, node.children[0]
+    if a is None:
+        raise ValueError(
+            "Zeta[s, a] is read for a rational a; if the real part of a is positive, write "
+            "HurwitzZeta[s, a], which is the same there"
+        )
+    count = max(int((-a).floor()) + 1, 0)
+    check_limit("max_text_exponent", count, "the argument")
+
+    def fraction(value: Number) -> Syntax:
+        below = Syntax("inverse", position, number(value.denominator(), position))
+        return Syntax("*", position, number(value.numerator(), position), below)
+
+    power = Syntax("neg", position, s)
+    first = (Syntax("^", position, fraction(-a - k), power) for k in range(count) if a + k)
+    return Syntax("+", position, *first, node.changed(s, fraction(a + count), text="hurwitz_zeta"))
+
+
 _METHODS: dict[str, Callable[[Builder, Syntax], Piece]] = {
     "parameter": Builder._constant,
     "constant": Builder._constant,
+    "value": Builder._value,
     "operator": Builder._operator,
     "*": Builder._product,
     "^": Builder._power,

@@ -7,10 +7,16 @@ from .tokens import ReadError, check_text_limit
 
 _DERIVATIVES = ("diff", "Diff", "derivative", "Derivative")
 _SUMS = ("Sum", "sum", "add")
+_VALUES = ("eval", "Eval", "limit", "Limit")
 
 
-def normalised(call: Syntax) -> Syntax:
+def normalised(call: Syntax, at_points: bool) -> Syntax:
     name, parts = call.text, call.children
+    if at_points and name in _VALUES and len(parts) == 2 and parts[1].kind == "=":
+        return at_point(*parts) or call
+    if name == "Subscript" and len(parts) == 2 and parts[0].kind == "name":
+        if parts[1].kind in ("name", "number") and parts[1].text.isalnum():
+            return parts[0].changed(text=f"{parts[0].text}_{parts[1].text}")
     if name in _DERIVATIVES or (name == "D" and call.opening.endswith("[") and len(parts) > 1):
         return _derivative(call)
     if name == "theta" and len(parts) > 1:
@@ -24,6 +30,26 @@ def normalised(call: Syntax) -> Syntax:
     if name == "Eq":
         return Syntax("=", call.position, *call.arguments(2))
     return call
+
+
+def at_point(function: Syntax, point: Syntax) -> Syntax | None:
+    """A derivative of a named function at ``a`` or at ``x = a``, as ``y'(a)``; None for any other
+    expression."""
+    variables, order = set(), 0
+    if point.kind == "=":
+        variables.add(str(point.children[0]))
+        point = point.children[1]
+    while function.kind == "derived" and function.children[1].text.isdigit():
+        function, times, *by = function.children
+        variables.update(map(str, by))
+        order += int(times.text[:20])
+    variables.update(map(str, function.children))
+    if function.kind not in ("name", "call", "prime") or len(variables) > 1:
+        return None
+    if any(part.text in variables for part in point.walk()):
+        return None
+    orders = function.orders + repeated([(0, order)], function.position)
+    return function.changed(point, kind="prime" if orders else "call", orders=orders, opening="(")
 
 
 def _derivative(call: Syntax) -> Syntax:

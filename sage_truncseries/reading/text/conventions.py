@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cache
 
@@ -12,6 +13,7 @@ from ...printing.function_names import (
     MATHEMATICA,
     OTHER_IN_MAPLE,
     SAGE,
+    SWAPPED_IN_SYMPY,
     SYMPY,
 )
 from .functions import formula_of
@@ -36,6 +38,8 @@ def known_call(call: Syntax, arguments: Sequence[Syntax], system: str) -> Syntax
         raise ReadError(f"{name} does not take these {count} argument(s)", call.position)
     if name in IN_SAGE_OR_MAPLE and count == 1 and system in (MAPLE, EITHER):
         formula = formula_of(name, 1, [_meant_system(call, arguments[0], system)])
+    if (name, count) in SWAPPED_IN_SYMPY and not is_square and system != MAPLE:
+        formula = formula_of(name, count, [_by_branch(call, *arguments)])
     if formula is None:
         return None
     meant = _filled(_parsed(formula), arguments, call.position)
@@ -56,6 +60,18 @@ def _meant_system(call: Syntax, argument: Syntax, system: str) -> str:
     raise ambiguous(
         call, f"{first} for what it is in Sage", f"{second} for what it is in Maple", call.position
     )
+
+
+def _by_branch(call: Syntax, first: Syntax, second: Syntax) -> str:
+    """Maple gives the number of the branch first, and SymPy last."""
+    is_whole = [bool(re.fullmatch(r"-?\d+", str(argument))) for argument in (first, second)]
+    if is_whole[0] != is_whole[1] or str(first) == str(second):
+        return MAPLE if is_whole[0] else SYMPY
+    readings = (
+        f"lambert_w({first}, {second}) for what it is in Maple",
+        f"lambert_w({second}, {first}) for what it is in SymPy",
+    )
+    raise ambiguous(call, *readings, call.position)
 
 
 @cache

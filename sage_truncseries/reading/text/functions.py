@@ -10,6 +10,7 @@ from typing import Any
 from sage.functions import all as sage_functions
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic.function import Function as SageFunction
 from sage.symbolic.ring import SR
 
@@ -103,7 +104,7 @@ class _WithPlaceholders(SymbolicReader):
         self.source, self.trees = source, dict[str, tree.Node]()
 
     def symbol(self, node: tree.Node, keeps_rational: bool = False) -> Any:
-        if keeps_rational and isinstance(node, tree.Number) and node.value.parent() is QQ:
+        if keeps_rational and isinstance(node, tree.Number) and parent(node.value) is QQ:
             return ZZ(node.value) if node.value in ZZ else node.value
         self.trees[name := f"argument{len(self.trees)}"] = node
         return SR.symbol(name)

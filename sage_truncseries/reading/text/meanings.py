@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from decimal import Decimal
 
-from ...constants.floats import exact_value
+from ...constants.floats import exact_value, is_uncertain
 from ...printing.function_names import (
     CONSTANT_NAMES,
     MAPLE,
     MATHEMATICA,
     NOT_IN_SAGE,
+    is_a_systems_word,
 )
 from .calls import repeated
 from .conventions import known_call
@@ -18,11 +20,11 @@ from .functions import in_other_case, is_function, may_be_a_symbol
 from .roles import Roles, Survey
 from .setting import EITHER, Dialect
 from .syntax import Syntax, number
-from .tokens import ReadError, ambiguous
+from .tokens import GREEK_NAMES, ReadError, ambiguous
 
 _CONSTANTS = {spelling: name for name, row in CONSTANT_NAMES.items() for spelling in (name, *row)}
 _CONSTANTS.update({name: name for name in ("khinchin", "glaisher", "mertens", "twinprime")})
-_INFINITIES = ("infinity", "Infinity", "oo")
+INFINITIES = ("infinity", "Infinity", "oo")
 
 
 class Meanings:
@@ -72,6 +74,8 @@ class Meanings:
     def _name(self, node: Syntax) -> Syntax:
         name, roles, setting = node.text, self.roles, self.setting
         plain = self.plain(name)
+        if name == roles.variable and roles.at_points:
+            raise ReadError(f"a condition cannot have the variable {name}", node.position)
         if name == roles.variable:
             return node.changed(kind="variable", text=plain)
         if name in roles.unknowns or name in roles.functions:
@@ -95,7 +99,7 @@ class Meanings:
                 return node.changed(kind="constant", text=constant)
             if not may_be_a_symbol(name):
                 raise ReadError(f"{name} is a function; write {name}(...)", node.position)
-        if name in (*_INFINITIES, "NaN", "undefined"):
+        if name in (*INFINITIES, "NaN", "undefined"):
             raise ReadError(f"{name} is not a finite number", node.position)
         if not setting.is_open:
             raise ReadError(
@@ -140,6 +144,13 @@ class Meanings:
         name, roles = node.text, self.roles
         if name == roles.variable:
             raise ReadError(f"{name} is the variable, and not a function", node.position)
+        if roles.at_points and not node.children:
+            example = name + "'" * len(node.orders)
+            raise ReadError(f"a condition needs the point, as in {example}(0)", node.position)
+        if name in roles.unknowns and roles.at_points:
+            return node.changed(
+                self._point(*node.arguments(1)), kind="value", text=self.plain(name)
+            )
         if name in roles.unknowns:
             if node.children:
                 self._check_variable(*node.arguments(1))
@@ -162,12 +173,23 @@ class Meanings:
         orders = tuple(sorted(node.orders))
         return node.changed(*arguments, kind="arbitrary", text=self.plain(name), orders=orders)
 
+    def _point(self, node: Syntax) -> Syntax:
+        end = node.children[0] if node.kind == "neg" else node
+        if end.kind != "name" or end.text not in (*INFINITIES, "inf"):
+            return self(node)
+        return end.changed(kind="infinity", text="infinity" if end is node else "-infinity")
+
     def _check_arbitrary(self, node: Syntax) -> None:
         name, unknowns = node.text, self.roles.unknowns
         if NOT_IN_SAGE.fullmatch(name):
             reason = f"{name} is not a known function: Sage has none that means the same"
         elif (other := in_other_case(name)) not in (None, name):
             reason = f"{name} is not a known function, but {other} is"
+        elif is_a_systems_word(name, "[" in node.opening) and not self._is_own(node):
+            reason = (
+                f"{name} is not a known function, but is spelled like one of Maple's or "
+                f"Mathematica's own; write {name[0].lower()}{name[1:]}_ for an arbitrary function"
+            )
         elif name == "D" and node.sole_name in unknowns:
             y = node.sole_name
             raise ambiguous(
@@ -180,6 +202,9 @@ class Meanings:
         else:
             return
         raise ReadError(reason, node.position)
+
+    def _is_own(self, node: Syntax) -> bool:
+        return node.position in self.letters or node.text in GREEK_NAMES
 
     def _slots(self, node: Syntax) -> Syntax:
         """Sage counts the arguments from 0, and Maple from 1."""
@@ -209,6 +234,8 @@ class Meanings:
             )
             raise ambiguous(f"{base}^({order})", first, second, node.position)
         function = self._call(base.changed(*arguments))
+        if function.kind == "value":
+            return function.changed(orders=repeated([(0, int(order.text[:20]))], order.position))
         if function.kind != "unknown" and arguments and arguments[0].text != self.roles.variable:
             raise ReadError(f"write primes for this derivative of {base}", node.position)
         variable = Syntax("variable", node.position, text=self.plain(self.roles.variable))
@@ -246,7 +273,7 @@ class Meanings:
             raise ReadError(
                 f"{node.text} has a meaning already, so it cannot be the index", node.position
             )
-        is_infinite = last.kind == "name" and last.text in _INFINITIES
+        is_infinite = last.kind == "name" and last.text in INFINITIES
         end = last.changed(kind="infinity", text="infinity") if is_infinite else self(last)
         return node.changed(self(term), self(first), end)
 
@@ -254,6 +281,8 @@ class Meanings:
 def _fraction(decimal: Syntax) -> Syntax:
     position = decimal.position
     try:
+        if is_uncertain(Decimal(decimal.text)):
+            return decimal.changed(kind="decimal")
         value = exact_value(decimal.text)
     except (ValueError, ArithmeticError) as error:
         raise ReadError(str(error), position) from None

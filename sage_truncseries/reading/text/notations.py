@@ -16,25 +16,29 @@ def kinds_at(tokens: list[Token], start: int, count: int) -> tuple[str, ...]:
     return tuple("name" if kind == "letter" else kind for kind in kinds)
 
 
-def is_mathematica(tokens: list[Token]) -> bool:
-    """Whether it has ``y[x]``, ``y'[x]`` or ``Sin[``; other square brackets may just group."""
+def is_mathematica(tokens: list[Token], functions: Collection[str] = ()) -> bool:
+    """Whether it has ``y[x]``, ``y'[x]`` or ``Sin[``, or ``y[0]`` for one of the ``functions``;
+    other square brackets may just group."""
     return any(
         token.kind == "["
         and tokens[k - 1].kind in (*NAMES, "'")
         and (
             kinds_at(tokens, k + 1, 2) == ("name", "]")
             or tokens[k - 1].text in (*FUNCTION_NAMES[MATHEMATICA], "Derivative", "Sum")
+            or (tokens[k - 1].text in functions and kinds_at(tokens, k + 3, 1) != ("(",))
         )
         for k, token in enumerate(tokens)
     )
 
 
-def rewritten(tokens: list[Token], variable: str | None, constants: Collection[str]) -> list[Token]:
+def rewritten(
+    tokens: list[Token], variable: str | None, constants: Collection[str], has_square_calls: bool
+) -> list[Token]:
     _check_powers_of_ten(tokens, constants)
     if kinds_at(tokens, 0, 2) == ("name", "=") and tokens[1].text == "=":
         if any(token.text == "==" for token in tokens):  # eq = a == b, in Sage or Mathematica
             tokens = [tokens[0], tokens[1]._replace(kind=":="), *tokens[2:]]
-    if not is_mathematica(tokens):
+    if not has_square_calls:
         tokens = _without_indices(tokens)
     return _with_leibniz(tokens, variable, constants)
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from .calls import normalised, repeated
+from .calls import at_point, normalised, repeated
 from .cursor import Cursor
-from .notations import NAMES, is_mathematica
+from .notations import NAMES
 from .statements import Definitions
 from .syntax import Syntax, number
 from .tokens import ReadError, Token, ambiguous, check_text_limit
@@ -16,8 +16,8 @@ ELEMENTARY = frozenset(
     + [a + f + h for a in ("", "arc") for f in "sin cos tan cot sec csc".split() for h in ("", "h")]
 )
 ONE_EQUATION = (
-    "a text holds one equation, with a point in its decimals; give initial values as ics, and a "
-    "system as a list of texts"
+    "expected one equation, with a point in its decimals; conditions and systems are for "
+    "desolve_series and desolve_certified"
 )
 _CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _ENDS_OF_TERMS = ("+", "-", "=", ")", "]", ",", ";", ":", "end")
@@ -25,14 +25,20 @@ _ENDS_OF_TERMS = ("+", "-", "=", ")", "]", ",", ";", ":", "end")
 
 class Parser(Cursor):
     """A name at one of the positions ``products`` multiplies the bracket after it; any other calls
-    it. The names in ``taken`` have a meaning already."""
+    it. The names in ``taken`` have a meaning already. With ``at_points``, the notations of
+    conditions are read too."""
 
     def __init__(
-        self, tokens: list[Token], taken: Collection[str] = (), products: Collection[int] = ()
+        self,
+        tokens: list[Token],
+        taken: Collection[str] = (),
+        products: Collection[int] = (),
+        is_mathematica: bool = False,
+        at_points: bool = False,
     ) -> None:
         super().__init__(tokens)
         self.products, self.definitions = products, Definitions(taken)
-        self.is_mathematica = is_mathematica(tokens)
+        self.is_mathematica, self.at_points = is_mathematica, at_points
         self.nesting, self.in_bars = 0, False
         self.argument: str | None = None  # of the function that is being defined
 
@@ -141,7 +147,7 @@ class Parser(Cursor):
         before, token = factors[-1], self.tokens[start]
         position = token.position
         if token.gap == "\n":
-            raise ReadError("expected an operator between the lines", position)
+            raise ReadError("expected an operator between the lines, or a comma", position)
         if before.kind == "number" and not before.text.strip("0") and token.kind == "(":
             raise ReadError(
                 "an O-term is written with the letter O, not the digit 0", before.position
@@ -172,6 +178,8 @@ class Parser(Cursor):
         if self.tokens[self.at - 1].kind in (")", "]") and (order := self.primes()):
             check_text_limit("max_text_order", order, "the order", node.position)
             node = Syntax("derived", node.position, node, number(order, node.position))
+        if self.at_points and node.kind == "derived":
+            node = self._at_point(node)
         if sign := self.take("!"):
             if self.next.kind == "!":
                 first, second = f"doublefactorial({node})", f"factorial(factorial({node}))"
@@ -181,6 +189,15 @@ class Parser(Cursor):
             node = self._raised(node, sign.position)
         self.nesting -= 1
         return node
+
+    def _at_point(self, derivative: Syntax) -> Syntax:
+        """``dy/dx(0)`` or ``diff(y, x)(x=0)``."""
+        start = self.at
+        if self.next.kind == "(" and not self.next.gap and len(points := self._arguments()) == 1:
+            if points[0].kind != "+" and (value := at_point(derivative, points[0])) is not None:
+                return value
+        self.at = start
+        return derivative
 
     def _raised(self, base: Syntax, position: int) -> Syntax:
         is_bare = base.kind == "name" and not base.is_bracketed
@@ -195,7 +212,8 @@ class Parser(Cursor):
                 raise ambiguous(f"{base}^({exponent})", first, second, position)
             return Syntax("^", position, call, exponent)
         if is_bare and exponent.is_bracketed and exponent.kind in ("number", "name"):
-            is_called = self.ahead("(", "name", ")") and not self.next.gap
+            is_at_point = self.at_points and exponent.kind == "number" and self.ahead("(")
+            is_called = (is_at_point or self.ahead("(", "name", ")")) and not self.next.gap
             is_called &= base.position not in self.products
             return Syntax("raised", position, base, exponent, *self._arguments(is_called))
         if is_bare and exponent.kind == "^" and not exponent.is_bracketed:
@@ -242,6 +260,8 @@ class Parser(Cursor):
         entries: list[Syntax] = []
         while self.next.kind != closing:
             entries.append(self._relation())
+            if self.at_points and (rule := self.take("->")):
+                entries[-1] = Syntax("=", rule.position, entries[-1], self._sum())
             if not self.take(","):
                 break
         where = f"'{closing}' to close the '{opening.kind}' at position {opening.position}"
@@ -257,6 +277,9 @@ class Parser(Cursor):
         opening, arguments = self.next, self._arguments()
         if not arguments:
             raise ReadError(f"{token.text} has no argument", token.position)
+        if self.at_points and len(arguments) == 1 and arguments[0].kind == "=":  # y(x=0)
+            if arguments[0].children[0].kind == "name":
+                arguments = [arguments[0].children[1]]
         call = Syntax(kind, token.position, *arguments, text=token.text)
         call.opening = opening.gap + opening.kind
         return call
@@ -288,7 +311,7 @@ class Parser(Cursor):
         if token.text == "log" and self.ahead("[", "name", "]", "("):
             raise ReadError("write log(x, b) for a logarithm to the base b", token.position)
         if self._is_called(token):
-            return normalised(self._call(token, "call"))
+            return normalised(self._call(token, "call"), self.at_points)
         if token.text in ELEMENTARY and self.next.kind in (*NAMES, "number"):
             if self.tokens[self.at + 1].kind in _ENDS_OF_TERMS:  # sin x
                 return Syntax("call", token.position, self._primary(), text=token.text)

@@ -6,14 +6,16 @@ and which brackets are products rather than calls.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ...printing.function_names import MATHEMATICA
 from .brackets import products
 from .meanings import Meanings
 from .notations import rewritten
 from .parser import Parser
+from .passages import Passage
 from .roles import Roles, Survey
 from .setting import Dialect, Setting
 from .syntax import Syntax
@@ -24,6 +26,7 @@ from .unspaced_products import glued_names, unglued
 @contextmanager
 def located(text: str) -> Iterator[None]:
     """An error that has a place in the text shows it."""
+    text = text.whole if isinstance(text, Passage) else text
     try:
         yield
     except ReadError as error:
@@ -45,15 +48,32 @@ class Meant:
 
 
 class ParsedText:
-    def __init__(self, text: str, setting: Setting) -> None:
-        self.text, self.setting = text, setting
-        tokens = tokenize(text, {*setting.names, *setting.unknowns, setting.variable or ""})
-        self.tokens = rewritten(tokens, setting.variable, setting.constants)
+    """With ``at_points`` it is a condition, in which the ``functions`` are taken at points."""
+
+    def __init__(
+        self, text: str, setting: Setting, at_points: bool = False, functions: Collection[str] = ()
+    ) -> None:
+        self.text, self.setting, self.at_points = text, setting, at_points
+        self._neighbours: list[Syntax] = []
+        if isinstance(text, Passage):
+            tokens, dialect = text.tokens, text.dialect
+        else:
+            kept = {*setting.names, *setting.unknowns, setting.variable or ""}
+            tokens, dialect = tokenize(text, kept), None
+        dialect = Dialect.if_mathematica(tokens, functions) or dialect
+        self._is_mathematica = dialect is not None and dialect.system == MATHEMATICA
+        self.tokens = rewritten(tokens, setting.variable, setting.constants, self._is_mathematica)
         self._parse()
-        self.dialect = Dialect.of(self.tokens, self.survey.nodes, setting)
+        self.dialect = dialect or Dialect.of(self.tokens, self.survey.nodes, setting)
+
+    def beside(self, equations: Sequence[ParsedText]) -> None:
+        """Let names mean what they do in these."""
+        self.dialect = replace(self.dialect, system=equations[0].dialect.system)
+        self._neighbours = [equation.root for equation in equations]
 
     def _parse(self, multiplying: Sequence[int] | set[int] = ()) -> None:
-        self.root = Parser(self.tokens, self.setting.names, multiplying).equation()
+        names, style = self.setting.names, (self._is_mathematica, self.at_points)
+        self.root = Parser(self.tokens, names, multiplying, *style).equation()
         self.survey = Survey([self.root], self.setting)
 
     def unglue(self, setting: Setting) -> None:
@@ -64,7 +84,7 @@ class ParsedText:
             self._parse()
 
     def meant(self, variable: str, unknowns: Sequence[str]) -> Meant:
-        roles = Roles.of(self.survey, variable, unknowns)
+        roles = replace(Roles.of(self.survey, variable, unknowns), at_points=self.at_points)
         for node in self.survey.derivatives:
             if node.children[2:] and any(part.text in unknowns for part in node.walk()):
                 if (by := node.children[2]).text != variable:
@@ -72,7 +92,8 @@ class ParsedText:
         if multiplying := products(self.survey, roles, self.dialect):
             self._parse(multiplying)
         letters = {token.position for token in self.tokens if token.kind == "letter"}
-        meanings = Meanings(self.survey, roles, self.dialect, letters)
+        survey = Survey([self.root, *self._neighbours], self.setting)
+        meanings = Meanings(survey, roles, self.dialect, letters)
         names = tuple(map(meanings.plain, unknowns))
         return Meant(meanings(self.root), meanings.plain(variable), names)
 

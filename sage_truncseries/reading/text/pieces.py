@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 
 from ...support.aliases import Number
 from ...support.limits import check_limit
@@ -47,7 +48,7 @@ class Piece:
     @property
     def rational(self) -> Number | None:
         """The number that it is, if that is plain to see."""
-        is_rational = isinstance(self.node, tree.Number) and self.node.value.parent() is QQ
+        is_rational = isinstance(self.node, tree.Number) and parent(self.node.value) is QQ
         return self.node.value if is_rational else None  # type: ignore[union-attr]
 
     def on(self, inner: tree.Node, source: object) -> tree.Node:
@@ -124,7 +125,7 @@ def _commuting(factors: Sequence[Piece], source: object) -> Piece:
 def _is_irrational(node: tree.Node) -> bool:
     if isinstance(node, tree.Power):
         return node.is_constant
-    return isinstance(node, tree.Number) and node.value.parent() is not QQ
+    return isinstance(node, tree.Number) and parent(node.value) is not QQ
 
 
 def whole_power(base: Piece, n: int, source: object) -> Piece:

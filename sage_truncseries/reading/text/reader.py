@@ -18,7 +18,7 @@ from .syntax import Syntax
 from .tokens import ReadError
 
 
-def _built(meant: Meant, setting: Setting) -> Piece:
+def built(meant: Meant, setting: Setting) -> Piece:
     node = meant.syntax
     if node.kind == "=":
         left, right = node.children
@@ -31,7 +31,7 @@ def read_operator(text: str, setting: Setting) -> list[Coefficient]:
     assert setting.chart is not None
     with located(text):
         meant = meant_in_ring(text, setting)
-        piece, source = _built(meant, setting), meant.syntax
+        piece, source = built(meant, setting), meant.syntax
         if piece.node is not None and not piece.has_unknown:
             return [tree_coefficient(piece.node, setting.field, setting.chart)]
         root = piece.node or piece.on(tree.Unknown(), source)
@@ -86,7 +86,7 @@ def _equation(
 ) -> tree.Equation:
     with located(parsed.text):
         meant = parsed.meant(variable, unknowns)
-        piece, source = _built(meant, parsed.setting), meant.syntax
+        piece, source = built(meant, parsed.setting), meant.syntax
         is_bare = source.kind != "=" or source.children[1].text == "0"
         if piece.node is None and (may_lack or not is_bare):
             raise ValueError("an operator lacks the unknown function; write it after the operator")

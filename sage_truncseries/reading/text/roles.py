@@ -222,6 +222,7 @@ class Roles:
     unknowns: tuple[str, ...]
     operators: frozenset[str]
     functions: frozenset[str]
+    at_points: bool = False  # as in a condition
 
     @classmethod
     def of(cls, survey: Survey, variable: str, unknowns: Sequence[str]) -> Roles:

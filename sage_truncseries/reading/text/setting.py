@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from ...printing.function_names import (
     MAPLE,
     MATHEMATICA,
     SAGE,
+    SWAPPED_IN_SYMPY,
     from_maple_name,
     maple_name,
 )
@@ -68,11 +70,16 @@ class Dialect:
     has_stars: bool = True
 
     @classmethod
+    def if_mathematica(cls, tokens: list[Token], functions: Collection[str] = ()) -> Dialect | None:
+        return cls(MATHEMATICA, True) if is_mathematica(tokens, functions) else None
+
+    @classmethod
     def of(cls, tokens: list[Token], nodes: list[Syntax], setting: Setting) -> Dialect:
-        if is_mathematica(tokens):
-            return cls(MATHEMATICA, True)
+        if (dialect := cls.if_mathematica(tokens)) is not None:
+            return dialect
         kinds, words = {t.kind for t in tokens}, {t.text for t in tokens}
-        called = {node.text for node in nodes if node.kind == "call"}
+        calls = [node for node in nodes if node.kind == "call"]
+        called = {n.text for n in calls if (n.text, len(n.children)) not in SWAPPED_IN_SYMPY}
         has_primes = bool(kinds & {"'", "quotient", "leibniz"})
         is_ring = setting.chart is not None
         bodies = [n.children[0] for n in nodes if n.kind in ("derived", "euler")]

@@ -22,7 +22,8 @@ class Syntax:
     - sum (term, first, last) and root (polynomial, number), whose ``text`` is the index.
 
     With meanings, names and calls have become variable, local, parameter, constant, operator,
-    unknown, arbitrary, or function, which is one of Sage's.
+    unknown, value (point), arbitrary, or function, which is one of Sage's. A long decimal is of the
+    kind decimal.
 
     ``is_glued`` says that a factor has no ``*`` before it. ``opening`` is the bracket of a call,
     after any space; ``is_bracketed`` is about brackets around the whole.
@@ -102,7 +103,7 @@ class Writer:
 
     def call(self, node: Syntax, arguments: list[str]) -> str:
         head = self.name(node)
-        if node.orders and arguments and node.kind != "unknown":
+        if node.orders and arguments and node.kind not in ("unknown", "value"):
             head = f"D{list(node.orders)}({head})"
         elif node.orders:
             head += "'" * len(node.orders)

@@ -62,20 +62,42 @@ _SYNONYMS = {
     "\u2057": "''''",
     "\u2192": "->",
 }
+# Mathematica's names of signs.
+_NAMED = {
+    "Prime": "'",
+    "DoublePrime": "''",
+    "Equal": "==",
+    "LongEqual": "==",
+    "Rule": "->",
+    "And": "&&",
+    "Times": "*",
+    "InvisibleTimes": "*",
+    "Minus": "-",
+}
+_NAMED_LETTERS = {
+    "Infinity": "Infinity",
+    "ExponentialE": "E",
+    "ImaginaryI": "I",
+    "HBar": "hbar",
+    "ScriptL": "ell",
+}
 _WORDS = {"∞": "infinity", "√": "sqrt", "∂": "d", "ⅆ": "d"}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁽⁾", "0123456789-()")
 _LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _BREAK = "\n\r\v\f\x85\u2028\u2029"
 _CONTINUED = r"\\(?:\r\n?|\n)"  # Maple breaks long numbers and names so
 _DIGITS = rf"[0-9]+(?:{_CONTINUED}[ \t]*[0-9]+)*"
+_LETTER = rf"\\\[(?!(?:{'|'.join(_NAMED)})\])[A-Za-z]+\]"
 _PATTERN = re.compile(
     rf"""(?P<space>(?:[\s\ufeff\u200b\u2060\u2061]|\\(?=[\r\n])|\#[^{_BREAK}]*|\(\*[^*]*\*\))+)
     |(?P<dots>\.\.\.|…|⋯)
-    |(?P<number>(?:{_DIGITS}(?:\.(?!\.)(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?)
+    |(?P<number>(?:{_DIGITS}(?:\.(?!\.)(?:{_DIGITS})?)?|\.{_DIGITS})(?:(?:[eE]|\*\^)[-+]?[0-9]+)?)
+    |(?P<spelled>(?:[A-Za-z][A-Za-z0-9]*)?{_LETTER}(?:{_LETTER}|[A-Za-z0-9_])*)
+    |(?P<named>(?:\^(?=\\\[(?:Double)?Prime\]))?\\\[[A-Za-z]+\])
     |(?P<name>[A-Za-z_](?:(?:{_CONTINUED})?[A-Za-z0-9_₀-₉])*|[{"".join(_WORDS)}])
-    |(?P<letter>(?:[{"".join(GREEK)}]|\\\[[A-Za-z]+\])(?:_[A-Za-z0-9]+|[0-9₀-₉]*))
+    |(?P<letter>[{"".join(GREEK)}](?:_[A-Za-z0-9]+|[0-9₀-₉]*))
     |(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|⁽[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾)
-    |(?P<symbol>:=|->|\.\.|\*\*|==|!=|@@|[-+*/^()\[\]{{}}|!,=;:$'>
+    |(?P<symbol>:=|->|\.\.|\*\*|==|!=|@@|&&|[-+*/^()\[\]{{}}|!,=;:$'<>
         {"".join(s for s in _SYNONYMS if len(s) == 1)}])""".replace("\n        ", ""),
     re.VERBOSE,
 )
@@ -124,7 +146,42 @@ def tokenize(text: str, kept: Collection[str] = ()) -> list[Token]:
             tokens += [Token(*p, position, "" if k else gap) for k, p in enumerate(parts)]
             gap = ""
         position += len(word)
-    return [*tokens, Token("end", "", len(text), gap)]
+    _check_variants(text)
+    return [*_without_idle_brackets(tokens), Token("end", "", len(text), gap)]
+
+
+def _check_variants(text: str) -> None:
+    for curly in re.finditer(r"\\\[Curly(\w+)\]", text):
+        if f"\\[{curly[1]}]" in text:
+            raise ReadError(
+                f"{curly[0]} and \\[{curly[1]}] would get the same name; rename one", curly.start()
+            )
+
+
+def _without_idle_brackets(tokens: list[Token]) -> list[Token]:
+    """Mathematica copies ``y''[x]`` as ``(y^\\[Prime]\\[Prime])[x]``."""
+    result: list[Token] = []
+    for token in tokens:
+        if token.kind == "[" and not token.gap and [t.kind for t in result[-2:]] == ["'", ")"]:
+            start = len(result) - 2
+            while start > 1 and result[start].kind == "'":
+                start -= 1
+            is_call = start > 1 and result[start - 2].kind in ("name", "letter")
+            is_call = is_call and not result[start - 1].gap
+            if result[start - 1].kind == "(" and result[start].kind != ")" and not is_call:
+                result[start - 1 :] = [result[start]._replace(gap=" "), *result[start + 1 : -1]]
+        result.append(token)
+    return result
+
+
+def _letter(named: str, position: int) -> str:
+    """For a letter as Mathematica names it."""
+    if named[2:-1] in _NAMED_LETTERS:
+        return _NAMED_LETTERS[named[2:-1]]
+    style, word = re.findall(r"\[(Capital|Curly|)(\w+)\]", named)[0]
+    if word.lower() not in _GREEK_WORDS:
+        raise ReadError(f"{named} is no Greek letter", position)
+    return str(word if style == "Capital" else word.lower())
 
 
 def _normalised(kind: str, word: str, position: int) -> list[tuple[str, str]]:
@@ -137,15 +194,18 @@ def _normalised(kind: str, word: str, position: int) -> list[tuple[str, str]]:
     if kind == "raised":
         parts = re.findall(r"[0-9]+|.", word.translate(_RAISED))
         return [("^", "^"), *(("number" if p.isdigit() else p, p) for p in parts)]
+    if kind == "named":
+        kind, word = "symbol", _NAMED[word.lstrip("^")[2:-1]]
     if kind == "symbol":
         word = _SYNONYMS.get(word, word)
         if word.startswith("'"):
             return [("'", "'")] * len(word)
         return [("=" if word == "==" else word, word)]
-    if kind == "letter" and (named := re.match(r"\\\[(Capital|Curly)?(\w+?)\](.*)", word)):
-        if named[2].lower() not in _GREEK_WORDS:
-            raise ReadError(f"{word} is no Greek letter", position)
-        word = (named[2] if named[1] == "Capital" else named[2].lower()) + named[3]
+    if kind == "spelled":  # in Mathematica, letters that touch are one name
+        word = re.sub(_LETTER, lambda named: _letter(named[0], position), word)
+        kind = "name" if word in ("Infinity", "E", "I") else "letter"
+    if kind == "number":
+        word = word.replace("*^", "e")
     word = re.sub(rf"{_CONTINUED}[ \t]*", "", word) if "\\" in word else word
     return [(kind, _WORDS.get(word) or (word if word.isascii() else plain_name(word)))]
 
