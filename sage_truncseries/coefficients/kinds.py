@@ -12,9 +12,9 @@ from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap
 from ..constants.factoring import coprime
+from ..kernels.chart import symbolic_sum
 from ..kernels.jets import Jet, Precision
 from ..printing.notation import Plain
-from ..series.local_series import symbolic_sum
 from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial, Symbolic
 from ..support.limits import check_length

@@ -28,8 +28,8 @@ from ..constants.fields import (
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet, renamed
+from ..kernels.lazy_terms import lazy_from_function
 from ..printing.notation import Plain
-from ..series.lazy import lazy_from_function
 from ..storage import stored
 from ..support.aliases import Field, Number, Ring
 from ..support.compat import (
