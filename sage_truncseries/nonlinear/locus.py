@@ -17,7 +17,7 @@ from ..constants.fields import integer_value, jet_ring, monomials, reduced
 from ..constants.frames import irreducible_factors
 from ..support.aliases import Field, Number, Polynomial, Ring
 from ..support.interrupts import held_if
-from .singular import eliminated, minimal_primes
+from .ideals import eliminated, minimal_primes
 
 Fraction = Any  # an element of the fraction field of a locus's ring
 # A locus names its variables itself, so none can meet a user's name or a number field's.

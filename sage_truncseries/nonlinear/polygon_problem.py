@@ -28,12 +28,12 @@ from ..solutions.puiseux import PuiseuxFamilies
 from ..storage import stored
 from ..support.aliases import Number
 from ..support.interrupts import guarded
+from .beginnings import Sprout
 from .generic_families import never_zero
 from .polygon_results import as_family, obstructions, open_cases
 from .polygon_search import Failure, Found, Gap, Outcome, PolygonSearch
 from .problem import Problem, initial_values
 from .shifted import Shifted
-from .sprouts import Sprout
 
 
 def over_constants(equation: DifferentialPolynomial) -> DifferentialPolynomial:

@@ -27,10 +27,10 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..support.aliases import Number, Polynomial
 from ..support.limits import check_limit, limits
+from .beginnings import Sprout
 from .cases import SPARE_CONSTANTS
 from .conditions import Unsolved
 from .shifted import Point, Shifted
-from .sprouts import Sprout
 from .stopping import Stop
 
 

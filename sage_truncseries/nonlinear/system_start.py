@@ -17,8 +17,8 @@ from ..support.limits import check_limit, limits
 from .analytic import as_series, at_series, is_entire, known_terms
 from .cases import Case
 from .conditions import Unsolved
+from .stops import stops
 from .system import AnalyticSystem, Layout, balanced, layout_of
-from .system_tails import stops
 
 
 @dataclass(frozen=True)

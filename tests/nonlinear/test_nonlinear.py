@@ -18,7 +18,7 @@ from sage.all import (
 )
 
 from sage_truncseries import AlgebraicODE, desolve_series
-from sage_truncseries.nonlinear import singular
+from sage_truncseries.nonlinear import ideals
 
 i = QQbar(I)
 
@@ -261,7 +261,7 @@ def test_an_interrupt_in_singular_leaves_it_usable():
     )
     with pytest.raises(AlarmInterrupt):
         alarm(0.3)
-        singular.minimal_primes(hard)
+        ideals.minimal_primes(hard)
     assert len(ode("y1^2 + y^2 - 1").series_solutions(top=2)) == 5
 
 
