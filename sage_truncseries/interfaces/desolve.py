@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from sage.symbolic.expression import Expression
-
+from ..kernels.chart import Chart
 from ..reading.calculus import order_of, written_out
-from ..reading.equations import read_equation, read_equations
+from ..reading.initial_values import as_ics
 from ..reading.linear_forms import nonlinear_part
+from ..reading.problems import read_problem
+from ..reading.tree import Node
+from ..storage import stored_function
 from ..support.interrupts import guarded
 from ..support.limits import checked_top
 from ..support.notices import warn
@@ -18,6 +20,7 @@ from .linear_system_route import solve_linear_system
 from .nonlinear_route import solve_nonlinear, solve_puiseux
 from .nonlinear_system_route import solve_nonlinear_system
 from .starts import start_of_equation, start_of_system
+from .stated_trees import solved_and_kept
 
 
 def desolve_series(
@@ -38,11 +41,13 @@ def desolve_series(
 
     - ``de`` -- an equation or an expression that is to be zero, symbolic or as text; or a list of
       them. Other symbols are parameters and other functions are arbitrary: results hold for
-      generic ones. ``(x^n).Order()`` is an O-term.
+      generic ones. ``(x^n).Order()`` is an O-term. Conditions may stand among the equations, or in
+      one text with them.
     - ``y`` -- the unknown, as in ``y = function('y')(x)``, or a list of them; by default the
       function that is differentiated
     - ``ics`` -- `[x_0, y(x_0), y'(x_0), \ldots]`; boundary values are not taken. For a system it
       is `[x_0, y(x_0), z(x_0), \ldots]`, with a list of derivatives for an unknown of higher order.
+      Or conditions at one point, such as ``[y(x=0) == 1]`` or ``"y(0) = 1, y'(0) = 0"``.
     - ``at`` -- the point: a constant, ``Infinity`` or ``-Infinity`` (default: `x_0`, or 0)
     - ``top`` -- the highest power of the local variable computed
     - ``dvar``, ``ivar`` -- the unknown and the variable, as ``desolve`` takes them
@@ -69,7 +74,7 @@ def desolve_series(
         sage: desolve_series("y'' + sin(y) = 0", ics=[0, 0, a], top=5)
         a*x - 1/6*a*x^3 + (1/120*a^3 + 1/120*a)*x^5 + O(x^6)
         sage: desolve_series(["y' = y*(1 - z)", "z' = z*(y - 1)"], ics=[0, 2, 1], top=2)
-        [2 - x^2 + O(x^3), 1 + x + 1/2*x^2 + O(x^3)]
+        [y = 2 - x^2 + O(x^3), z = 1 + x + 1/2*x^2 + O(x^3)]
     """
     if y is not None and dvar is not None:
         raise TypeError("the unknown is given twice, as y and as dvar")
@@ -81,47 +86,37 @@ def desolve_series(
 def _solved(
     de: Any, unknown: Any, ivar: Any, ics: Any, at: Any, top: int | None, puiseux: bool
 ) -> Any:
-    if isinstance(de, (list, tuple)):
+    problem = read_problem(de, unknown, ivar, ics)
+    equations, names, ics = problem.equations, problem.unknowns, as_ics(problem)
+    if problem.is_system:
         if puiseux:
             raise ValueError("puiseux=True is for one equation, not for a system")
-        return _system(de, unknown, _variable_name(ivar), ics, at, top)
-    if isinstance(unknown, (list, tuple)) and len(unknown) in (1, 2):
-        unknown, ivar = [*unknown, ivar][:2]  # desolve also takes the unknown with its variable
-    equation = read_equation(de, [] if unknown is None else [unknown], _variable_name(ivar))
-    chart, initial = start_of_equation(equation.variable, ics, at)
-    if len(initial) == 3 and order_of(written_out(equation.tree, chart)) == 2:
+        if len(set(names)) != len(equations) or len(names) != len(equations):
+            raise ValueError(
+                "a system needs as many distinct unknowns as equations, but it has "
+                f"{len(equations)} for {', '.join(names)}"
+            )
+        chart, initial = start_of_system(problem.variable, ics, at, len(names))
+        return solved_and_kept(_by_route, equations, True, chart, initial, top)
+    chart, initial = start_of_equation(problem.variable, ics, at)
+    root = equations[0].tree
+    if not problem.conditions and len(initial) == 3 and order_of(written_out(root, chart)) == 2:
         warn(
             "these four ics are read as [x0, y(x0), y'(x0), y''(x0)]; desolve would take them for "
             "boundary values, which no series solution can"
         )
     if puiseux:
-        return solve_puiseux(equation.tree, chart, initial, top)
-    solve = solve_nonlinear if nonlinear_part(equation.tree) else solve_linear
-    return solve(equation.tree, chart, initial, top)
+        return solve_puiseux(root, chart, initial, top)
+    return solved_and_kept(_by_route, equations, False, chart, [initial], top)
 
 
-def _system(
-    de: Sequence[Any], unknowns: Any, variable: str | None, ics: Any, at: Any, top: int | None
+@stored_function("solve trees")
+def _by_route(
+    roots: Sequence[Node], is_system: bool, chart: Chart, initial: Sequence[Any], top: int | None
 ) -> Any:
-    if not de:
-        raise ValueError("the list of equations is empty")
-    if not isinstance(unknowns, (list, tuple)):
-        unknowns = [] if unknowns is None else [unknowns]
-    equations = read_equations(de, unknowns, variable)
-    names = equations[0].unknowns
-    if len(set(names)) != len(equations) or len(names) != len(equations):
-        raise ValueError(
-            f"a system needs as many distinct unknowns as equations, but it has {len(equations)} "
-            f"for {', '.join(names)}"
-        )
-    chart, initial = start_of_system(equations[0].variable, ics, at, len(names))
-    roots = [equation.tree for equation in equations]
-    solve = solve_nonlinear_system if any(map(nonlinear_part, roots)) else solve_linear_system
-    return solve(roots, chart, initial, top)
-
-
-def _variable_name(ivar: Any) -> str | None:
-    is_name = isinstance(ivar, str) or (isinstance(ivar, Expression) and ivar.is_symbol())
-    if ivar is not None and not is_name:
-        raise TypeError(f"the variable must be a symbol, not {ivar}")
-    return None if ivar is None else str(ivar)
+    """Saved results name this function, so its arguments stay. ``initial`` has a list for each unknown."""
+    is_linear = not any(map(nonlinear_part, roots))
+    if is_system:
+        solve = solve_linear_system if is_linear else solve_nonlinear_system
+        return solve(roots, chart, initial, top)
+    return (solve_linear if is_linear else solve_nonlinear)(roots[0], chart, initial[0], top)
