@@ -12,13 +12,13 @@ from sage.rings.complex_arb import ComplexBall, ComplexBallField
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.qqbar import QQbar
 from sage.symbolic.constants import I, pi
-from sage.symbolic.function_factory import SymbolicFunction, function_factory
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
 from ..storage import stored
 from ..support.aliases import Field, Number, Symbolic
 from ..support.interrupts import text_of
+from .arbitrary import arbitrary_function, is_arbitrary
 from .certify import enclosure
 from .element import Constant
 from .generators import Generator, sample
@@ -56,7 +56,7 @@ class Function(NamedTuple):
     @classmethod
     def _from_state(cls, is_arbitrary: bool, head: str | Symbolic, *shape: tuple) -> Function:
         if is_arbitrary:
-            return cls(function_factory(head), *shape)
+            return cls(arbitrary_function(str(head), len(shape[0])), *shape)
         return cls(
             getattr(sage_functions, head) if isinstance(head, str) else head.operator(), *shape
         )
@@ -83,11 +83,7 @@ class Function(NamedTuple):
 
     @property
     def is_arbitrary(self) -> bool:
-        """Made by ``function('f')``, with no rule for its values or derivatives."""
-        rules = ("_evalf_", "_eval_", "_derivative_")
-        return isinstance(self.head, SymbolicFunction) and not any(
-            hasattr(self.head, rule) for rule in rules
-        )
+        return is_arbitrary(self.head)
 
     @property
     def key(self) -> tuple:

@@ -7,9 +7,9 @@ from decimal import Decimal
 from typing import Any
 
 from sage.rings.real_mpfr import create_RealNumber as RealNumber
-from sage.symbolic.function_factory import function_factory
 from sage.symbolic.ring import SR
 
+from ..constants.arbitrary import arbitrary_function
 from ..constants.floats import exact_value, is_uncertain
 from ..printing.function_names import SYMPY, sage_formula
 from ..support.aliases import Symbolic
@@ -29,7 +29,7 @@ def from_sympy(value: Any) -> Any:
     """SymPy's own conversion would take a user's function ``psi`` for Sage's."""
     kinds = _classes(value)
     if "UndefinedFunction" in kinds:
-        return function_factory(value.__name__)
+        return arbitrary_function(value.__name__)
     if "BooleanAtom" in kinds:
         return bool(value)
     if "Symbol" in kinds:
@@ -61,7 +61,7 @@ def _combined(value: Any, kinds: set[str], parts: list[Any]) -> Symbolic:
         return parts[0].Order()
     name = type(value).__name__
     if "AppliedUndef" in kinds:
-        return function_factory(name)(*parts)
+        return arbitrary_function(name, len(parts))(*parts)
     if name == "Heaviside":
         parts = parts[:1]  # the other is its value at 0
     if name == "sinc":

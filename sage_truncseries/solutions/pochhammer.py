@@ -16,6 +16,7 @@ from sage.rings.integer_ring import ZZ
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import BuiltinFunction
 
+from ..constants.arbitrary import unlisted
 from ..constants.floats import is_float
 from ..storage import stored
 
@@ -25,7 +26,8 @@ _LONGEST_PRODUCT = 1000
 @stored("pochhammer")
 class _Pochhammer(BuiltinFunction):
     def __init__(self) -> None:
-        super().__init__("pochhammer", nargs=2, conversions={"sympy": "RisingFactorial"})
+        with unlisted():
+            super().__init__("pochhammer", nargs=2, conversions={"sympy": "RisingFactorial"})
 
     def _state(self) -> tuple:
         return ()

@@ -13,11 +13,11 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 from sage.symbolic import constants as sage_constants
-from sage.symbolic.function_factory import function_factory
 from sage.symbolic.ring import SR
 
 from ...coefficients.expander import named
 from ...coefficients.kinds import Coefficient, Exact
+from ...constants.arbitrary import arbitrary_function
 from ...constants.fields import OutsideField, rational_value
 from ...constants.values import Function
 from ...kernels.chart import Chart
@@ -207,7 +207,9 @@ class Builder:
         size = Size.of_sum([piece.size for piece in pieces]).of_function()
         nodes = iter([piece.node for piece in pieces if piece.node])
         if node.kind == "arbitrary" and not node.has("list"):
-            function = Function(function_factory(name), (None,) * len(flat), node.orders)
+            function = Function(
+                arbitrary_function(name, len(flat)), (None,) * len(flat), node.orders
+            )
             return Piece(tree.Call(function, tuple(nodes), source=node), size)
         if name != "hypergeometric" and any(child.kind == "list" for child in children):
             raise ValueError(f"{name} takes no list")
