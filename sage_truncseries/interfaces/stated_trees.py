@@ -10,11 +10,10 @@ from typing import Any
 
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
-from sage.symbolic.function_factory import function_factory
 from sage.symbolic.ring import SR
 
+from ..constants.arbitrary import arbitrary_function
 from ..constants.conversions import as_constant
-from ..constants.element import Constant
 from ..constants.fields import rational_value
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
@@ -24,7 +23,7 @@ from ..reading import tree
 from ..reading.calculus import with_children, written_out
 from ..reading.evaluation import quoted
 from ..reading.linear_forms import nonlinear_part
-from ..reading.stored_trees import as_rows, from_rows
+from ..reading.stored_trees import as_rows, from_rows, with_values
 from ..reading.tails import as_symbolic
 from ..series.kept_problem import KeepsProblem
 from ..series.substitution import Substitution
@@ -124,7 +123,7 @@ class StatedTrees:
         return self._with_tails(lambda i, node: _times(node.size, tails[i], step))
 
     def presented(self, chart: Chart) -> Any:
-        functions = [function_factory(name)(SR.symbol(chart.name)) for name in self.unknowns]
+        functions = [arbitrary_function(name)(SR.symbol(chart.name)) for name in self.unknowns]
         sides = [as_symbolic(root, chart, functions.__getitem__) for root in self.roots]
         if any(side is None for side in sides):
             raise ValueError(
@@ -135,18 +134,7 @@ class StatedTrees:
         return equations if self.is_system else equations[0]
 
     def with_values(self, put: Substitution) -> StatedTrees:
-        @cache
-        def changed(node: tree.Node) -> tree.Node:
-            if isinstance(node, tree.Number):
-                number = as_constant(node.value, CONSTANTS)
-                is_met = number._parameters() & set(put.values)
-                return replace(node, value=SR(put(number))) if is_met else node
-            if isinstance(node, tree.Series):
-                return replace(node, value=_TermsWithValues(node, put.values))
-            children = tuple(map(changed, node.children))
-            return with_children(node, children) if children else node
-
-        return replace(self, roots=tuple(map(changed, self.roots)), chart=put.chart(self.chart))
+        return replace(self, roots=with_values(self.roots, put), chart=put.chart(self.chart))
 
     def places(self) -> list:
         if not self._is_linear:
@@ -227,23 +215,3 @@ def _has_free_tail(node: tree.Node) -> bool:
 def _has_free_term(node: tree.Node) -> bool:
     inner = (child for child in node.children if child.has_unknown or isinstance(node, tree.Sum))
     return not node.has_unknown or any(map(_has_free_term, inner))
-
-
-@stored("terms of a sum with values")
-class _TermsWithValues:
-    """The terms of an infinite sum, each with values for some parameters."""
-
-    def __init__(self, series: tree.Series, values: Mapping[str, Constant]) -> None:
-        self.series, self.values, self.start = series, values, getattr(series.value, "start", 0)
-
-    def _state(self) -> tuple:
-        return as_rows([self.series]), dict(self.values)
-
-    @classmethod
-    def _from_state(cls, rows: tuple, values: Mapping[str, Constant]) -> _TermsWithValues:
-        (series,) = from_rows(*rows)
-        assert isinstance(series, tree.Series)
-        return cls(series, values)
-
-    def __call__(self, n: int) -> Constant:
-        return as_constant(self.series.value(n), CONSTANTS)._substituted(self.values)

@@ -1,15 +1,22 @@
-"""Trees as flat lists of plain objects, which is how they are saved."""
+"""Trees that a result keeps: saved as flat lists of plain objects, and given values for parameters."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any, Protocol
 
 from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
 
 from ..coefficients.streams import Source
+from ..constants.conversions import as_constant
+from ..constants.element import Constant
 from ..constants.symbolic_field import CONSTANTS
+from ..storage import stored
 from . import tree
+from .calculus import with_children
 from .evaluation import quoted
 
 # The kind, what the user wrote, the places of the children among the earlier rows, and the rest.
@@ -78,3 +85,48 @@ def _details(node: tree.Node) -> tuple:
 def saved_number(value: Any) -> Any:
     """Symbolic expressions do not load across Sage versions; the symbolic constants do."""
     return CONSTANTS(value) if isinstance(value, Expression) else value
+
+
+class Values(Protocol):
+    """Constants for some parameters, and what they make of a number."""
+
+    values: dict[str, Constant]
+
+    def __call__(self, number: Constant) -> Constant: ...
+
+
+def with_values(roots: Sequence[tree.Node], put: Values) -> tuple[tree.Node, ...]:
+    @cache
+    def changed(node: tree.Node) -> tree.Node:
+        if isinstance(node, tree.Number):
+            if node.is_uncertain:
+                return node
+            number = as_constant(node.value, CONSTANTS)
+            is_met = number._parameters() & set(put.values)
+            return replace(node, value=SR(put(number))) if is_met else node
+        if isinstance(node, tree.Series):
+            return replace(node, value=_TermsWithValues(node, put.values))
+        children = tuple(map(changed, node.children))
+        return with_children(node, children) if children else node
+
+    return tuple(map(changed, roots))
+
+
+@stored("terms of a sum with values")
+class _TermsWithValues:
+    """The terms of an infinite sum, each with values for some parameters."""
+
+    def __init__(self, series: tree.Series, values: Mapping[str, Constant]) -> None:
+        self.series, self.values, self.start = series, values, getattr(series.value, "start", 0)
+
+    def _state(self) -> tuple:
+        return as_rows([self.series]), dict(self.values)
+
+    @classmethod
+    def _from_state(cls, rows: tuple, values: Mapping[str, Constant]) -> _TermsWithValues:
+        (series,) = from_rows(*rows)
+        assert isinstance(series, tree.Series)
+        return cls(series, values)
+
+    def __call__(self, n: int) -> Constant:
+        return as_constant(self.series.value(n), CONSTANTS)._substituted(self.values)

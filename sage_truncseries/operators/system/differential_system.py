@@ -111,7 +111,8 @@ class DifferentialSystem(SageObject, Typeset):
         INPUT:
 
         - ``generator`` -- the operator `G`, such as ``Dx``, ``theta`` or ``x^2*theta``
-        - ``matrix`` -- the coefficients `A`, as a square matrix or a nested list
+        - ``matrix`` -- the coefficients `A`, as a square matrix, a nested list, or Maple's or
+          Mathematica's :doc:`text <text>`
 
         EXAMPLES::
 
