@@ -1,6 +1,7 @@
 import os
 import signal
-from threading import Thread
+from pathlib import Path
+from threading import Event, Thread
 
 import interrupting
 import pytest
@@ -8,8 +9,10 @@ from cysignals.alarm import AlarmInterrupt, alarm
 from cysignals.pysignals import getossignal
 from cysignals.signals import init_cysignals, python_check_interrupt
 from prompt import q
-from sage.all import QQ, ZZ, LazyLaurentSeriesRing, LazyPowerSeriesRing, factorial
+from sage.all import QQ, ZZ, Infinity, LazyLaurentSeriesRing, LazyPowerSeriesRing, factorial
 
+from sage_truncseries import desolve_series
+from sage_truncseries.support import interrupts
 from sage_truncseries.support.interrupts import guarded, held, released, text_of, unbroken
 
 _IS_SPECIES = "species" in LazyPowerSeriesRing.__module__  # up to Sage 9.6
@@ -141,3 +144,77 @@ def test_a_lazy_series_on_an_iterator_ends_its_term_first():
     with pytest.raises(KeyboardInterrupt):
         operator.laurent_solutions(12)
     assert operator.truncate(12) == q("B")([_stopping_once(int), 1]).truncate(12)
+
+
+def _twice():
+    _interrupt()
+    _interrupt()
+
+
+@pytest.mark.skipif(_IS_SPECIES, reason="Sage has no infinite sums of lazy series yet")
+@pytest.mark.parametrize("operation", ["sum", "prod"])
+@pytest.mark.parametrize("error", [_interrupt, _twice, lambda: 1 / 0])
+def test_an_infinite_sum_that_was_stopped_gives_the_right_terms_or_none(operation, error):
+    ring = LazyPowerSeriesRing(QQ, "x")
+
+    def operator(series):
+        return q("B")([series, 1])
+
+    def made(term):
+        start = int(operation == "prod")
+        return getattr(ring, operation)(lambda n: start + term(n) * ring.gen() ** n, 1, Infinity)
+
+    stopped = made(_stopping_once(error))
+    with pytest.raises((KeyboardInterrupt, ValueError)):
+        operator(stopped).laurent_solutions(12)
+    if error is _interrupt:
+        assert operator(stopped).truncate(12) == operator(made(_stopping_once(int))).truncate(12)
+    else:
+        with pytest.raises(ValueError, match="define it again"):
+            operator(stopped).truncate(12)
+
+
+def test_threads_that_overlap_leave_interrupts_free():
+    entered, left = Event(), Event()
+
+    @held
+    def inner():
+        released(lambda: (entered.set(), left.wait(10)))
+
+    thread = Thread(target=inner)
+    held(lambda: (thread.start(), entered.wait(10)))()
+    left.set()
+    thread.join()
+    assert not interrupts._state.block_sigint
+
+
+@pytest.mark.parametrize("handler", [signal.SIG_DFL, signal.SIG_IGN, print])
+def test_the_handlers_and_the_timer_are_put_back(handler):
+    def outcome():
+        signal.signal(signal.SIGALRM, handler)
+        init_cysignals()
+        numbers = signal.SIGINT, signal.SIGALRM
+        before = [(signal.getsignal(n), getossignal(n)) for n in numbers]
+        alarm(1000)
+        repr(desolve_series("y' = sin(a)*y", ics=[0, 1], top=2))
+        after = [(signal.getsignal(n), getossignal(n)) for n in numbers]
+        is_running = signal.getitimer(signal.ITIMER_REAL)[0] > 900
+        return before == after and is_running and not signal.pthread_sigmask(signal.SIG_BLOCK, [])
+
+    assert interrupting._in_child(outcome) == (True, "")
+
+
+def test_only_a_cysignals_with_the_known_layout_is_written_to(tmp_path):
+    header, other = Path(interrupts.signals.__file__).with_name("struct_signals.h"), tmp_path / "h"
+    assert interrupts._is_laid_out_alike(header) and not interrupts._is_laid_out_alike(other)
+    other.write_text(header.read_text().replace("sig_on_count;", "sig_on_count; int more;"))
+    assert not interrupts._is_laid_out_alike(other)
+
+
+def test_few_terms_of_many_bits_are_no_short_call():
+    x = QQ["x"].gen()
+    small, large = x / 3, x / 10**30
+    assert interrupts._is_light(990, small, (990,)) and not interrupts._is_light(990, large, (990,))
+    assert not interrupts._is_light(990, 1 + large + x**900, (990,))
+    assert interrupts._is_light(990, large, (large, 990))
+    assert not interrupts._is_light(990, large**2000, (small, 990))

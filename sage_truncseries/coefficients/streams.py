@@ -20,7 +20,7 @@ from ..storage import pack_code, stored, unpack_code
 from ..support.aliases import Field, Number
 from ..support.compat import is_lazy_ring, lazy_terms
 from ..support.interrupts import released, unbroken
-from ..support.lazy_streams import is_restartable, restart_streams
+from ..support.lazy_streams import fragile_streams, is_spoiled, restart_streams, spoil
 from ..support.notices import warn
 from .algorithmic import OfOne
 from .formulas import Differentiable
@@ -105,17 +105,30 @@ class Source:
 
     def _ask(self, n: int) -> Any:
         """A lazy series that is stopped within a term is broken, unless it is restarted."""
-        if not self._is_restartable:
-            return unbroken(self.function, Integer(n))
+        if self._fragile:
+            return unbroken(self._ask_fragile, n)
         try:
             return released(self.function, Integer(n))
         except BaseException:
             _kept_by_traceback = unbroken(restart_streams, self.given)
             raise
 
+    def _ask_fragile(self, n: int) -> Any:
+        if is_spoiled(self._fragile):
+            raise RuntimeError(
+                "this lazy series was stopped within a term, after which Sage's terms may be wrong; "
+                "define it again"
+            )
+        try:
+            return self.function(Integer(n))
+        except BaseException:
+            spoil(self._fragile)
+            _kept_by_traceback = restart_streams(self.given)
+            raise
+
     @cached_property
-    def _is_restartable(self) -> bool:
-        return is_restartable(self.given)
+    def _fragile(self) -> list[Any]:
+        return fragile_streams(self.given)
 
 
 class _Lost:

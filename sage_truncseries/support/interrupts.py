@@ -4,22 +4,37 @@ Sage stops such a call by jumping out of it, even out of ``malloc``, and may the
 While interrupts are *held*, the call ends first. Python code is stopped as promptly as ever, so a
 held function may run for long, if each of its calls to these libraries is short. The ways into the
 package are ``guarded``, which holds interrupts throughout; a call that may be long is ``released``.
+Only the main thread gets interrupts, so in any other none of this does anything.
 """
 
 from __future__ import annotations
 
 import ctypes
+import re
 from collections.abc import Callable, Iterable
 from functools import wraps
 from math import comb
-from signal import SIGALRM, SIGINT, getsignal, raise_signal, signal
-from threading import current_thread, main_thread
+from pathlib import Path
+from signal import (
+    ITIMER_REAL,
+    SIG_BLOCK,
+    SIG_SETMASK,
+    SIGALRM,
+    SIGINT,
+    getsignal,
+    pthread_sigmask,
+    raise_signal,
+    setitimer,
+    signal,
+)
+from threading import get_ident, main_thread
 from types import FrameType
 from typing import Any, TypeVar, cast
 
 from cysignals import signals
 from cysignals.pysignals import getossignal, setossignal
 from sage.rings.integer import Integer
+from sage.rings.polynomial.polynomial_rational_flint import Polynomial_rational_flint
 from sage.rings.rational import Rational
 
 from .aliases import Polynomial
@@ -28,6 +43,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Result = TypeVar("_Result")
 # Up to these, one call to FLINT or PARI is quick, so an interrupt can wait for it.
 _LONGEST_SERIES, _LARGEST_DEGREE = 1000, 16
+_BITS_OF_A_PRODUCT, _BITS_OF_A_FUNCTION = 10**8, 10**7
+_FEW_TERMS = 32  # too few to be worth weighing
 # Python drops an exception from a finalizer, and Sage one from the code that joins categories.
 _DELICATE = ("weakref", "_weakrefset", "importlib", "sage.categories.category", "signal")
 
@@ -41,8 +58,20 @@ class _State(ctypes.Structure):
     ]
 
 
+def _is_laid_out_alike(header: Path) -> bool:
+    """Whether the struct in the header that cysignals installs begins as ``_State`` does."""
+    try:
+        code = re.sub(r"/\*.*?\*/", "", header.read_text(encoding="utf-8"), flags=re.DOTALL)
+    except (OSError, ValueError):
+        return False
+    fields = "".join(rf"\s*(cy_atomic_int|volatile sig_atomic_t) {f[0]};" for f in _State._fields_)
+    return bool(re.search(rf"typedef struct\s*{{{fields}[^}}]*}} cysigs_t;", code))
+
+
 def _shared_state() -> _State:
-    """With a cysignals that shares no such state, a private one, so that holding does nothing."""
+    """With a cysignals whose state is not known, a private one, so that holding does nothing."""
+    if not _is_laid_out_alike(Path(signals.__file__).with_name("struct_signals.h")):
+        return _State()
     pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
     try:
         read = pointer(("PyCapsule_GetPointer", ctypes.pythonapi))
@@ -58,14 +87,18 @@ def _shared_state() -> _State:
 _state = _shared_state()
 
 
+def _is_main_thread() -> bool:
+    return get_ident() == main_thread().ident
+
+
 def held(function: _Function) -> _Function:
     """Hold interrupts while the function runs."""
 
     @wraps(function)
     def holding(*arguments: Any, **options: Any) -> Any:
-        if _state.interrupt_received:
+        if _state.interrupt_received and _is_main_thread():
             _raise_waiting()
-        if _state.block_sigint:
+        if _state.block_sigint or not _is_main_thread():
             return function(*arguments, **options)
         try:
             _state.block_sigint = 1
@@ -89,7 +122,7 @@ def guarded(function: _Function) -> _Function:
     @wraps(function)
     def guarding(*arguments: Any, **options: Any) -> Any:
         is_sages = getsignal(SIGINT) is signals.python_check_interrupt
-        if not is_sages or current_thread() is not main_thread():
+        if not is_sages or not _is_main_thread():
             return holding(*arguments, **options)
         action = getossignal(SIGINT)
         try:
@@ -117,7 +150,7 @@ def _unless_delicate(number: int, frame: FrameType | None) -> None:
 
 def released(function: Callable[..., _Result], *arguments: Any) -> _Result:
     """Make a call that may be too long to wait for, so that it can be stopped within."""
-    if not _state.block_sigint:
+    if not _state.block_sigint or not _is_main_thread():
         return function(*arguments)
     try:
         _state.block_sigint = 0
@@ -132,8 +165,28 @@ def held_if(is_short: bool, function: Callable[..., _Result], *arguments: Any) -
 
 
 def on_series(length: int, function: Callable[..., _Result], *arguments: Any) -> _Result:
-    """A call to FLINT for so many terms."""
-    return held_if(length <= _LONGEST_SERIES, function, *arguments)
+    """A call to FLINT for so many terms: a method of a polynomial, and its arguments."""
+    is_short = length <= _FEW_TERMS or (
+        length <= _LONGEST_SERIES and _is_light(length, getattr(function, "__self__", 0), arguments)
+    )
+    return held_if(is_short, function, *arguments)
+
+
+def _is_light(length: int, first: Polynomial, others: tuple) -> bool:
+    """Whether the result has few bits, as far as some terms of the operands show."""
+    if not isinstance(first, Polynomial_rational_flint) or not first:
+        return True
+    if others and isinstance(others[0], Polynomial_rational_flint):
+        return length * (_bits(first) + _bits(others[0])) <= _BITS_OF_A_PRODUCT
+    # In a function of a series, the first terms are raised to every power.
+    start = first.shift(-first.valuation()).truncate(3)
+    return length * max(_bits(first), length * _bits(start)) <= _BITS_OF_A_FUNCTION
+
+
+def _bits(polynomial: Polynomial) -> int:
+    """Of a term, as FLINT stores it: over the common denominator."""
+    last = polynomial.leading_coefficient().numerator()
+    return int(polynomial.denominator().nbits() + last.nbits())
 
 
 def in_degree(degree: int, function: Callable[..., _Result], *arguments: Any) -> _Result:
@@ -155,7 +208,7 @@ def text_of(value: Any) -> str:
 
 def unbroken(function: Callable[..., _Result], *arguments: Any) -> _Result:
     """Let not even Python code be stopped in this call, unless a second interrupt insists."""
-    if _waiting.is_open or current_thread() is not main_thread():
+    if _waiting.is_open or not _is_main_thread():
         return function(*arguments)
     handlers = getsignal(SIGINT), getsignal(SIGALRM)
     actions = getossignal(SIGINT), getossignal(SIGALRM)
@@ -178,13 +231,28 @@ def unbroken(function: Callable[..., _Result], *arguments: Any) -> _Result:
 
 
 def _restore(number: int, handler: Any, action: Any) -> None:
-    # Python's default is not put back, as cysignals' changesignal would: for a moment it would be
-    # the system's too, and the signal would end the process.
+    if handler is not None and not callable(handler):
+        return _restore_default(number, handler, action)
     try:
-        if callable(handler) and handler is not _waiting:
+        if handler is not None and handler is not _waiting:
             signal(number, handler)
     finally:
         setossignal(number, action)
+
+
+def _restore_default(number: int, handler: Any, action: Any) -> None:
+    """For a moment Python's default is the system's too, and the signal would end the process. So
+    it is blocked meanwhile, and the timer stops, since another thread could receive it."""
+    timer, mask = (0.0, 0.0), pthread_sigmask(SIG_BLOCK, [])
+    try:
+        timer = setitimer(ITIMER_REAL, 0)
+        pthread_sigmask(SIG_BLOCK, [number])
+        signal(number, handler)
+    finally:
+        setossignal(number, action)
+        pthread_sigmask(SIG_SETMASK, mask)
+        if timer[0]:
+            setitimer(ITIMER_REAL, *timer)
 
 
 class _Waiting:

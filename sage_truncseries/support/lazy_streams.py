@@ -1,6 +1,7 @@
 """Mend Sage's lazy series after an error or an interrupt within one of their terms.
 
-A dense stream of terms draws on a generator, which an exception ends, or puts out of step.
+A dense stream of terms draws on a generator, which an exception ends, or puts out of step. The
+kinds that are known here are restarted. Any other is *spoiled*: it is never asked again.
 """
 
 from __future__ import annotations
@@ -9,14 +10,23 @@ from collections.abc import Iterator
 from functools import partial
 from types import CellType, CodeType, FunctionType, MethodType
 from typing import Any
+from weakref import WeakValueDictionary
 
 from sage.misc.cachefunc import CachedFunction
 
 # The generators that begin at the stream's first term, and need nothing but other streams.
 _RESTARTABLE = ("Stream_inexact", "Stream_function", "Stream_cauchy_invert", "Stream_uninitialized")
+# The kinds whose only state is a cache of terms, and such a generator.
+_KNOWN = frozenset(
+    "Stream_" + kind
+    for kind in """exact zero function taylor uninitialized add sub neg lmul rmul shift truncated
+    cauchy_mul cauchy_mul_commutative cauchy_invert cauchy_compose map_coefficients derivative
+    integral""".split()
+)
 _LAZY_MODULES = ("sage.data_structures.stream", "sage.rings.lazy_series")
 _SPECIES_MODULE = "sage.combinat.species.series"
 _EMPTY_CELL = CellType()
+_spoiled: WeakValueDictionary[int, Any] = WeakValueDictionary()  # streams compare by their terms
 
 
 def globals_used(function: FunctionType) -> dict[str, Any]:
@@ -67,12 +77,28 @@ def _can_restart(stream: Any) -> bool:
     return owner in _RESTARTABLE and getattr(stream, "_eqs", None) is None
 
 
-def is_restartable(source: Any) -> bool:
-    return not any(
-        type(value).__module__ == _SPECIES_MODULE
-        or (_is_dense(value) and hasattr(value, "iterate_coefficients") and not _can_restart(value))
-        for value in _reached(source)
-    )
+def _is_fragile(value: Any) -> bool:
+    kind = type(value)
+    if not any(
+        base.__module__ == _LAZY_MODULES[0] and base.__name__ == "Stream" for base in kind.__mro__
+    ):
+        return bool(kind.__module__ == _SPECIES_MODULE)
+    if kind.__module__ != _LAZY_MODULES[0] or kind.__name__ not in _KNOWN:
+        return True
+    return _is_dense(value) and hasattr(value, "iterate_coefficients") and not _can_restart(value)
+
+
+def fragile_streams(source: Any) -> list[Any]:
+    """Those behind a function or a lazy series that cannot be restarted."""
+    return [value for value in _reached(source) if _is_fragile(value)]
+
+
+def spoil(streams: list[Any]) -> None:
+    _spoiled.update({id(stream): stream for stream in streams})
+
+
+def is_spoiled(streams: list[Any]) -> bool:
+    return any(id(stream) in _spoiled for stream in streams)
 
 
 def restart_streams(source: Any) -> list[Any]:
