@@ -28,17 +28,14 @@ from ..reading import tree
 from ..reading.coefficients import constants_of
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..reading.linear_forms import LinearEquation, linear_equation
-from ..solutions.formal import FormalSolution
 from ..solutions.inhomogeneous import InhomogeneousSolutions
 from ..support.aliases import Field
-from .results import initial_value_result
-from .right_sides import mapped_terms, require_initial_values, require_whole_powers
+from .linear_initial_values import fixed_solution, require_values, warn_of_further_solutions
+from .right_sides import mapped_terms, require_whole_powers
 
 
 def solve_linear(root: tree.Node, chart: Chart, initial: Sequence[Any], top: int | None) -> Any:
-    if any(value is None for value in initial):
-        raise ValueError("a linear equation takes no None in ics; write a symbol for a free value")
-
+    require_values([initial], "equation")
     if (source := _at_algebraic_point(root, chart, initial)) is not None:
         return _solutions(source, [], 1, initial, top)
 
@@ -120,14 +117,13 @@ def _with_initial_values(
     initial: Sequence[Any],
     top: int | None,
 ) -> Any:
-    """A logarithm on the right adds a particular solution, which must not disturb the values."""
-    field, chart = source.field, source.chart
+    field, counts = source.field, [len(initial)]
     plain = next((c for head, c in sides if head.is_one()), Exact.term(field, 0))
     terms = [as_constant(value, field) for value in initial]
     jet, index = source.series_solution(terms, ramified(plain, root), top)
-    others = [source.particular_solution(h, c, root, top) for h, c in sides if not h.is_one()]
-    for other in others:
-        require_initial_values(other, len(initial))
-    if not others:
-        return initial_value_result(jet, index, chart)
-    return reduce(operator.add, others, FormalSolution._of_series(chart, jet, index))
+    others = [[source.particular_solution(h, c, root, top)] for h, c in sides if not h.is_one()]
+    (solution,) = fixed_solution(source.chart, ([jet], index), others, counts)
+    warn_of_further_solutions(
+        [[source.coefficients]], lambda n: zip(source.formal_solutions(n, True)), counts
+    )
+    return solution

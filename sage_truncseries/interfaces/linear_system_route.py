@@ -23,13 +23,12 @@ from ..reading import tree
 from ..reading.coefficients import constants_of
 from ..reading.evaluation import Evaluator, blame_heads, with_enough_roots
 from ..reading.linear_forms import linear_form
-from ..solutions.formal import FormalSolution
 from ..solutions.vectors import InhomogeneousVectors, as_vector
 from ..support.aliases import Field
 from ..support.limits import check_limit
 from ..systems.system import RightSide
-from .results import initial_value_result
-from .right_sides import mapped_terms, require_initial_values, require_whole_powers
+from .linear_initial_values import fixed_solution, require_values, warn_of_further_solutions
+from .right_sides import mapped_terms, require_whole_powers
 
 
 class _Equation(NamedTuple):
@@ -44,8 +43,7 @@ def solve_linear_system(
     roots: Sequence[tree.Node], chart: Chart, initial: Sequence[Sequence[Any]], top: int | None
 ) -> Any:
     check_limit("max_system_size", len(roots), "the size of the system")
-    if any(value is None for own in initial for value in own):
-        raise ValueError("a linear system takes no None in ics; write a symbol for a free value")
+    require_values(initial, "system")
 
     def read(evaluator: Evaluator) -> list[_Equation]:
         equations = [_equation(root, len(roots), evaluator) for root in roots]
@@ -125,15 +123,15 @@ def _with_initial_values(
     initial: Sequence[Sequence[Any]],
     top: int | None,
 ) -> list[Any]:
-    """A logarithm on the right adds a particular solution, which must not disturb the values."""
-    field, chart = source.field, source.chart
+    field, counts = source.field, [len(own) for own in initial]
     plain = next((side.coefficients for side in sides if side.head.is_one()), [])
     values = [[as_constant(value, field) for value in own] for own in initial]
-    jets, index = source.series_solution(values, [ramified(c, root) for c in plain], top)
+    series = source.series_solution(values, [ramified(c, root) for c in plain], top)
     others = [source.particular_solution(s, root, top) for s in sides if not s.head.is_one()]
-    for entry, own in (pair for other in others for pair in zip(other, values, strict=True)):
-        require_initial_values(entry, len(own))
-    if not others:
-        return [initial_value_result(jet, index, chart) for jet in jets]
-    series = [FormalSolution._of_series(chart, jet, index) for jet in jets]
-    return [reduce(operator.add, own) for own in zip(series, *others, strict=True)]
+    solution = fixed_solution(source.chart, series, others, counts)
+    entries = [
+        [[c.in_root(source.index) for c in entry._coefficients] for entry in row]
+        for row in source.system._rows
+    ]
+    warn_of_further_solutions(entries, lambda n: source.formal_solutions(n, True), counts)
+    return solution

@@ -12,6 +12,7 @@ from functools import reduce
 from math import inf, lcm
 
 from sage.functions.log import exp, log
+from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap, conversion, into_common_field
@@ -28,12 +29,17 @@ from ..support.limits import check_length, check_limit
 
 @dataclass(frozen=True)
 class Block:
-    """Q and the ``parts`` w_k are in the ``index``-th root of x; e is a power of x itself."""
+    """Q and the ``parts`` w_k are in the ``index``-th root of x; e is a power of x itself.
+
+    In an *open* block, as nonlinear equations have them, the powers of the logarithm may rise
+    without end. All its parts end together, and that O-term holds for each further one too.
+    """
 
     index: int
     exponential: Jet
     exponent: Number
     parts: list[Jet]
+    is_open: bool = False
 
     @classmethod
     def of_series(cls, jet: Jet, index: int = 1) -> Block:
@@ -49,7 +55,18 @@ class Block:
             yield from jet.poly
 
     def with_parts(self, parts: Iterable[Jet]) -> Block:
-        return Block(self.index, self.exponential, self.exponent, list(parts))
+        return Block(self.index, self.exponential, self.exponent, list(parts), self.is_open)
+
+    def opened(self, is_open: bool = True) -> Block:
+        """As an open block, which knows no term past its first O-term."""
+        if not is_open or (end := self.precision()) == inf:
+            return self
+        return replace(self, parts=[part.truncated(end) for part in self.parts], is_open=True)
+
+    def padded(self, count: int) -> list[Jet]:
+        """The parts; an open block has at least so many."""
+        further = count - len(self.parts) if self.is_open else 0
+        return [*self.parts, *[Jet.zero(self.field, self.precision())] * further]
 
     def is_exact_zero(self) -> bool:
         return all(part.is_exact_zero() for part in self.parts)
@@ -77,7 +94,7 @@ class Block:
         if embedding.function is None:
             return self
         exponential, *parts = (jet.mapped(embedding) for jet in (self.exponential, *self.parts))
-        return Block(self.index, exponential, embedding(self.exponent), parts)
+        return Block(self.index, exponential, embedding(self.exponent), parts, self.is_open)
 
     def over_a_field(self) -> Block:
         """Over a field of constants, if the terms are polynomials or symbolic expressions."""
@@ -91,14 +108,14 @@ class Block:
             jet.substituted(jet.field.one(), index // self.index)
             for jet in (self.exponential, *self.parts)
         )
-        return Block(index, exponential, self.exponent, parts)
+        return Block(index, exponential, self.exponent, parts, self.is_open)
 
     def rebased(self, steps: int) -> Block:
         """The same expression, with so many powers of the root moved from the series into e."""
         if not steps:
             return self
         parts = [part.shifted(-steps) for part in self.parts]
-        return Block(self.index, self.exponential, self.exponent + QQ((steps, self.index)), parts)
+        return replace(self, exponent=self.exponent + QQ((steps, self.index)), parts=parts)
 
     def normalised(self) -> Block:
         """With the first known term at the power 0 of its series."""
@@ -126,7 +143,8 @@ class Block:
         )
         exponential = first.exponential + second.exponential
         parts = reduce(add_lists, rows)
-        return Block(first.index, exponential, first.exponent + second.exponent, parts).normalised()
+        product = Block(first.index, exponential, first.exponent + second.exponent, parts)
+        return product.opened(self.is_open or other.is_open).normalised()
 
     def inverse(self, length: int) -> Block:
         """Of one series with a known term; an exact one gives ``length`` powers of x."""
@@ -134,7 +152,7 @@ class Block:
         (unit,) = block.parts
         is_cut = unit.prec == inf and unit.poly.degree() > 0
         inverse = unit.inverse(length * self.index if is_cut else inf)
-        return Block(self.index, -block.exponential, -block.exponent, [inverse])
+        return Block(self.index, -block.exponential, -block.exponent, [inverse], self.is_open)
 
     def theta(self) -> Block:
         """x times the derivative."""
@@ -144,7 +162,7 @@ class Block:
         factor += Jet.term(field, self.exponent)
         own = [part.theta().scaled(step) + factor * part for part in self.parts]
         lowered = [part.scaled(k) for k, part in enumerate(self.parts) if k]
-        return self.with_parts(add_lists(own, lowered))
+        return self.with_parts(add_lists(own, lowered)).opened(self.is_open)
 
     def derivative(self, chart: Chart) -> Block:
         """By the user's variable."""
@@ -161,16 +179,50 @@ class Block:
             if has_exponential
             else []
         )
+        if self._is_bare():
+            first = self.exponent + QQ((self.precision(), self.index))
+            size = style.product(*head, style.power(first), _logarithm(len(self.parts) - 1, style))
+            return style.call("O", size)
         head.append(style.power(self.exponent))
+        terms = self._by_powers(style) if self.is_open else self._by_logarithms(style)
+        return style.product(*head, style.sum(terms)) if terms else "0"
+
+    def _is_bare(self) -> bool:
+        """Whether it is an O-term that is best written round its head."""
+        has_head = bool(self.exponential.poly) or bool(self.exponent)
+        is_one_term = self.is_open or (len(self.parts) == 1 and self.precision() == 0)
+        return has_head and is_one_term and not self.has_terms()
+
+    def _by_logarithms(self, style: Plain) -> list[str]:
         terms = []
         for k, part in enumerate(self.parts):
             if not part.is_exact_zero():
-                text = style.series(part, self.index)
-                if k:
-                    logarithm = style.call("log", style.local_variable())
-                    text = style.product(text, style.raised(logarithm, str(k)))
+                text = style.product(style.series(part, self.index), _logarithm(k, style))
+                if style.chart.at_infinity and k % 2:
+                    text = text[1:] if text.startswith("-") else f"-{text}"
                 terms.append(style.factor(text) if len(self.parts) > 1 else text)
-        return style.product(*head, style.sum(terms)) if terms else "0"
+        return terms
+
+    def _by_powers(self, style: Plain) -> list[str]:
+        end, highest = self.precision(), len(self.parts) - 1
+        if not highest:
+            return [style.series(self.parts[0], self.index)]
+        sign, terms = -1 if style.chart.at_infinity else 1, []
+        for n in sorted({n for part in self.parts for n, _ in part.terms()}):
+            power = QQ((n, self.index))
+            # Whole powers of -x are written in x.
+            turn = -1 if style.chart.sign < 0 and power in ZZ and power % 2 else 1
+            polynomial = [
+                style.product(style.number(part[n] * (turn * sign**k)), _logarithm(k, style))
+                for k, part in enumerate(self.parts)
+                if Jet.is_present(part[n])
+            ]
+            has_logarithm = len(polynomial) > Jet.is_present(self.parts[0][n])
+            terms.append(
+                style.term(style.sum(polynomial) if has_logarithm else self.parts[0][n], power)
+            )
+        size = style.term(_logarithm(highest, style), QQ((end, self.index)))
+        return [*terms, style.call("O", size)]
 
     def symbolic(self, chart: Chart) -> Symbolic:
         """The known terms, in the user's variable."""
@@ -183,7 +235,16 @@ class Block:
     def rank(self) -> tuple:
         """A key to sort by, as in a basis of solutions."""
         terms = [(n / self.index, size(-c)) for n, c in self.exponential.terms()]
-        return -terms[0][0] if terms else 0, terms, size(self.exponent)
+        *value, text = size(self.exponent)
+        return -terms[0][0] if terms else 0, terms, value, len(text), text
+
+
+def _logarithm(power: int, style: Plain) -> str:
+    """A power of that of the local variable; at infinity, of that of its reciprocal."""
+    chart = style.chart
+    base = style.power(-QQ.one()) if chart.at_infinity else style.local_variable()
+    base = style.product("-1", style.name(chart.name)) if chart.sign < 0 else base
+    return style.raised(style.call("log", base), str(power)) if power else "1"
 
 
 def _in_common_root(first: Block, second: Block) -> tuple[Block, Block]:
@@ -220,7 +281,9 @@ def _merged(first: Block, second: Block) -> Block | None:
     low, high = _in_common_root(first, second) if gap >= 0 else _in_common_root(second, first)
     if low.precision() == inf:
         check_length(abs(gap))
-    return low.with_parts(add_lists(low.parts, [part.shifted(abs(gap)) for part in high.parts]))
+    count = max(len(low.parts), len(high.parts))
+    parts = add_lists(low.padded(count), [part.shifted(abs(gap)) for part in high.padded(count)])
+    return low.with_parts(parts).opened(low.is_open or high.is_open)
 
 
 def collected(blocks: Iterable[Block]) -> list[Block]:

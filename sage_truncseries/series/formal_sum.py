@@ -78,7 +78,9 @@ class FormalSum(TidyTabCompletion, Rendered, CalledAsFunction, CommutativeAlgebr
         ]
         images = iter(put.jets([jet for row in rows for jet in row]))
         blocks = [
-            Block(b.index, next(images), next(images)[0], [next(images) for _ in b.parts])
+            Block(
+                b.index, next(images), next(images)[0], [next(images) for _ in b.parts], b.is_open
+            )
             for b in self._blocks
         ]
         return self.parent()._at(put.chart(self._chart))._of(collected(blocks))

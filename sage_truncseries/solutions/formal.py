@@ -10,17 +10,22 @@ from typing import Any, NoReturn
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from ..constants.element import Constant
 from ..constants.embeddings import into_common_field
 from ..constants.fields import constant_field, integer_value, parameter_names
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..kernels.theta_forms import add_lists
+from ..printing.notation import Maple, Plain
+from ..series.assumptions import as_relation, in_words, with_values
 from ..series.blocks import Block, as_one_block, collected, over_one_field
 from ..series.formal_sum import FormalSum
+from ..series.kept_problem import KeepsProblem
 from ..series.lazy import lazy_series
 from ..series.local_series import laurent_series, root_chart
+from ..series.substitution import Substitution, parameters_in
 from ..storage import stored, stored_function
-from ..support.aliases import Field, Number, Series
+from ..support.aliases import Field, Number, Series, Symbolic
 from . import formal_functions
 from .formal_coercion import CoercingRing, constant_block
 from .source import Source
@@ -30,7 +35,7 @@ Origin = tuple[Source, bool, int]
 
 
 @stored("formal solution")
-class FormalSolution(FormalSum):
+class FormalSolution(KeepsProblem, FormalSum):
     r"""
     The expression `e^{Q(t)} x^e \sum_k w_k(t) \log(x)^k`, with `t = x^{1/q}`, or a sum of such.
 
@@ -61,6 +66,7 @@ class FormalSolution(FormalSum):
     # With an origin, this is `_factor` times that basis solution.
     _origin: Origin | None = None
     _factor: Number = 1
+    _assumptions: Sequence[Constant] = ()  # their real parts must be positive
 
     @staticmethod
     def _of(chart: Chart, block: Block, origin: Origin | None = None) -> FormalSolution:
@@ -76,14 +82,54 @@ class FormalSolution(FormalSum):
     def _state(self) -> tuple:
         blocks = self._blocks or [self._block]
         first, *others = [(b.index, b.exponential, b.exponent, list(b.parts)) for b in blocks]
-        return self._chart, *first, self._origin, self._factor, *others
+        plain = self._chart, *first, self._origin, self._factor, *others
+        opened = [k for k, block in enumerate(blocks) if block.is_open]
+        further = {"open": opened, "assumptions": list(self._assumptions)}
+        return (*plain, further) if opened or self._assumptions else plain
 
     @staticmethod
     def _from_state(chart: Chart, *state: Any) -> FormalSolution:
-        blocks = [Block(*entry) for entry in (state[:4], *state[6:])]
+        further: dict[str, list] = {"open": [], "assumptions": []}
+        if isinstance(state[-1], dict):
+            state, further = state[:-1], state[-1]
+        entries = enumerate((state[:4], *state[6:]))
+        blocks = [Block(*entry).opened(k in further["open"]) for k, entry in entries]
         solution = SolutionRing._at(chart)._of([b for b in blocks if not b.is_exact_zero()])
         solution._origin, solution._factor = state[4:6]
+        solution._assumptions = further["assumptions"]
         return solution
+
+    def _assuming(self, conditions: Sequence[Constant]) -> FormalSolution:
+        solution = self._new(self._blocks)
+        solution._assumptions = conditions
+        return solution
+
+    def _render(self, style: Plain) -> str:
+        text, conditions = super()._render(style), self._assumptions
+        if isinstance(style, Maple) and conditions:
+            return text + in_words(conditions, style, " assuming ").replace(" and ", ", ")
+        return text + in_words(conditions, style, " for ")
+
+    def _parameter_names(self) -> set[str]:
+        return super()._parameter_names() | parameters_in(self._assumptions)
+
+    def _substituted(self, put: Substitution) -> FormalSolution:
+        conditions = with_values(self._assumptions, put, Plain(self._chart))
+        return super()._substituted(put)._assuming(conditions)
+
+    def assumptions(self) -> list[Symbolic]:
+        r"""
+        Return the conditions under which the terms that are left out are smaller than these.
+
+        Only an equation with powers such as `x^n` gives any. Arithmetic does not keep them.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: desolve_series("y' = y")[0].assumptions()
+            []
+        """
+        return [as_relation(condition) for condition in self._assumptions]
 
     @property
     def _block(self) -> Block:
@@ -291,6 +337,9 @@ class FormalSolution(FormalSum):
         r"""
         Return the logarithm of one series with a known term, as the sum of those of its factors.
 
+        The exponential gives its exponent, and the power a multiple of the logarithm of the local
+        variable. The series takes the branch that :meth:`sqrt` describes.
+
         EXAMPLES::
 
             sage: from sage_truncseries import desolve_series
@@ -302,7 +351,13 @@ class FormalSolution(FormalSum):
 
     def sqrt(self) -> FormalSolution:
         r"""
-        Return ``self^(1/2)``, with the principal root of the first coefficient.
+        Return ``self^(1/2)``, as the product of the roots of its factors.
+
+        The exponential part and the exponent are halved. The series gets the root that is the
+        principal one for small positive values of the local variable: that of its first
+        coefficient, unless this is negative and the first term that is not real lies below the
+        axis. Every power does the same. For other values of `x`, the result is the continuation
+        of that root, and need not be the principal one.
 
         EXAMPLES::
 
@@ -310,6 +365,9 @@ class FormalSolution(FormalSum):
             sage: s, = desolve_series("x^2*y' = (1 + x^2)*y", top=2)
             sage: sqrt(4*s)
             exp(-1/(2*x))*(2 + x + 1/4*x^2 + O(x^3))
+            sage: t, = desolve_series("y' = I*y", top=1)
+            sage: sqrt(-t), sqrt(-1/t)
+            (-I + 1/2*x + O(x^2), I + 1/2*x + O(x^2))
         """
         return self ** QQ((1, 2))
 
@@ -333,7 +391,7 @@ class FormalSolution(FormalSum):
                 factor = coefficient.mapped(theirs)
                 factor = factor.substituted(power.field.one(), power.index // root)
                 total = add_lists(total, [factor * part for part in power.parts])
-            images.append(power.with_parts(total))
+            images.append(power.with_parts(total).opened(block.is_open))
         return self._new(collected(images))
 
 

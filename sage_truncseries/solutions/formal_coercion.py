@@ -11,7 +11,7 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 from sage.structure.parent import Parent
-from sage.symbolic.expression import Expression
+from sage.symbolic.expression import Expression, SymbolicSeries
 from sage.symbolic.ring import SR, SymbolicRing
 
 from ..coefficients.errors import NoExpansion
@@ -53,8 +53,13 @@ class CoercingRing(FormalRing):
                 return self._of(collected([Block.of_series(*_expansion(series, length))]))
         if functions is not None and functions.kind in ("series", "lazy"):
             raise TypeError(f"a series in {functions.name} is none in {chart.variable}")
+        if functions is not None and functions.kind == "laurent polynomial":
+            value = SR(value)
         if {chart.name, chart.variable} & _variable_names(home):
             value = to_symbolic(value)
+        if isinstance(value, SymbolicSeries) and chart.at_infinity:
+            if not value.is_terminating_series():  # its O-term would be read as a pole
+                raise TypeError(f"the series {value} is at a finite point, and not at infinity")
         if isinstance(value, Expression):
             if {chart.name, chart.variable} & set(map(str, value.variables())):
                 return self._of(_formula_blocks(SR(value), chart, length))
@@ -65,8 +70,9 @@ class CoercingRing(FormalRing):
             return True
         if not isinstance(other, Parent) or isinstance(other, FormalRing):
             return False
-        functions = series_ring(other)
-        is_own = functions is not None and functions.name == self._chart.variable
+        chart, functions = self._chart, series_ring(other)
+        # A series at the origin is refused when it comes; else Sage would make us its constants.
+        is_own = functions is not None and functions.name in (chart.name, chart.variable)
         try:
             constant_field(functions.base if functions and is_own else other)
         except (TypeError, ValueError, AttributeError, NotImplementedError):

@@ -7,7 +7,7 @@ from math import inf
 
 from ..coefficients import formulas
 from ..coefficients.expander import named
-from ..coefficients.kinds import Coefficient, Exact, Truncated
+from ..coefficients.kinds import Coefficient, Exact
 from ..constants.conversions import as_constant
 from ..constants.embeddings import conversion
 from ..constants.narrowing import narrow_field
@@ -24,10 +24,11 @@ def narrowed(block: Block) -> Block:
 
 
 def _applied(function: Callable[[Coefficient], Coefficient], series: Jet, index: int) -> Jet:
-    if series.prec == inf:
-        return function(Exact(series)).relative(DEFAULT_LENGTH * index)
-    image = function(Truncated(series))
-    return image.expand(min(image.precision, series.prec))
+    """The known terms choose the side of a cut. The function must cost no precision."""
+    image = function(Exact(series.known_part()))
+    return (
+        image.relative(DEFAULT_LENGTH * index) if series.prec == inf else image.expand(series.prec)
+    )
 
 
 def _calling(name: str) -> Callable[[Coefficient], Coefficient]:
@@ -40,7 +41,7 @@ def power(block: Block, exponent: Number) -> Block:
     exponent = as_constant(exponent, CONSTANTS)
     series = _applied(lambda unit: formulas.power(unit, exponent), block.parts[0], block.index)
     head = block.exponential.scaled(exponent), block.exponent * exponent
-    return narrowed(Block(block.index, *head, [series]))
+    return narrowed(Block(block.index, *head, [series], block.is_open))
 
 
 def logarithm(block: Block) -> Block:
@@ -48,7 +49,7 @@ def logarithm(block: Block) -> Block:
     block = block.normalised().mapped(conversion(block.field, CONSTANTS))
     series = block.exponential + _applied(_calling("log"), block.parts[0], block.index)
     parts = [series, Jet.term(CONSTANTS, block.exponent)]
-    return narrowed(Block.of_series(series, block.index).with_parts(parts))
+    return narrowed(Block.of_series(series, block.index).with_parts(parts).opened(block.is_open))
 
 
 def exponential(block: Block) -> Block:
@@ -65,4 +66,4 @@ def exponential(block: Block) -> Block:
         )
     series, index = found
     rest = _applied(_calling("exp"), series.from_power(0), index)
-    return narrowed(Block(index, series.truncated(0).known_part(), exponent, [rest]))
+    return narrowed(Block(index, series.truncated(0).known_part(), exponent, [rest], block.is_open))

@@ -1,0 +1,143 @@
+"""Initial values of one linear equation and of a linear system: the checks that both need."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from math import inf
+
+from sage.rings.rational_field import QQ
+
+from ..coefficients.kinds import Coefficient
+from ..constants.embeddings import conversion
+from ..constants.fields import rational_value
+from ..constants.symbolic_field import CONSTANTS
+from ..kernels.chart import Chart
+from ..kernels.jets import Jet, Precision
+from ..kernels.matrices import Row, inverse, new_matrix, relations
+from ..printing.notation import Plain
+from ..series.assumptions import is_positive_part
+from ..series.blocks import Block
+from ..series.substitution import parameters_in
+from ..solutions.formal import FormalSolution
+from ..support.aliases import Number, Series
+from ..support.notices import warn
+from .results import initial_value_result
+
+Vector = Sequence[FormalSolution]
+Entries = Sequence[Sequence[Sequence[Coefficient]]]  # by equation, unknown and derivative
+
+
+def require_values(initial: Iterable[Iterable[object]], subject: str) -> None:
+    if any(value is None for own in initial for value in own):
+        raise ValueError(
+            f"a linear {subject} takes no None in ics; write a symbol for a free value"
+        )
+
+
+def fixed_solution(
+    chart: Chart, series: tuple[list[Jet], int], others: Sequence[Vector], counts: Sequence[int]
+) -> list[Series | FormalSolution]:
+    """The series, in a root of the variable, plus the particular solutions for logarithms and
+    the like. These must not disturb the initial values, of which unknown j has ``counts[j]``."""
+    jets, index = series
+    for other in others:
+        for entry, count in zip(other, counts, strict=True):
+            _require_undisturbed(entry._block, chart, count)
+    if not others:
+        return [initial_value_result(jet, index, chart) for jet in jets]
+    plain = [FormalSolution._of_series(chart, jet, index) for jet in jets]
+    return [reduce(operator.add, own) for own in zip(plain, *others, strict=True)]
+
+
+def _first_power(block: Block) -> Number:
+    return block.rebased(min(part.valuation() for part in block.parts)).exponent
+
+
+def _require_undisturbed(block: Block, chart: Chart, count: int) -> None:
+    order = rational_value(first := _first_power(block))
+    if block.exponential.poly or order is None or order <= count - 1:
+        raise ValueError(
+            f"the right side gives the solution a term in {Plain(chart).power(first)}"
+            f"{' with an exponential' * bool(block.exponential.poly)}, so it need not have these "
+            "initial values at the point; solve it without them"
+        )
+
+
+def warn_of_further_solutions(
+    entries: Entries, basis: Callable[[int], Iterable[Vector]], counts: Sequence[int]
+) -> None:
+    """``basis(top)`` are the formal solutions, of which no power series has zero initial values."""
+    if _is_ordinary(entries):
+        return
+    try:
+        vectors = list(basis(max(counts)))
+    except ValueError:  # a limit, or a zero test; the series that was found stands
+        return
+    found = [(v, row) for v in vectors if (row := _initial_terms(v, counts)) is not None]
+    if not found or not (vanishing := relations(CONSTANTS, [row for _, row in found])):
+        return
+    entry = next(entry for entry in found[max(vanishing)][0] if entry)
+    block = entry._block.normalised()
+    logarithms = max(k for k, part in enumerate(block.parts) if part.first_term() == 0)
+    zero, one = Jet.zero(block.field), Jet.term(block.field, 1)
+    term = block.with_parts([*[zero] * logarithms, one])
+    names = parameters_in(term.numbers())
+    warn(
+        f"for some values of {', '.join(sorted(names))}, "
+        * bool(names)
+        + "other solutions have these initial values too: they differ from this one by a multiple "
+        f"of {Plain(entry._chart).in_one_line(term.render)} + ...; "
+        "desolve_series(..., formal=True) lists them"
+    )
+
+
+def _initial_terms(vector: Vector, counts: Sequence[int]) -> Row | None:
+    """The terms that give a solution an initial value other than 0; None if it grows too fast."""
+    row = {}
+    for j, (entry, count) in enumerate(zip(vector, counts, strict=True)):
+        for block in entry._blocks if count else ():
+            block = block.over_a_field()
+            block = block.mapped(conversion(block.field, CONSTANTS))
+            if (decays := _decays(block.exponential)) is not None:
+                if decays:
+                    continue
+                return None
+            pole = -min(block.exponential.first_term(), 0)  # each derivative costs so much more
+            last = QQ(((count - 1) * (block.index + pole), block.index))
+            for k, part in enumerate(block.parts):
+                for n, c in part.terms():
+                    power = block.exponent + QQ((n, block.index))
+                    if is_positive_part(power - last) is False:
+                        row[j, block.exponential, power, k] = c
+    return row
+
+
+def _decays(exponential: Jet) -> bool | None:
+    """Whether it may, for positive values of the variable; None if it keeps its size."""
+    for _, c in exponential.terms():
+        if is_positive_part(c):
+            return False
+        if is_positive_part(-c) is not False:
+            return True
+    return None
+
+
+def _is_ordinary(entries: Entries) -> bool:
+    """True if the system, solved for the highest derivatives, is seen to have no pole."""
+    size = len(entries)
+    orders = [max(len(row[j]) for row in entries) - 1 for j in range(size)]
+    leading = {}
+    for i, row in enumerate(entries):
+        low: Precision = min((c.low() for entry in row for c in entry), default=inf)
+        for j, entry in enumerate(row):
+            if entry and len(entry) > orders[j] and entry[-1].low() == low:
+                if (jet := entry[-1].expand(low + 1)).poly:
+                    leading[i, j] = jet[low]
+    if len(leading) < size:
+        return False
+    if len(leading) == size:
+        return all(len({place[side] for place in leading}) == size for side in (0, 1))
+    field = next(iter(leading.values())).parent()
+    return inverse(new_matrix(field, size, size, leading)) is not None

@@ -1,0 +1,127 @@
+"""Conditions ``Re(c) > 0`` on constants, under which some terms are smaller than others."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import product
+
+from sage.functions.other import real_part
+from sage.rings.rational_field import QQ
+
+from ..constants.certify import accurate_ball
+from ..constants.element import Constant
+from ..constants.formulas import to_formula
+from ..constants.powers import Power, summands
+from ..constants.symbolic_field import CONSTANTS
+from ..printing.notation import Latex, Plain
+from ..support.aliases import Number, Symbolic
+from .substitution import Substitution
+
+# Rational multiples of the real parts of monomials, which count as independent; the key None has
+# the constant term. It stands for the claim that the sum is positive, or for False not negative.
+_Inequality = tuple[dict[Hashable, Number], bool]
+
+
+def is_positive_part(number: Constant) -> bool | None:
+    """Whether the real part is proved positive; None if that depends on parameters."""
+    if (rational := number._rational()) is not None:
+        return bool(rational > 0)
+    if number._is_number():
+        return bool(accurate_ball(number).real() > 0)
+    if not can_hold([number]):
+        return False
+    return None
+
+
+def _split(number: Constant) -> tuple[list[tuple[Number, Constant]], Constant]:
+    """Multiples of monomials with parameters, and the number that is left."""
+    terms = [(c, unit) for c, unit in summands(number) if not unit._is_number()]
+    return terms, number - CONSTANTS.sum(unit * c for c, unit in terms)
+
+
+def _real_value(number: Constant) -> Number:
+    """The real part; if it is irrational, to so many digits that equal ones get equal values."""
+    if (rational := number._rational()) is not None:
+        return rational
+    return accurate_ball(number).real().mid().nearby_rational(max_denominator=10**20)
+
+
+def _inequalities(number: Constant, is_strict: bool) -> list[_Inequality]:
+    """The first is for the number; the others say what holds for the roots in it anyway."""
+    terms, rest = _split(number)
+    form: dict[Hashable, Number] = {unit._key(): c for c, unit in terms}
+    roots = [({unit._key(): QQ.one()}, False) for _, unit in terms if _is_principal_root(unit)]
+    return [(form | {None: _real_value(rest)}, is_strict), *roots]
+
+
+def _is_principal_root(unit: Constant) -> bool:
+    (root, *others) = unit._generators()
+    is_radical = not others and isinstance(root, Power) and root.relation
+    return bool(is_radical) and unit == CONSTANTS._of_generator(root)
+
+
+def can_hold(positive: Iterable[Constant], not_positive: Iterable[Constant] = ()) -> bool:
+    """False proves that no parameters give the real parts these signs (Fourier and Motzkin)."""
+    rows = [row for c in positive for row in _inequalities(c, True)]
+    rows += [row for c in not_positive for row in _inequalities(-c, False)]
+    while key := next((key for form, _ in rows for key in form if key and form[key]), None):
+        above, below = ([r for r in rows if sign * r[0].get(key, 0) > 0] for sign in (1, -1))
+        rows = [row for row in rows if not row[0].get(key)]
+        for (up, one), (down, other) in product(above, below):
+            form = {k: up.get(k, 0) / up[key] - down.get(k, 0) / down[key] for k in {*up, *down}}
+            rows += [row for row in [(form, one or other)] if row not in rows]
+    return all(f.get(None, 0) > 0 or (not f.get(None) and not strict) for f, strict in rows)
+
+
+def without_implied(conditions: Iterable[Constant]) -> list[Constant]:
+    """Of conditions that can hold together, those that the others do not imply."""
+    kept = list({c._key(): c for c in map(_scaled, conditions) if not c._is_number()}.values())
+    for condition in list(kept):
+        others = [c for c in kept if c is not condition]
+        if not can_hold(others, [condition]):
+            kept = others
+    return sorted(kept, key=lambda c: (str(_sides(c)[0]), not _sides(c)[1]))
+
+
+def _scaled(condition: Constant) -> Constant:
+    terms, _ = _split(condition)
+    return condition * ~QQ(min((abs(c) for c, _ in terms), default=1))
+
+
+def _sides(condition: Constant) -> tuple[Constant, bool, Constant]:
+    """What is bounded, whether from below, and the bound."""
+    terms, rest = _split(condition)
+    if not accurate_ball(rest).imag().is_zero():
+        real = CONSTANTS(_real_value(rest))
+        rest, condition = real, condition - rest + real
+    if all(c < 0 for c, _ in terms):
+        return rest - condition, False, rest
+    return condition - rest, True, -rest
+
+
+def as_relation(condition: Constant) -> Symbolic:
+    left, is_above, bound = _sides(condition)
+    side = real_part(to_formula(left), hold=True)
+    return side > to_formula(bound) if is_above else side < to_formula(bound)
+
+
+def condition_text(condition: Constant, style: Plain) -> str:
+    left, is_above, bound = _sides(condition)
+    name = r"\operatorname{Re}" if isinstance(style, Latex) else "Re"
+    return f"{name}{style.bracket(style.number(left))} {'<>'[is_above]} {style.number(bound)}"
+
+
+def in_words(conditions: Sequence[Constant], style: Plain, opening: str) -> str:
+    pieces = []
+    for k, condition in enumerate(conditions):
+        pieces += [" and " if k else opening, condition_text(condition, style)]
+    return style.sentence(*pieces)
+
+
+def with_values(conditions: Sequence[Constant], put: Substitution, style: Plain) -> list[Constant]:
+    """Those that are left after a substitution; an error if it breaks one."""
+    images = [put(condition) for condition in conditions]
+    for end, condition in enumerate(conditions, 1):
+        if not can_hold(images[:end]):
+            raise put.pole(f"the assumption {condition_text(condition, style)} fails")
+    return without_implied(images)
