@@ -322,7 +322,7 @@ def _rising(start: Symbolic, n: Symbolic) -> Symbolic:
 
 
 @stored("closed forms")
-class ClosedForms(ResultList):
+class ClosedForms(ResultList, list):
     r"""
     A list of closed forms, which also says what it leaves out.
 
@@ -339,7 +339,8 @@ class ClosedForms(ResultList):
     def __init__(
         self, chart: Chart, forms: Sequence[ClosedForm], logarithmic: list[Number], irregular: int
     ) -> None:
-        super().__init__(chart, forms)
+        list.__init__(self, forms)
+        self._chart = chart
         self._logarithmic, self._irregular = logarithmic, irregular
 
     def _state(self) -> tuple:
