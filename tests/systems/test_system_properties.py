@@ -19,7 +19,7 @@ from system_oracle import (
 )
 
 from sage_truncseries import DifferentialSystem, DiffOperatorRing, ThetaOperatorRing
-from sage_truncseries.operators import system_counterexamples
+from sage_truncseries.operators.system import counterexamples as system_counterexamples
 from sage_truncseries.systems.witnesses import special_prolongation
 
 x = R.gen()
