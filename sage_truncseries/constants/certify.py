@@ -6,23 +6,27 @@ comes out as zero is zero, but a number that does not may be zero in disguise.
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Iterator
+from contextlib import suppress
+from math import lcm
 from typing import TYPE_CHECKING
 
 from sage.misc.misc_c import prod
 from sage.rings.complex_arb import ComplexBall, ComplexBallField
+from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 
 from ..support.aliases import Number, Polynomial
 from ..support.interrupts import held, held_if, released
-from .frames import Fraction, Frame, are_small
+from .frames import Fraction, Frame, Terms, are_small
 from .generators import Generator
 
 if TYPE_CHECKING:
     from .element import Constant
 
 BITS = 256
+_GUARD_BITS = 64
 _MORE_BITS = (1024, 8192)
 _LARGEST_NORM = 64  # the degree of the roots over which a zero is still proved
 _LONGEST_TEXT = 300
@@ -42,16 +46,17 @@ class UndecidedNumber(ValueError):
         )
 
 
-@held
-def polynomial_ball(frame: Frame, polynomial: Polynomial, bits: int) -> ComplexBall:
+def _sum_ball(terms: Terms, bits: int) -> ComplexBall:
     balls = ComplexBallField(bits)
     return sum(
-        (
-            prod((g.ball(bits) ** k for g, k in powers), balls(c))
-            for powers, c in frame.terms(polynomial)
-        ),
+        (prod((g.ball(bits) ** k for g, k in powers), balls(c)) for powers, c in terms),
         balls.zero(),
     )
+
+
+@held
+def polynomial_ball(frame: Frame, polynomial: Polynomial, bits: int) -> ComplexBall:
+    return _sum_ball(frame.terms(polynomial), bits)
 
 
 @held
@@ -68,13 +73,32 @@ def is_zero(number: Constant) -> bool:
         return False
     if polynomial_ball(frame, top, BITS).is_nonzero():
         return False
-    if _is_proved_zero(number._in_basic_terms()._fraction):
+    basic = number._in_basic_terms()._fraction
+    if _is_proved_zero(basic) or all(map(_is_proved_zero, _by_exponents(basic))):
         return True
-    if any(polynomial_ball(frame, top, bits).is_nonzero() for bits in _MORE_BITS):
+    forms = [(form, bits) for bits in _MORE_BITS for form in (number._fraction, basic)]
+    if any(polynomial_ball(form.frame, form.top, bits).is_nonzero() for form, bits in forms):
         return False
     if all(generator.is_algebraic for generator in number._generators()):
         return bool(released(lambda: QQbar(number).is_zero()))
     raise UndecidedNumber.of(number)
+
+
+def _by_exponents(fraction: Fraction) -> Iterator[Fraction]:
+    """The coefficient of each product of powers: ``exp(22)`` is ``exp(11)^2``, in other generators."""
+    frame = fraction.frame
+    groups: dict[Hashable, Terms] = {}
+    for monomial, coefficient in frame.terms(fraction.top):
+        exponents: dict[Hashable, Constant] = {}
+        for generator, power in monomial:
+            if generator.as_power is not None:
+                base, exponent = generator.as_power
+                exponents[base] = exponent * power + exponents.get(base, 0)
+        key = frozenset((base, e._key()) for base, e in exponents.items() if e._fraction.top)
+        rest = tuple(factor for factor in monomial if factor[0].as_power is None)
+        groups.setdefault(key, []).append((rest, coefficient))
+    for terms in groups.values():
+        yield Fraction(frame, frame.ring.sum(frame.polynomial([term]) for term in terms), {})
 
 
 @held
@@ -128,6 +152,24 @@ def accurate_ball(number: Constant) -> ComplexBall:
     return ball
 
 
+def relative_ball(number: Constant, wanted: int) -> ComplexBall:
+    """With so many bits right, however the terms cancel.
+
+    It is wider only if the number rests on an estimate, or cannot be told from zero.
+    """
+    forms = [number._fraction]
+    with suppress(UndecidedNumber):
+        if not number:
+            return ComplexBallField(wanted).zero()
+    for more in (_GUARD_BITS, *_MORE_BITS, 2 * _MORE_BITS[-1]):
+        for form in forms:
+            if (ball := enclosure(form, wanted + more)).accuracy() >= wanted:
+                return ball
+        if len(forms) == 1:
+            forms.insert(0, number._in_basic_terms()._fraction)
+    return ball
+
+
 @held
 def rational_candidate(number: Constant, largest_denominator: int) -> Number | None:
     """The one rational with a small denominator that the number may be."""
@@ -142,3 +184,30 @@ def rational_candidate(number: Constant, largest_denominator: int) -> Number | N
     else:
         guess = middle.nearby_rational(max_denominator=largest_denominator)
     return guess if (ball - guess).contains_zero() else None
+
+
+def _denominator(terms: Terms) -> int | None:
+    """An integer whose product with the sum is an algebraic integer, if one is known."""
+    total = 1
+    for monomial, coefficient in terms:
+        own = int(coefficient.denominator())
+        for generator, power in monomial:
+            parts = [c._fraction for c in generator.relation]
+            found = [None if p.factors else _denominator(p.frame.terms(p.top)) for p in parts]
+            if not found or None in found:
+                return None
+            own *= lcm(*filter(None, found)) ** power
+        total = lcm(total, own)
+    return total
+
+
+@held
+def is_irrational(terms: Terms) -> bool:
+    """True is a proof, and needs no number field: a rational algebraic integer is an integer."""
+    if (scale := _denominator(terms)) is None:
+        return False
+    size = (_sum_ball(terms, BITS) * scale).above_abs().upper()
+    if not size < Infinity:
+        return False
+    bits = BITS * (2 + int(size.ceil().nbits()) // BITS)
+    return not (_sum_ball(terms, bits) * scale).contains_integer()

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from sage.arith.numerical_approx import digits_to_bits
 from sage.misc.latex import latex
 from sage.misc.misc_c import prod
 from sage.rings.complex_arb import ComplexBall
@@ -25,16 +27,33 @@ from .frames import (
     EMPTY,
     LONGEST_FACTORED,
     Fraction,
+    Frame,
     Monomial,
     frame_of,
     irreducible_factors,
     product,
+    radicals_in,
 )
-from .generators import Generator
+from .generators import Generator, radical_product
 
 _LARGEST_RATIONALISED = 16  # the degree of the roots that are taken out of a denominator
 _LARGEST_GUESSED_DENOMINATOR = 1000
 _LARGEST_TIDIED_PRODUCT = 20000  # terms; past it, a factor that only roots cancel may stay
+
+
+def _may_stay_below(frame: Frame, factor: Polynomial) -> bool:
+    """Whether a factor with roots of parameters is a plain sum of them, or looks prime.
+
+    Any other shares a divisor with further denominators, unseen, and swells all that follows.
+    """
+    if factor.total_degree() == 1 and all(g.relation for g in frame.used([factor])):
+        return True
+    total = certify.norm(frame, factor, _LARGEST_RATIONALISED, frame.parametric_roots)
+    if total is None:
+        return True
+    leads = {lead for relation in frame.relations for lead in relation.lead}
+    found = irreducible_factors(Fraction(frame, total, {}).reduced().top)
+    return [times for part, times in found if part / part.lc() not in leads] == [1]
 
 
 @stored("constant")
@@ -147,34 +166,49 @@ class Constant(FieldElement):
 
     def __invert__(self) -> Constant:
         if self._inverse is None:
-            if not self:
-                raise ZeroDivisionError("division by zero")
-            frame, top, factors = self._fraction
-            if frame is EMPTY:
-                return self.parent()(~top.lc())
-            inverse = self._of_polynomial(product(factors))._scaled(~top.lc())
-            is_short = top.number_of_terms() <= LONGEST_FACTORED
-            for factor, power in irreducible_factors(top) if is_short else [(top, 1)]:
-                inverse *= self._factor_inverse(factor * ~factor.lc()) ** power
-            self._inverse = inverse
+            self._inverse = self._inverted(keeps_roots=True)
         return self._inverse
 
-    def _factor_inverse(self, factor: Polynomial) -> Constant:
+    def _inverted(self, keeps_roots: bool) -> Constant:
+        """With ``keeps_roots``, a prime factor that has roots of parameters stays below the line.
+
+        That is shorter; but such a factor is not seen to cancel, so it swells an elimination.
+        """
+        if not self:
+            raise ZeroDivisionError("division by zero")
+        frame, top, factors = self._fraction
+        if frame is EMPTY:
+            return self.parent()(~top.lc())
+        inverse = self._of_polynomial(product(factors))._scaled(~top.lc())
+        is_short = top.number_of_terms() <= LONGEST_FACTORED
+        for factor, power in irreducible_factors(top) if is_short else [(top, 1)]:
+            inverse *= self._factor_inverse(factor * ~factor.lc(), keeps_roots) ** power
+        return inverse
+
+    def _factor_inverse(self, factor: Polynomial, keeps_roots: bool) -> Constant:
         frame = self._fraction.frame
         generators = frame.used([factor])
         if factor.is_monomial() and (relation := generators[0].relation):
             if not any(relation[1:]):
                 return -self._of_polynomial(factor ** (len(relation) - 1)) / relation[0]
-        if all(generator.relation and generator.is_algebraic for generator in generators):
-            if (inverse := self._of_polynomial(factor)._rationalised_inverse()) is not None:
+        is_number = all(generator.relation and generator.is_algebraic for generator in generators)
+        has_roots = any(generator in frame.parametric_roots for generator in generators)
+        if is_number or (has_roots and not (keeps_roots and _may_stay_below(frame, factor))):
+            if (
+                inverse := self._of_polynomial(factor)._rationalised_inverse(is_number)
+            ) is not None:
                 return inverse
         return self._new(Fraction(frame, frame.ring.one(), {factor: 1}))
 
-    def _rationalised_inverse(self) -> Constant | None:
-        """Of a nonzero polynomial: the inverse with no root below the line, if they are few."""
+    def _rationalised_inverse(self, of_numbers: bool = True) -> Constant | None:
+        """Of a nonzero polynomial: the inverse with no root below the line, if they are few.
+
+        Without ``of_numbers``, algebraic numbers may stay there.
+        """
         frame, top, _ = self._fraction
         spare = frame.ring.gen(0)
-        polynomial = certify.norm(frame, spare - top, _LARGEST_RATIONALISED)
+        among = None if of_numbers else frame.parametric_roots
+        polynomial = certify.norm(frame, spare - top, _LARGEST_RATIONALISED, among)
         if polynomial is None:
             return None
         terms = [polynomial.coefficient({spare: k}) for k in range(polynomial.degree(spare) + 1)]
@@ -251,7 +285,16 @@ class Constant(FieldElement):
     def _algebraic_(self, field: Field) -> Number:
         if not all(generator.is_algebraic for generator in self._generators()):
             raise TypeError(f"{self} is not known to be an algebraic number")
-        return field(self._evaluated(lambda generator: generator.algebraic(), QQ))
+        frame, top, factors = self._fraction
+
+        def term(monomial: Monomial, coefficient: Number) -> Number:
+            others = (g.algebraic() ** k for g, k in monomial if g.radicand is None)
+            return prod(others, radical_product(radicals_in(monomial)) * coefficient)
+
+        def polynomial(p: Polynomial) -> Number:
+            return sum_in_pairs([term(*entry) for entry in frame.terms(p)]) if p else QQ.zero()
+
+        return field(prod((polynomial(f) ** -k for f, k in factors.items()), polynomial(top)))
 
     def _evaluated(self, value: Callable[[Generator], Any], convert: Callable) -> Any:
         """With ``value`` for each generator, and the rational numbers converted."""
@@ -285,7 +328,25 @@ class Constant(FieldElement):
                 return values[min(generator.parameters)]
             return generator.rebuilt(field, lambda argument: argument._substituted(values))
 
-        return self._evaluated(value, field) if self._parameters() & set(values) else self
+        if not self._parameters() & set(values):
+            return self
+        try:
+            return self._evaluated(value, field)
+        except ZeroDivisionError:
+            for above, below in self._with_a_root_below():
+                with suppress(ZeroDivisionError):
+                    return above._evaluated(value, field) / below._evaluated(value, field)
+            raise
+
+    def _with_a_root_below(self) -> Iterator[tuple[Constant, Constant]]:
+        """As other quotients: ``(a - sqrt(a^2 - b))/b`` has a value at b = 0, and one shows it."""
+        frame, top, factors = self._fraction
+        for root in frame.parametric_roots:
+            z = frame.variable(root)
+            if len(root.relation) == 2 and not root.relation[1] and top.degree(z) > 0:
+                conjugate = top - 2 * z * top.coefficient({z: 1})
+                above = Fraction(frame, top * conjugate, factors).reduced()
+                yield self._new(above), self._of_polynomial(conjugate)
 
     def _symbolic_(self, ring: Any = SR) -> Symbolic:
         frame, top, factors = self._cancelled()._fraction
@@ -314,8 +375,20 @@ class Constant(FieldElement):
     def _latex_(self) -> str:
         return str(unbroken(latex, self._symbolic_()))
 
+    def _accurate(self, bits: int) -> ComplexBall:
+        return certify.relative_ball(self, int(bits))
+
+    def _rounded(self, bits: int) -> Number | None:
+        """With all its bits right, and real if it may be; None if no ball gives them."""
+        if not self._is_number() or (ball := self._accurate(bits + 8)).accuracy() < bits:
+            return None
+        numbers = ComplexField(bits)
+        real, imaginary = (0 if p.contains_zero() else p.mid() for p in (ball.real(), ball.imag()))
+        return numbers(real, imaginary) if imaginary else numbers(real).real()
+
     def _mpfr_(self, field: Field) -> Number:
-        return field(self._symbolic_())
+        rounded = self._rounded(field.precision())
+        return field(self._symbolic_() if rounded is None else rounded)
 
     _complex_mpfr_field_ = _mpfr_
 
@@ -328,8 +401,13 @@ class Constant(FieldElement):
             sage: from sage_truncseries import DiffOperatorRing
             sage: DiffOperatorRing(SR['x']).base_ring()(erf(1)).n(digits=5)
             0.84270
+            sage: DiffOperatorRing(SR['x']).base_ring()(1 - erf(10)).n(digits=5)
+            2.0885e-45
         """
-        return self._symbolic_().numerical_approx(prec, digits, algorithm)
+        rounded = self._rounded(digits_to_bits(digits) if prec is None else prec)
+        if rounded is None:
+            return self._symbolic_().numerical_approx(prec, digits, algorithm)
+        return rounded
 
     def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> Constant:
         r"""

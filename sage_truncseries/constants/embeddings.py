@@ -7,14 +7,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+from sage.libs.pari import pari
 from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
+from ..support.algebraic_roots import AlgebraicRoot
 from ..support.aliases import Field, Number, Polynomial, Ring
-from ..support.compat import AlgebraicRoot
 from ..support.interrupts import in_degree
 from .conversions import as_constant
 from .fields import (
@@ -197,14 +198,14 @@ def adjoin_root(polynomial: Polynomial) -> tuple[FieldMap, Number]:
         large, root = _small_presentation(polynomial)
         return FieldMap(QQ, large, large), root
     degree = polynomial.degree() * field.degree()
-    relative = in_degree(degree, field.extension, polynomial, "root_")
-    absolute = in_degree(degree, relative.absolute_field, "absolute_")
-    to_absolute = absolute.structure()[1]
-    large, generator = _small_presentation(absolute.polynomial())
-    old, root = (
-        large(to_absolute(relative(g)).polynomial()(generator))
-        for g in (field.gen(), relative.gen())
-    )
+    # On polynomials: Sage's relative fields would have the discriminant factored.
+    relative = pari.Polrev([c.__pari__("y") for c in polynomial.list()], "x")
+    absolute, below, k = in_degree(degree, field.pari_polynomial("y").rnfequation, relative, 1)
+    ring = PolynomialRing(QQ, "x")
+    large, generator = _small_presentation(ring(absolute))
+    integral = large(ring(below.lift())(generator))
+    old = large(ring(field.gen().__pari__("x").lift())(integral))
+    root = generator - QQ(k) * integral
     return FieldMap(field, large, lambda value: large(value.polynomial()(old))), root
 
 

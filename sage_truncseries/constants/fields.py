@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from itertools import chain, count
 from typing import Any
 
@@ -19,7 +19,7 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..support.aliases import Field, Number, Polynomial, Ring
+from ..support.aliases import Field, Number, Polynomial, Ring, Symbolic
 from ..support.compat import UnivariateRing
 from ..support.interrupts import guarded
 from .element import Constant
@@ -200,6 +200,15 @@ def inverse_of(number: Number) -> Number:
     return _inverse_by_flint(field, number)
 
 
+def inverse_of_pivot(number: Number) -> Number:
+    """For a divisor that will mostly cancel again: that is seen only if no root is below the line."""
+    return number._inverted(keeps_roots=False) if isinstance(number, Constant) else ~number
+
+
+def has_parametric_roots(values: Iterable[Number]) -> bool:
+    return any(isinstance(c, Constant) and c._fraction.frame.parametric_roots for c in values)
+
+
 @lru_cache(maxsize=8)  # all solutions at one point divide by the same number
 def _inverse_by_flint(field: Field, number: Number) -> Number:
     polynomial = jet_ring(QQ)(number.list())
@@ -215,7 +224,21 @@ def rational_factor(polynomial: Polynomial) -> Polynomial:
 
 def unreduced_fraction(field: Field, top: Polynomial, bottom: Polynomial) -> Number:
     """A fraction known to be in lowest terms; over QQbar, a gcd is slow or not available."""
-    return field._element_class(field, top, bottom, coerce=False, reduce=False)
+    kind = field._element_class
+    if field.base_ring() is QQbar or field.base_ring() is AA:
+        kind = _with_radicals(kind)
+    return kind(field, top, bottom, coerce=False, reduce=False)
+
+
+@cache
+def _with_radicals(kind: type) -> type:
+    class RationalFunction(kind):
+        """``SR`` takes it with radicals; it could not factor or expand with elements of QQbar."""
+
+        def _symbolic_(self, ring: Ring) -> Symbolic:
+            return CONSTANTS._element_constructor_(self)._symbolic_(ring)
+
+    return RationalFunction
 
 
 def numbers_in(values: Iterable[Number], field: Field) -> Iterable[Number]:
@@ -240,18 +263,21 @@ def parameter_free(value: Number) -> Number | None:
     """``value`` as an algebraic number, or None if it depends on a parameter."""
     if isinstance(value, Constant):
         return QQbar(value) if all(g.is_algebraic for g in value._generators()) else None
+    # Part by part: Sage's own conversions would first take a gcd, over QQbar too.
+    if is_polynomial_ring(value.parent()):
+        return parameter_free(value.constant_coefficient()) if value.is_constant() else None
     if not has_parameters(value.parent()):
         return value
-    top, bottom = value.numerator(), value.denominator()
-    if top.is_constant() and bottom.is_constant():
-        return top.constant_coefficient() / bottom.constant_coefficient()
-    return None
+    top, bottom = parameter_free(value.numerator()), parameter_free(value.denominator())
+    return None if top is None or bottom is None else top / bottom
 
 
 def rational_value(value: Number) -> Number | None:
     """``value`` as an element of QQ, or None."""
     if isinstance(value, Constant):
         return value._rational()
+    if is_polynomial_ring(value.parent()):
+        return rational_value(value.constant_coefficient()) if value.is_constant() else None
     number = parameter_free(value)
     if number is None:
         return None

@@ -23,7 +23,9 @@ from .generators import Generator, Parameter
 
 Factors = Mapping[Polynomial, int]  # monic polynomials, and their exponents
 Monomial = tuple[tuple[Generator, int], ...]
+Terms = list[tuple[Monomial, Number]]
 LONGEST_FACTORED = 400  # terms; a longer divisor is kept in one piece
+_LONGEST_COFACTOR, _LONGEST_TRIED = 24, 30  # terms
 _VARIABLES_A_STEP = 16  # frames that extend one another mostly share a ring, and its polynomials
 # Singular is quick up to these sizes, so an interrupt can wait for it.
 _MOST_HELD_TERMS, _LARGEST_HELD_SIZE = 2000, 20000
@@ -68,7 +70,7 @@ class Frame:
         degrees = [polynomial.degrees() for polynomial in polynomials]
         return [g for place, g in self._by_place.items() if any(d[place] > 0 for d in degrees)]
 
-    def terms(self, polynomial: Polynomial) -> list[tuple[Monomial, Number]]:
+    def terms(self, polynomial: Polynomial) -> Terms:
         return [
             (tuple((self._by_place[k], e) for k, e in sorted(powers.sparse_iter())), c)
             for powers, c in polynomial.dict().items()
@@ -86,6 +88,11 @@ class Frame:
                 powers[place] = power * index // generator.index
             entries[tuple(powers)] = coefficient
         return self.ring(entries) if entries else self.ring.zero()
+
+    @cached_property
+    def parametric_roots(self) -> list[Generator]:
+        """The roots that are no algebraic numbers."""
+        return [g for g in self.generators if g.relation and not g.is_algebraic]
 
     @cached_property
     def relations(self) -> list[Relation]:
@@ -138,6 +145,11 @@ def union(first: Frame, second: Frame) -> Frame:
     return frame_of([*first.generators, *second.generators])
 
 
+def radicals_in(monomial: Monomial) -> Monomial:
+    """Its roots of positive integers."""
+    return tuple((generator, k) for generator, k in monomial if generator.radicand is not None)
+
+
 def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """Up to a number, which Sage would split into primes."""
     if polynomial.is_constant():
@@ -172,6 +184,56 @@ def multiplied(first: Factors, second: Factors, times: int = 1) -> Factors:
     for factor, power in second.items():
         total[factor] = total.get(factor, 0) + power * times
     return total
+
+
+class _Divisor:
+    """A factor of a denominator, prepared for trial divisions.
+
+    Times its conjugates in a few square roots it is ``norm``, which divides as a polynomial.
+    """
+
+    def __init__(self, frame: Frame, factor: Polynomial) -> None:
+        self.factor, self.cofactor, self.norm = factor, frame.ring.one(), factor
+        self.relations: list[Polynomial] = []
+        has_leads = any(relation.lead for relation in frame.relations)
+        for z, degree, polynomial, _ in () if has_leads else frame.relations:
+            if self.norm.degree(z) > 0:
+                is_square_root = degree == 2 and not polynomial.coefficient({z: 1})
+                if not is_square_root or self.cofactor.number_of_terms() > _LONGEST_COFACTOR:
+                    break
+                self.relations = [relation.polynomial for relation in frame.relations]
+                conjugate = self.norm - 2 * z * self.norm.coefficient({z: 1})
+                self.cofactor = self._reduced(self.cofactor * conjugate)
+                self.norm = self._reduced(self.norm * conjugate)
+        # Free of roots, the norm is no zero divisor even if the relations are not minimal.
+        is_free = self.norm and all(self.norm.degree(r.variable) == 0 for r in frame.relations)
+        if not is_free or self.cofactor.number_of_terms() > _LONGEST_COFACTOR:
+            self.cofactor, self.norm, self.relations = frame.ring.one(), factor, []
+        involved = {z for p in (factor, *self.relations) for z in p.variables()}
+        self.others = [z for z in frame.variables if z not in involved]
+
+    def _reduced(self, polynomial: Polynomial) -> Polynomial:
+        for relation in self.relations:
+            polynomial = polynomial.reduce([relation])
+        return polynomial
+
+    def _multiple(self, top: Polynomial) -> Polynomial:
+        return self._reduced(top * self.cofactor) if self.relations else top
+
+    def quotient(self, top: Polynomial) -> Polynomial | None:
+        """None if there is a remainder. Most trials fail, and a short coefficient shows it."""
+        part = top
+        for z in self.others:
+            if part.number_of_terms() <= _LONGEST_TRIED:
+                break
+            part = part.coefficient({z: part.degree(z)})
+        if part is not top and not self.norm.divides(self._multiple(part)):
+            return None
+        top = self._multiple(top)
+        return top.quo_rem(self.norm)[0] if self.norm.divides(top) else None
+
+
+_divisor = lru_cache(maxsize=1024)(_Divisor)
 
 
 class Fraction(NamedTuple):
@@ -219,8 +281,10 @@ class Fraction(NamedTuple):
             suspects = None  # such a factor may be a product
         kept = {}
         for factor, power in factors.items() if top else ():
-            while power and (suspects is None or factor in suspects) and factor.divides(top):
-                top, power = top.quo_rem(factor)[0], power - 1
+            while power and (suspects is None or factor in suspects):
+                if (quotient := _divisor(self.frame, factor).quotient(top)) is None:
+                    break
+                top, power = quotient, power - 1
             if power:
                 kept[factor] = power
         return Fraction(self.frame, top, kept)

@@ -6,18 +6,21 @@ one fixed random choice of the parameters, as a ball; all claims of "not zero" r
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property, lru_cache
 from itertools import count
+from math import lcm
 from random import Random
 from typing import TYPE_CHECKING, Any, TypeVar
 from weakref import WeakValueDictionary
 
+from sage.misc.misc_c import prod
 from sage.rings.complex_arb import ComplexBall, ComplexBallField
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..storage import stored
+from ..support.algebraic_roots import principal_root
 from ..support.aliases import Field, Number, Symbolic
 from ..support.interrupts import held_if
 
@@ -40,6 +43,8 @@ class Generator:
 
     index = 1  # of a family of roots of one number, this is the index-th
     relation: tuple[Constant, ...] = ()  # of a root: its monic polynomial, without the leading 1
+    radicand: Number | None = None  # of a root of a positive integer
+    as_power: tuple[Hashable, Constant] | None = None  # a key for the base, and the exponent
     is_parameter = False
     has_branches = False  # whether algebraic identities in it depend on the parameters' signs
     is_closed_form = True  # whether Sage has a number for it once the parameters have one
@@ -90,6 +95,16 @@ class Generator:
     def in_basic_terms(self, field: Field) -> Constant:
         """Written with exponentials, and powers and logarithms of primes, as far as it can be."""
         return self.rebuilt(field, lambda argument: argument._in_basic_terms())
+
+
+def radical_product(powers: Iterable[tuple[Generator, int]]) -> Number:
+    """Of roots of positive integers, as one root in QQbar; they alone may span a huge field."""
+    exponents = [(QQ(g.radicand), QQ((k, g.index))) for g, k in powers]
+    index = lcm(*(int(e.denominator()) for _, e in exponents))
+    return cached_root(prod(base ** int(e * index) for base, e in exponents), index)
+
+
+cached_root = lru_cache(maxsize=256)(principal_root)  # Sage remembers the joins of one object only
 
 
 @stored("parameter")

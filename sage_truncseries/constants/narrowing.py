@@ -12,9 +12,11 @@ from sage.misc.misc_c import prod
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
+from ..support.algebraic_roots import AlgebraicRoot
 from ..support.aliases import Field, Number, Polynomial
-from ..support.compat import AlgebraicRoot, UnivariateRing
+from ..support.compat import UnivariateRing
 from ..support.interrupts import text_of
+from .certify import is_irrational
 from .element import Constant
 from .fields import (
     OutsideField,
@@ -27,12 +29,13 @@ from .fields import (
     unreduced_fraction,
     with_parameters,
 )
-from .frames import Frame, frame_of, product
-from .generators import Generator
+from .frames import Frame, Monomial, Terms, frame_of, product, radicals_in
+from .generators import Generator, radical_product
 from .symbolic_field import CONSTANTS
 from .values import Named
 
 _LARGEST_DEGREE = 32  # of a number field that is still built in no time
+_LARGEST_RADICAND = 2**128  # beside a larger root, conjugates lie too close together for PARI
 
 
 def _variable_name(generator: Generator) -> str | None:
@@ -51,8 +54,10 @@ def narrow_field(values: Iterable[Constant]) -> Field:
     generators = {generator for value in values for generator in value._generators()}
     numbers = [generator for generator in generators if generator.is_algebraic]
     names = [_variable_name(generator) for generator in generators if not generator.is_algebraic]
-    degree = prod(len(generator.relation) or 1 for generator in frame_of(numbers).generators)
-    if None in names or (degree > _LARGEST_DEGREE and len(numbers) > 1):
+    tower = frame_of(numbers).generators
+    degree = prod(len(generator.relation) or 1 for generator in tower)
+    is_large = degree > _LARGEST_DEGREE or any((g.radicand or 0) > _LARGEST_RADICAND for g in tower)
+    if None in names or (is_large and len(numbers) > 1):
         return CONSTANTS
     return with_parameters(QQbar if numbers else QQ, sorted(filter(None, names)))
 
@@ -72,11 +77,17 @@ def narrowed(value: Constant, field: Field) -> Number:
         if not generator.is_algebraic:
             _check_parameter(generator, field)
     frame, top, factors = value._fraction
-    numbers = tuple(generator for generator in value._generators() if generator.is_algebraic)
-    if not numbers and has_parameters(field) and numbers_of(field) is QQ:
-        return _renamed(value, field)
-    reading = _NumberReading.of(numbers, numbers_of(field))
-    parts = [reading.grouped(frame, p, field) for p in (top, frame.ring(product(factors)))]
+    is_rational = numbers_of(field) is QQ
+    if is_rational and has_parameters(field):
+        if not any(generator.is_algebraic for generator in value._generators()):
+            return _renamed(value, field)
+    groups = [_grouped(frame, p, field) for p in (top, frame.ring(product(factors)))]
+    if is_rational and not any(generator.is_algebraic for generator in frame.used(factors)):
+        if any(map(is_irrational, groups[0].values())):
+            raise OutsideField.of(value, field)
+    monomials = (m for group in groups for terms in group.values() for m, _ in terms)
+    reading = _NumberReading.of(_spanning(monomials), numbers_of(field))
+    parts = [{e: c for e, terms in g.items() if (c := reading.sum(terms))} for g in groups]
     try:
         if not has_parameters(field):
             return reading.push(parts[0][()] / parts[1][()])
@@ -119,17 +130,44 @@ def _check_parameter(generator: Generator, field: Field) -> None:
         )
 
 
-class _NumberReading:
-    """Algebraic generators in one number field, and the way from there to the wanted numbers."""
+def _grouped(frame: Frame, polynomial: Polynomial, field: Field) -> dict[tuple, Terms]:
+    """The coefficients, which are algebraic, by the exponents of the field's parameters."""
+    names = parameter_names(field)
+    places = {g: names.index(n) for g in frame.generators if (n := _variable_name(g)) in names}
+    groups: dict[tuple, Terms] = {}
+    for monomial, coefficient in frame.terms(polynomial):
+        powers = [0] * len(names)
+        for generator, k in monomial:
+            if generator in places:
+                powers[places[generator]] = k
+        number = tuple(factor for factor in monomial if factor[0] not in places)
+        groups.setdefault(tuple(powers), []).append((number, coefficient))
+    return groups
 
-    def __init__(self, generators: tuple[Generator, ...], numbers: Field) -> None:
-        values = [generator.algebraic() for generator in generators]
+
+def _spanning(monomials: Iterable[Monomial]) -> tuple[Monomial, ...]:
+    """Few numbers that these are products of: ``sqrt(30)`` needs no field with ``sqrt(2)``."""
+    distinct = set(monomials)
+    generators = {generator for monomial in distinct for generator, _ in monomial}
+    radicals = {generator for generator in generators if generator.radicand is not None}
+    products = set(filter(None, map(radicals_in, distinct)))
+    if len(products) >= len(radicals):
+        radicals, products = set(), set()
+    found = [*products, *(((generator, 1),) for generator in generators - radicals)]
+    return tuple(sorted(found, key=lambda monomial: [(g.serial, k) for g, k in monomial]))
+
+
+class _NumberReading:
+    """Algebraic monomials in one number field, and the way from there to the wanted numbers."""
+
+    def __init__(self, monomials: tuple[Monomial, ...], numbers: Field) -> None:
+        values = [radical_product(m) if radicals_in(m) else m[0][0].algebraic() for m in monomials]
         is_closed = numbers in (QQ, AA, QQbar)
         own = None if is_closed else numbers.absolute_generator()
         image = [] if own is None else [complex_embedding(numbers)(own)]
         root = AlgebraicRoot.containing([*values, *image])
         self.field = root.field
-        self.values = dict(zip(generators, map(root.pull, values), strict=True))
+        self.values = dict(zip(monomials, map(root.pull, values), strict=True))
         self.push: Callable[[Number], Number]
         if root.field is QQ:
             self.push = numbers
@@ -143,23 +181,17 @@ class _NumberReading:
 
     @staticmethod
     @lru_cache(maxsize=64)
-    def of(generators: tuple[Generator, ...], numbers: Field) -> _NumberReading:
-        return _NumberReading(generators, numbers)
+    def of(monomials: tuple[Monomial, ...], numbers: Field) -> _NumberReading:
+        return _NumberReading(monomials, numbers)
 
-    def grouped(self, frame: Frame, polynomial: Polynomial, field: Field) -> dict[tuple, Number]:
-        """The coefficients, by the exponents of the field's parameters."""
-        names = parameter_names(field)
-        places = {g: names.index(n) for g in frame.generators if (n := _variable_name(g)) in names}
-        groups: dict[tuple, Number] = {}
-        for monomial, coefficient in frame.terms(polynomial):
-            powers, number = [0] * len(names), self.field(coefficient)
-            for generator, k in monomial:
-                if generator in places:
-                    powers[places[generator]] = k
-                else:
-                    number *= self.values[generator] ** k
-            groups[tuple(powers)] = groups.get(tuple(powers), 0) + number
-        return {powers: number for powers, number in groups.items() if number}
+    def sum(self, terms: Terms) -> Number:
+        total = self.field.zero()
+        for monomial, coefficient in terms:
+            if (radicals := radicals_in(monomial)) in self.values:
+                coefficient *= self.values[radicals]
+                monomial = tuple(factor for factor in monomial if factor not in radicals)
+            total += prod((self.values[((g, 1),)] ** k for g, k in monomial), coefficient)
+        return total
 
 
 def _real(number: Number, numbers: Field) -> Number:

@@ -7,6 +7,7 @@ identities of polynomials. The base is only split where no branch can change.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 from sage.functions.log import exp as symbolic_exp
 from sage.misc.misc_c import prod
@@ -22,7 +23,7 @@ from ..support.aliases import Field, Number, Symbolic
 from .certify import accurate_ball, enclosure
 from .element import Constant
 from .frames import Fraction, irreducible_factors, product
-from .generators import Generator
+from .generators import Generator, cached_root
 
 # Powers of one number share a generator while its exponents stay small enough for Singular.
 _LARGEST_MULTIPLE, _COMMON_DENOMINATOR = 20, 120
@@ -42,11 +43,16 @@ class Power(Generator):
             self.serial = self._first.serial
         if base is not None and unit._fraction.top == 1 and not unit._fraction.factors:
             field = unit.parent()
-            if base._rational() == -1:
+            rational = base._rational()
+            if rational is not None and rational > 0 and rational in ZZ:
+                self.radicand = rational
+            if rational == -1:
                 self.relation = tuple(map(field, cyclotomic_coeffs(2 * index, sparse=False)[:-1]))
             else:
                 self.relation = (-base, *[field.zero()] * (index - 1))
             self.has_branches = bool(self.parameters)
+        else:
+            self.as_power = None if base is None else base._key(), unit._scaled(QQ((1, index)))
 
     def _state(self) -> tuple:
         return self.base, self.unit, self.index
@@ -70,6 +76,13 @@ class Power(Generator):
         return base.sqrt() if self.relation and self.index == 2 else base**exponent
 
     def algebraic(self) -> Number:
+        return self._algebraic
+
+    @cached_property
+    def _algebraic(self) -> Number:
+        assert self.base is not None
+        if (rational := self.base._rational()) is not None:
+            return cached_root(rational, self.index)
         return QQbar(self.base) ** QQ((1, self.index))
 
     def symbolic(self, power: int = 1) -> Symbolic:

@@ -17,8 +17,8 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
+from ..support.algebraic_roots import AlgebraicRoot
 from ..support.aliases import Field, Number, Polynomial, Symbolic
-from ..support.compat import AlgebraicRoot
 from .powers import prime_powers
 
 _LARGEST_SEARCHED = 32  # the degree of a field whose square roots are looked for

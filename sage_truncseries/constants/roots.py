@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from sage.misc.latex import latex
@@ -17,9 +17,10 @@ from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
 from ..storage import stored
+from ..support.algebraic_roots import AlgebraicRoot
 from ..support.aliases import Field, Number, Polynomial, Symbolic
-from ..support.compat import AlgebraicRoot
 from ..support.interrupts import in_degree, released
+from .arbitrary import unlisted
 from .certify import BITS, enclosure
 from .element import Constant
 from .generators import Generator
@@ -44,7 +45,8 @@ class _RootOf(BuiltinFunction):
     """``root_of(k, c0, ..., c(n-1))``: root number k of ``c0 + c1 Z + ... + Z^n``, from 0."""
 
     def __init__(self) -> None:
-        super().__init__("root_of", nargs=0)
+        with unlisted():
+            super().__init__("root_of", nargs=0)
 
     def _state(self) -> tuple:
         return ()
@@ -96,6 +98,10 @@ class Root(Generator):
         return balls(sorted(found, key=lambda z: place_in_plane(z.mid()))[self.position])
 
     def algebraic(self) -> Number:
+        return self._algebraic
+
+    @cached_property
+    def _algebraic(self) -> Number:
         polynomial = PolynomialRing(QQbar, "Z")([*map(QQbar, self.relation), 1])
         if all(c._rational() is not None for c in self.relation):
             found = in_degree(polynomial.degree(), polynomial.change_ring(QQ).roots, QQbar)

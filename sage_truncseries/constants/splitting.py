@@ -14,12 +14,20 @@ from sage.misc.misc_c import prod
 from sage.modules.free_module_element import vector
 from sage.rings.rational_field import QQ
 
+from ..support.algebraic_roots import AlgebraicRoot
 from ..support.aliases import Polynomial
-from ..support.compat import AlgebraicRoot
 from ..support.interrupts import held, held_if, text_of
 from .certify import accurate_ball, norm
 from .element import Constant
-from .frames import Frame, are_small, common_factors, frame_of, irreducible_factors, product
+from .frames import (
+    Fraction,
+    Frame,
+    are_small,
+    common_factors,
+    frame_of,
+    irreducible_factors,
+    product,
+)
 from .generators import Generator
 from .powers import power, some_root
 from .roots import Root
@@ -84,10 +92,34 @@ def gcd(first: Polynomial, second: Polynomial) -> Polynomial:
             plain, first, second = plain * common, first // common, second // common
             if _look_coprime(first, second):
                 return plain
+    return plain * _gcd_by_parts(first, second)
+
+
+def _euclid(first: Polynomial, second: Polynomial) -> Polynomial:
     while second:
-        first, second = second, first % second
-    # Euclid leaves factors below the line that cancel only by the relations of roots.
-    return plain * first.monic().map_coefficients(Constant._cancelled)
+        monic = second * second.leading_coefficient()._inverted(keeps_roots=False)
+        first, second = monic, (first % monic).map_coefficients(Constant._cancelled)
+    return first
+
+
+def _gcd_by_parts(first: Polynomial, second: Polynomial) -> Polynomial:
+    """Euclid's remainders swell, so it gets only the factors of the shorter one's norm."""
+    frame, flat = _flat(first, second)
+    if flat[0].number_of_terms() > flat[1].number_of_terms():
+        first, second, flat = second, first, flat[::-1]
+    reduced = Fraction(frame, flat[0], {}).reduced().top
+    total = norm(frame, reduced, _LARGEST_NORM, frame.parametric_roots)
+    if not total:
+        return _euclid(second, first)
+    common = first.parent().one()
+    for factor, _ in irreducible_factors(Fraction(frame, total, {}).reduced().top):
+        part = _monic(frame, factor, first)
+        while not (_look_coprime(part, first) or _look_coprime(part, second)):
+            part = _euclid(second, _euclid(first, part))
+            if part.degree() == 0:
+                break
+            common, first, second = common * part, first // part, second // part
+    return common
 
 
 def _gcd_over_number_field(

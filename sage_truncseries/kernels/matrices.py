@@ -15,7 +15,7 @@ from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap
-from ..constants.fields import jet_ring
+from ..constants.fields import inverse_of_pivot, jet_ring
 from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import held, in_degree
 from .jets import Precision
@@ -70,7 +70,7 @@ def eliminated(rows: Iterable[Row]) -> dict[int, Row]:
         for pivot in row.keys() & done.keys():
             subtract_multiple(row, row.pop(pivot), done[pivot])
         if row:
-            unit = ~row.pop(pivot := min(row))
+            unit = inverse_of_pivot(row.pop(pivot := min(row)))
             done[pivot] = {j: value * unit for j, value in row.items()}
             for other in done.values():
                 if pivot in other:

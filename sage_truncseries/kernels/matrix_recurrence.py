@@ -17,6 +17,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 
+from ..constants.fields import has_parametric_roots
 from ..support.aliases import Polynomial
 from ..support.interrupts import held
 from ..support.limits import check_length, check_limit
@@ -114,11 +115,14 @@ class MatrixRecurrence:
         self._right = _ratios({n: m.matrix_from_rows(first) for n, m in form.right.items()})
         self._is_unchanged = form.right == {0: identity(self.field, count)}
         self.lag = -min(self._right)  # the unknowns begin so much earlier than the simple form's
-        # In a large number field, elimination swells the entries; Cayley and Hamilton divide once.
+        # In a large number field, or with roots of parameters, elimination swells the entries;
+        # Cayley and Hamilton divide once.
         is_large = (
             isinstance(self.field, NumberField) and self.field.degree() >= _LEAST_LARGE_DEGREE
         )
-        self._avoids_elimination = form.is_monic and is_large
+        self._avoids_elimination = form.is_monic and (
+            is_large or has_parametric_roots(self._rest.dict().values())
+        )
         self._free = {root: self._chains(root) for root in roots}
         self._at_roots: dict[int, _Root] = {}
 

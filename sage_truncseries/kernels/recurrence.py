@@ -27,7 +27,9 @@ from sage.rings.rational_field import QQ
 from ..constants.fields import (
     fast_conversion,
     has_parameters,
+    has_parametric_roots,
     inverse_of,
+    inverse_of_pivot,
     jet_ring,
     rational_factor,
     reduced,
@@ -205,6 +207,12 @@ def _over_algebraic_integers(system: _System, ratio: Number | None = None) -> li
 
 def _over_symbolic_constants(system: _System) -> list[list[Number]]:
     start, end = system.start, system.end
+    lead = next(column[0] for column in reversed(system.columns) if column[0])
+    if has_parametric_roots(
+        [lead]
+    ):  # or it would hide in each divisor, where it cannot be factored
+        unit = inverse_of_pivot(lead)
+        system = system.mapped(lambda polynomial: polynomial * unit, lead.parent())
     terms, steps = system.rows(_divide_but_by_number).sweep(start, end, system.forcing, 1, True)
     for n, denominator in enumerate(accumulate(steps, mul)):
         for part in terms:
