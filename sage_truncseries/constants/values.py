@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from sage.functions import all as sage_functions
 from sage.functions.log import log as symbolic_log
 from sage.rings.complex_arb import ComplexBall, ComplexBallField
-from sage.rings.complex_mpfr import ComplexField
 from sage.rings.qqbar import QQbar
 from sage.symbolic.constants import I, pi
 from sage.symbolic.operators import FDerivativeOperator
@@ -21,14 +20,11 @@ from ..support.interrupts import text_of
 from .arbitrary import arbitrary_function, is_arbitrary
 from .certify import enclosure
 from .element import Constant
+from .enclosures import NoValue, estimate, is_narrow, value_ball
 from .generators import Generator, sample
 from .powers import exp, is_positive, prime_powers
 
 _GUARD_BITS = 64
-
-
-class NoValue(ValueError):
-    """A function at a point where it has no finite value, or none that Sage can compute."""
 
 
 @stored("function")
@@ -123,7 +119,7 @@ class Named(Generator):
         try:
             return balls(self.expression)
         except (TypeError, ValueError):
-            return _estimate(lambda bits: self.expression, balls)
+            return estimate(lambda _: self.expression, [], balls)
 
     def symbolic(self, power: int = 1) -> Symbolic:
         return self.expression**power
@@ -161,24 +157,14 @@ class Value(Generator):
 
     def _enclosure(self, balls: ComplexBallField) -> ComplexBall:
         function = self.function
-        values = [enclosure(a._fraction, balls.precision()) for a in self.arguments]
         if function.is_arbitrary:
+            values = [enclosure(a._fraction, balls.precision()) for a in self.arguments]
             # A random analytic function, so that equal arguments in disguise give equal values.
             label = f"{function.name} {function.orders}"
             slopes = (value * sample(f"{label} {k}") for k, value in enumerate(values))
             return sum(slopes, balls(sample(label))).exp()
-        method = getattr(values[-1], _BALL_METHODS.get((function.name, len(values)), "?"), None)
-        if method is not None and not (ball := balls(method(*values[:-1]))).is_NaN():
-            return ball
-
-        def at(bits: int) -> Symbolic:
-            middles = (enclosure(a._fraction, bits).mid() for a in self.arguments)
-            exact = [SR(z.real().exact_rational() + I * z.imag().exact_rational()) for z in middles]
-            plain = (a._rational() for a in self.arguments)
-            points = [z if q is None else SR(q) for z, q in zip(exact, plain, strict=True)]
-            return function.symbolic(points, hold=True)
-
-        return _estimate(at, balls)
+        formula = partial(function.symbolic, hold=True)
+        return value_ball(function.name, function.groups, self.arguments, formula, balls)
 
     def symbolic(self, power: int = 1) -> Symbolic:
         return self.function.symbolic([a._symbolic_() for a in self.arguments], True) ** power
@@ -194,6 +180,9 @@ class Value(Generator):
             parts = {"1": 1, "sin": (rising - ~rising) / (2 * turn), "cos": (rising + ~rising) / 2}
             top, bottom = _QUOTIENTS[name.removesuffix("h")]
             return parts[top] / parts[bottom]
+        if self._is("erf"):  # far out, only the complement can be told from zero
+            argument = self.arguments[0]._in_basic_terms()
+            return field.one() - value_of(Function.of(sage_functions.erfc), [argument])
         if self._is("log") and (rational := self.arguments[0]._rational()) is not None:
             return field.sum(k * log(field(p)) for p, k in prime_powers(rational))
         return super().in_basic_terms(field)
@@ -207,41 +196,6 @@ _QUOTIENTS = {
     "sec": ("1", "cos"),
     "csc": ("1", "sin"),
 }
-# The methods of Arb's balls that mean what Sage's functions do; the last argument is the ball.
-_BALL_METHODS = {
-    **{
-        (name, 1): name
-        for name in (
-            "log sin cos tan cot sec csc sinh cosh tanh coth sech csch arcsin arccos arctan arcsinh "
-            "arccosh arctanh erf erfc gamma log_gamma psi zeta Ei airy_ai airy_bi"
-        ).split()
-    },
-    **{(f"bessel_{kind}", 2): f"bessel_{kind}" for kind in "JYIK"},
-    ("abs", 1): "__abs__",
-    ("sin_integral", 1): "Si",
-    ("cos_integral", 1): "Ci",
-    ("elliptic_kc", 1): "elliptic_k",
-    ("elliptic_ec", 1): "elliptic_e",
-    ("polylog", 2): "polylog",
-    ("psi", 2): "psi",
-}
-
-
-def _estimate(expression: Callable[[int], Symbolic], balls: ComplexBallField) -> ComplexBall:
-    """Where Arb has no such function: two numerical values, and far more than their distance."""
-    bits = balls.precision()
-    try:
-        rough, fine = (
-            ComplexField(more)(expression(more).n(more))
-            for more in (bits + _GUARD_BITS, bits + 2 * _GUARD_BITS)
-        )
-        error = 2 ** (_GUARD_BITS // 2) * abs(rough - fine) + (1 + abs(fine)) / 2**bits
-        radius = error.exact_rational()
-    except (TypeError, ValueError, ArithmeticError, RuntimeError, AttributeError):
-        raise NoValue("Sage has no numerical value for it") from None
-    real, imaginary = (balls.base()(part) for part in (fine.real(), fine.imag()))
-    spread = balls.base()(radius)
-    return balls(real.add_error(spread), imaginary.add_error(spread) if fine.imag() else imaginary)
 
 
 def log(number: Constant) -> Constant:
@@ -295,6 +249,6 @@ def _by_sage(function: Function, arguments: Sequence[Constant]) -> Constant:
             return value
     if ball is None:
         raise failure
-    if not ball.rad() < 2.0 ** (-_GUARD_BITS // 2) * (1 + abs(ball.mid())):
+    if not is_narrow(ball):
         raise NoValue(f"{text_of(held)} has no finite value, or none that could be shown to be")
     return field._of_generator(generator)
