@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     ["interfaces"],
     ["operators"],
-    ["numerics"],
+    ["numerics", "general"],
     ["systems"],
     ["linear", "nonlinear"],
     ["solutions"],

@@ -51,6 +51,8 @@ class Limits:
     - ``max_branches`` -- the cases examined in a search for the first terms of nonlinear solutions
     - ``max_system_size`` -- the unknowns of a linear system, each counted as often as its order
     - ``max_ramification`` -- the common denominator of the fractional powers in an equation
+    - ``max_digits`` -- the digits of a certified value, and those that are lost on the way to it
+    - ``max_steps`` -- the steps along one segment of its path
     - ``max_text_length``, ``max_text_nesting`` -- characters and nested brackets in text
     - ``max_text_exponent``, ``max_text_order`` -- exponents and derivatives in text
     - ``max_text_bits`` -- the estimated size of one value computed from text
@@ -76,6 +78,8 @@ class Limits:
     max_branches: int = 300
     max_system_size: int = 500
     max_ramification: int = 120
+    max_digits: int = 10**5
+    max_steps: int = 10**5
     max_text_length: int = 10**6
     max_text_nesting: int = 60
     max_text_exponent: int = 10**4
