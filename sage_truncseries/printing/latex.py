@@ -14,7 +14,6 @@ from .plain import Plain
 
 
 class Latex(Plain):
-    times = " "
     reads_back = is_sages = False
     unequal = r"\neq"
     dots = r"\cdots"
@@ -31,6 +30,22 @@ class Latex(Plain):
 
     def higher_derivative(self, function: str, order: int) -> str:
         return f"{function}^{{({order})}}"
+
+    def operator_name(self, name: str) -> str:
+        return rf"\operatorname{{{name}}}"
+
+    def hypergeometric(self, upper: Sequence[str], lower: Sequence[str], argument: str) -> str:
+        above, below = (", ".join(row) or "-" for row in (upper, lower))
+        rows = rf"\begin{{matrix}} {above} \\ {below} \end{{matrix}}"
+        return rf"\, {{}}_{{{len(upper)}}}F_{{{len(lower)}}}" + self.bracket(f"{rows} ; {argument}")
+
+    def affine_space(self, particular: str, homogeneous: str) -> str:
+        return rf"{particular} + \operatorname{{span}}{homogeneous}"
+
+    def _times(self, first: str, second: str) -> str:
+        """Two numerals side by side would read as one, or as a mixed number."""
+        is_joined = second[0].isdigit() or (first[-1].isdigit() and second.startswith(r"\frac"))
+        return rf"{first} \cdot {second}" if is_joined else f"{first} {second}"
 
     def bracket(self, text: str) -> str:
         return rf"\left({text}\right)"

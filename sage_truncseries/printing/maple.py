@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
@@ -45,6 +45,39 @@ class Maple(Plain):
 
     def listed(self, entries: Sequence[str]) -> str:
         return f"[{', '.join(entries)}]"
+
+    def derivative(self, function: str, order: int) -> str:
+        x = self.name(self.chart.name)
+        return f"diff({function}({x}), {x}${order})" if order else f"{function}({x})"
+
+    def hypergeometric(self, upper: Sequence[str], lower: Sequence[str], argument: str) -> str:
+        return f"hypergeom({self.listed(upper)}, {self.listed(lower)}, {argument})"
+
+    def infinite_sum(self, term: str, index: str, first: int) -> str:
+        return f"Sum({term}, {index} = {first} .. infinity)"
+
+    def given_by_terms(self, source: Any, first_terms: Callable[[], str]) -> str:
+        if (text := getattr(source, "text", None)) is None:
+            raise ValueError("a coefficient given term by term has no formula; truncate it first")
+        return str(getattr(source, "maple_text", text))
+
+    def affine_space(self, particular: str, homogeneous: str) -> str:
+        first, *remarks = homogeneous.split("\n")
+        return "\n".join([self.listed([particular, first]), *remarks])
+
+    def family(
+        self, series: str, names: Sequence[str], conditions: Sequence[str], doubt: str | None = None
+    ) -> str:
+        if not conditions and not doubt:
+            return series
+        mark = ['"certified" = false'] if doubt else []
+        return self.listed([series, f"{{{', '.join(conditions)}}}", *mark])
+
+    def assuming(self, text: str, conditions: Sequence[str]) -> str:
+        return f"{text} assuming {', '.join(conditions)}" if conditions else text
+
+    def record(self, pieces: Sequence[str], facts: Mapping[str, str]) -> str:
+        return self.listed([f'"{name}" = {fact}' for name, fact in facts.items()])
 
     def call(self, function: str, *arguments: str) -> str:
         if function in ("diff", "RootOf"):

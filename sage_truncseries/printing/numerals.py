@@ -21,8 +21,8 @@ from ..constants.radicals import Presentation, Radical
 from ..constants.roots import Root
 from ..constants.symbolic_field import CONSTANTS, evaluate
 from ..constants.values import Named, Value
+from ..support.algebraic_roots import AlgebraicRoot
 from ..support.aliases import Number, Polynomial, Symbolic
-from ..support.compat import AlgebraicRoot
 from ..support.interrupts import text_of
 from .root_names import EULER, UNKNOWN, RootNames, approximation, digits_that_tell_apart
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import reduce
 from itertools import islice
 from math import inf
 from typing import Any
@@ -58,7 +59,6 @@ class Plain:
     ``exact``, and otherwise a decimal.
     """
 
-    times = "*"
     reads_back = is_sages = True
     unequal = "!="
     dots = "..."
@@ -110,6 +110,54 @@ class Plain:
     def higher_derivative(self, function: str, order: int) -> str:
         return f"{function}^({order})"
 
+    def derivative(self, function: str, order: int) -> str:
+        """Of an unknown, by the user's variable."""
+        return function + "'" * order if order < 4 else self.higher_derivative(function, order)
+
+    def operator_name(self, name: str) -> str:
+        """Of a function such as ``Re``."""
+        return name
+
+    def hypergeometric(self, upper: Sequence[str], lower: Sequence[str], argument: str) -> str:
+        return f"{len(upper)}F{len(lower)}({', '.join(upper)}; {', '.join(lower)}; {argument})"
+
+    def infinite_sum(self, term: str, index: str, first: int) -> str:
+        """The terms that follow those that were written."""
+        return self.dots
+
+    def given_by_terms(self, source: Any, first_terms: Callable[[], str]) -> str:
+        """A series from a function for its terms, which may have a ``text`` and a ``maple_text``."""
+        if (text := getattr(source, "text", None)) is not None and self.reads_back:
+            return str(text)
+        return self.bracket(f"{first_terms()} + {self.dots}")
+
+    def affine_space(self, particular: str, homogeneous: str) -> str:
+        """One solution, and the list of those that may be added to it."""
+        return f"particular: {particular}\nhomogeneous: {homogeneous}"
+
+    def family(
+        self, series: str, names: Sequence[str], conditions: Sequence[str], doubt: str | None = None
+    ) -> str:
+        """A solution with free constants, and why it is not certified if it is not."""
+        pieces = ["", series]
+        if names:
+            pieces += [" for any ", ", ".join(names)]
+        for place, condition in enumerate(conditions):
+            pieces += [" and " if place else " with ", condition]
+        if doubt:
+            pieces += [f" (not certified: {self.words(doubt)})"]
+        return self.sentence(*pieces)
+
+    def assuming(self, text: str, conditions: Sequence[str]) -> str:
+        """A formula that holds on these conditions."""
+        joints = [" for ", *[" and "] * (len(conditions) - 1)]
+        pairs = zip(joints, conditions, strict=False)
+        return self.sentence("", text, *(piece for pair in pairs for piece in pair))
+
+    def record(self, pieces: Sequence[str], facts: Mapping[str, str]) -> str:
+        """The same facts as the pieces of a sentence, and by name for a notation that has none."""
+        return self.sentence(*pieces)
+
     def bracket(self, text: str) -> str:
         return f"({text})"
 
@@ -153,15 +201,18 @@ class Plain:
         if len(kept) < 2 or kept[0] == "0":
             return kept[0] if kept else "1"
         first, *others = (self.factor(factor) for factor in kept)
-        rest = self.times.join(self.bracket(f) if f.startswith("-") else f for f in others)
-        return f"-{rest}" if first == "-1" else f"{first}{self.times}{rest}"
+        rest = reduce(self._times, (self.bracket(f) if f.startswith("-") else f for f in others))
+        return f"-{rest}" if first == "-1" else self._times(first, rest)
+
+    def _times(self, first: str, second: str) -> str:
+        return f"{first}*{second}"
 
     def multiple(self, rational: Number, factor: str) -> str:
         """As ``product``, for a factor that needs no brackets; the number's text is not searched."""
         if rational in (0, 1, -1) and factor != "1":
             return {0: "0", 1: factor, -1: f"-{factor}"}[rational]
         text = self._as_sage_does(rational)
-        return text if factor == "1" else f"{text}{self.times}{factor}"
+        return text if factor == "1" else self._times(text, factor)
 
     def number(self, value: Any) -> str:
         home = parent(value)

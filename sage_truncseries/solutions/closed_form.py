@@ -33,7 +33,7 @@ from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..kernels.recurrence import solve
 from ..kernels.theta_forms import ThetaForm
-from ..printing.notation import Latex, Maple, Plain
+from ..printing.notation import Plain
 from ..series.blocks import Block
 from ..series.evaluation import CalledAsFunction
 from ..series.local_series import power_series
@@ -126,17 +126,8 @@ class ClosedForm(CalledAsFunction, Result):
         if self._degree is not None:
             return self._formal(self._polynomial())._render(style)
         upper, lower, scale = self._parameters
-        above, below = (", ".join(style.number(p) for p in row) for row in (upper, lower))
-        argument = style.term(scale, self._step)
-        if isinstance(style, Maple):
-            series = f"hypergeom([{above}], [{below}], {argument})"
-        elif isinstance(style, Latex):
-            rows = rf"\begin{{matrix}} {above or '-'} \\ {below or '-'} \end{{matrix}}"
-            series = rf"\, {{}}_{{{len(upper)}}}F_{{{len(lower)}}}" + style.bracket(
-                f"{rows} ; {argument}"
-            )
-        else:
-            series = f"{len(upper)}F{len(lower)}({above}; {below}; {argument})"
+        above, below = ([*map(style.number, row)] for row in (upper, lower))
+        series = style.hypergeometric(above, below, style.term(scale, self._step))
         return style.product(style.power(self._exponent), series)
 
     def _as_formal_solution(self, length: int) -> FormalSolution:

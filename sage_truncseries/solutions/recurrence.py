@@ -7,7 +7,7 @@ from typing import Any
 
 from ..constants.fields import unused_name
 from ..kernels.chart import Chart
-from ..printing.notation import Maple, Plain
+from ..printing.notation import Plain
 from ..series.substitution import parameters_in
 from ..storage import stored
 from ..support.aliases import Polynomial
@@ -57,7 +57,5 @@ class Recurrence(Result):
             for k, factor in enumerate(self._terms)
             if factor
         ]
-        rest = style.dots
-        if isinstance(style, Maple):
-            rest = f"Sum({u}[{j}]({n})*{c}({n} - {j}), {j} = {len(self)} .. infinity)"
+        rest = style.infinite_sum(f"{u}[{j}]({n})*{c}({n} - {j})", j, len(self))
         return style.sum(terms + [rest] * self._goes_on) + " = 0"
