@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from sage.symbolic.ring import SR
-
 from ..coefficients.elementary import FLINT
-from ..constants.embeddings import FieldMap, conversion
+from ..constants.embeddings import conversion
 from ..constants.fields import parameter_names
 from ..constants.generators import Generator
 from ..constants.symbolic_field import CONSTANTS
@@ -35,8 +33,4 @@ def initial_value_result(jet: Jet, index: int, chart: Chart) -> Series | FormalS
     if "pi" in parameter_names(jet.field):  # SR would take that ring's variable for a symbol
         jet = jet.mapped(conversion(jet.field, CONSTANTS))
     generators = {g for c in jet.poly for g in c._generators()} if jet.field is CONSTANTS else None
-    if generators is None or not all(map(_is_elementary, generators)):
-        return power_series(jet, chart)
-    series = power_series(jet.mapped(FieldMap(CONSTANTS, SR, SR)), chart)
-    series._exact_terms = jet
-    return series
+    return power_series(jet, chart, generators is not None and all(map(_is_elementary, generators)))

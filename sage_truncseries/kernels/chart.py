@@ -121,10 +121,9 @@ def symbolic_sum(jet: Jet, variable: Symbolic, index: int = 1) -> Symbolic:
 
 
 def _variable_name(variable: Any, default: str) -> str:
-    name = default if variable is None else str(variable)
-    if not name.isidentifier():
+    if variable is not None and not str(variable).isidentifier():
         raise TypeError(f"expected a variable, not {variable}")
-    return name
+    return default if variable is None else str(variable)
 
 
 def integration_variable(variable: Any, limits: Sequence[Any], default: str) -> str:

@@ -139,7 +139,8 @@ class Jet:
 
     @classmethod
     def of_series(cls, series: Series) -> Jet:
-        """From a Sage power or Laurent series."""
+        """From a Sage power or Laurent series; of a result over ``SR``, its exact terms."""
+        series = getattr(series, "_exact", series)
         prec = inf if series.prec() is Infinity else int(series.prec())
         if not isinstance(series, LaurentSeries):
             return cls.of_polynomial(series.polynomial(), 0, prec)
@@ -148,6 +149,7 @@ class Jet:
 
     @classmethod
     def of_polynomial(cls, polynomial: Polynomial, shift: int = 0, prec: Precision = inf) -> Jet:
+        polynomial = getattr(polynomial, "_exact", polynomial)
         return cls(
             renamed(polynomial, jet_ring(polynomial.base_ring()).variable_name()), shift, prec
         )

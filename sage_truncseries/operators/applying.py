@@ -15,6 +15,7 @@ from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..reading.coefficients import as_coefficient
 from ..reading.sage_series import as_lazy_series, series_ring, to_sage
+from ..series.local_element import in_chart
 from ..series.local_series import laurent_series, power_series
 from ..solutions.closed_form import ClosedForm
 from ..solutions.formal import FormalSolution
@@ -52,7 +53,7 @@ def apply(operator: Operator, argument: Any) -> Any:
     chart = operator.parent()._chart
     image = _image(operator, as_coefficient(argument, operator.base_ring(), chart))
     if is_lazy_ring(parent(argument)) and not isinstance(image, Truncated):
-        return as_lazy_series(image, chart.variable)
+        return in_chart(as_lazy_series(image, chart.variable), chart)._ended_like(argument)
     if isinstance(image, Truncated):
         return _series_like(argument, image.jet, chart)
     return to_sage(image, chart.variable)

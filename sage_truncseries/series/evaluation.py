@@ -9,7 +9,6 @@ from operator import pow
 from typing import Any
 
 from sage.functions.log import exp
-from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
@@ -24,11 +23,13 @@ from ..constants.formulas import to_formula
 from ..constants.powers import power
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
+from ..kernels.jets import Jet
 from ..support.aliases import Number, Symbolic
 from ..support.interrupts import text_of
+from ..support.notices import warn
+from .numerical_values import NotNumerical, numerical_function, visibly_diverges
 from .substitution import Substitution, by_name, parameters_in
 
-_GUARD_BITS, _MOST_BITS = 30, 2**15
 _NEGLIGIBLE = 1e-9  # an imaginary part, beside the real one
 
 
@@ -47,6 +48,10 @@ class Evaluable:
 
     def _substituted(self, put: Substitution) -> Any:
         raise NotImplementedError
+
+    def _truncated_series(self) -> Iterable[tuple[Jet, int]]:
+        """Those that ``value`` sums, each with the root of the local variable that it is in."""
+        return ()
 
     def _symbolic_(self, ring: Any) -> Symbolic:
         return self._known_terms()
@@ -68,7 +73,8 @@ class Evaluable:
 
         It is exact for an exact point, and numerical, with the point's precision, for a
         floating-point one. Powers and logarithms are the principal ones. Nothing is claimed
-        about the size of the terms that are not known.
+        about the size of the terms that are not known. If the known ones do not decrease at
+        the point, there is a warning; ``as_function()`` gives the solution's own values.
 
         EXAMPLES::
 
@@ -78,7 +84,14 @@ class Evaluable:
             sage: f.value(3/2), f.value(1.5)
             (13/8, 1.62500000000000)
         """
-        return value_at(self._known_terms(), self._chart.name, point)
+        chart = self._chart
+        value = value_at(self._known_terms(), chart.name, point)
+        if visibly_diverges(self._truncated_series(), chart, point):
+            warn(
+                f"the known terms do not decrease at {chart.name} = {point}, so their sum need not "
+                "be near the solution; as_function() gives certified values"
+            )
+        return value
 
     def subs(self, *values: Any, **named: Any) -> Any:
         r"""
@@ -153,7 +166,10 @@ def value_at(formula: Symbolic, name: str, point: Any) -> Any:
     if not isinstance(point, (Element, int, float, complex)):
         raise TypeError(f"{point!r} is not a number")
     if is_float(point):
-        return _numerical(formula, name, point)
+        try:
+            return numerical_function(formula, name)(point)
+        except NotNumerical:
+            return _put(formula, name, SR(point))
     value = _put(formula, name, to_formula(point))
     is_plain = value.is_numeric() and parent(value.pyobject()) in (ZZ, QQ)
     if is_plain:
@@ -186,51 +202,15 @@ def _principal(formula: Symbolic, x: Symbolic, point: Symbolic) -> Symbolic:
     return head(*values)
 
 
-def _numerical(formula: Symbolic, name: str, point: Any) -> Any:
-    """The terms of a long series cancel, so the precision is raised until the digits stay."""
-    bits = point.prec() if isinstance(point, Element) else 53
-    numbers, working, last = ComplexField(bits), bits + _GUARD_BITS, None
-    while True:
-        try:
-            value = _approximate(formula, name, ComplexField(working)(numbers(point)))
-        except TypeError:  # a parameter or an arbitrary function has no number
-            return _put(formula, name, SR(point))
-        except (ArithmeticError, ValueError):
-            value = numbers(nan)
-        if value.is_NaN() or value.is_infinity():
-            raise ValueError(f"the known terms have no value at {name} = {point}")
-        is_stable = last is not None and abs(value - last) <= abs(value) / 2**bits
-        if is_stable or working > _MOST_BITS:
-            is_real = abs(value.imag()) <= abs(value.real()) / 2 ** (bits + _GUARD_BITS)
-            return numbers(value).real() if is_real else numbers(value)
-        working, last = 2 * working, value
-
-
-def _approximate(formula: Symbolic, name: str, z: Number) -> Any:
-    """Sage's own substitution cannot mix floating-point numbers with those of QQbar."""
-    head, numbers = formula.operator(), z.parent()
-    if head is None:
-        if formula.is_symbol() and str(formula) == name:
-            return z
-        return numbers(formula.pyobject() if formula.is_numeric() else formula)
-    operands = formula.operands()
-    if head is pow and operands[1].is_integer() and operands[1].is_numeric():
-        return _approximate(operands[0], name, z) ** ZZ(operands[1])
-    values = [_approximate(operand, name, z) for operand in operands]
-    if head is tuple:
-        return values
-    value = head(*values)
-    return numbers(value.numerical_approx(z.prec()) if isinstance(value, Expression) else value)
-
-
 def _float_function(formula: Symbolic, name: str) -> Callable[[complex], float | complex]:
     """It is not a number where the formula has no value."""
     if free := sorted(set(map(str, formula.variables())) - {name}):
         raise ValueError(f"a graph needs a value for {free[0]}; give it with subs({free[0]}=...)")
+    values = numerical_function(formula, name)
 
     def function(point: complex) -> float | complex:
         try:
-            value = complex(_numerical(formula, name, point))
+            value = complex(values(point))
         except ValueError:
             return nan
         return value if abs(value.imag) > _NEGLIGIBLE * abs(value.real) else value.real

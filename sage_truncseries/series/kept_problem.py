@@ -52,6 +52,10 @@ class KeepsProblem(Evaluable):
 
     _problem: Problem | None = None
 
+    def __dir__(self) -> list[str]:
+        hidden = ("counterexample", "required_precision") if self._problem is None else ()
+        return [name for name in super().__dir__() if name not in hidden]
+
     def __reduce_ex__(self, protocol: Any) -> Any:
         plain = self.__reduce__()
         return plain if self._problem is None else (_restored, (plain[1], self._problem))

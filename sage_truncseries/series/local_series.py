@@ -6,11 +6,12 @@ import re
 from collections.abc import Collection, Iterable
 
 from ..constants.fields import unused_name
-from ..kernels.chart import Chart, symbolic_sum  # noqa: F401
+from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..support.aliases import Series
 from ..support.interrupts import held
-from .chart_series import in_chart
+from . import chart_series  # noqa: F401, as its classes must be known
+from .local_element import in_chart
 
 
 @held
@@ -19,8 +20,9 @@ def laurent_series(jet: Jet, chart: Chart) -> Series:
 
 
 @held
-def power_series(jet: Jet, chart: Chart) -> Series:
-    return in_chart(jet.power_series(chart.variable), chart)
+def power_series(jet: Jet, chart: Chart, is_shown: bool = False) -> Series:
+    """With ``is_shown``, symbolic constants are shown over ``SR``."""
+    return in_chart(jet.power_series(chart.variable), chart, is_shown)
 
 
 def root_variable(chart: Chart, index: int, taken: Iterable[str]) -> str:

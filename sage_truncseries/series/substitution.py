@@ -60,7 +60,7 @@ class Substitution:
         self.text = ", ".join(f"{name}={value}" for name, value in self.values.items())
         self.advice = f"; solve L.subs({self}) instead, or the equation with these values"
         for value in self.values.values():
-            if taken := value._parameters() & {chart.name, chart.variable}:
+            if taken := value._parameters() & {chart.name}:
                 raise ValueError(f"a value cannot depend on the variable {min(taken)}")
 
     def __str__(self) -> str:

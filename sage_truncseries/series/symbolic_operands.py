@@ -1,152 +1,194 @@
-"""Operands of a series, brought into one ring with it.
+"""Operands of a series, brought into one of Sage's rings with it.
 
-Sage does no arithmetic between a series and a symbolic expression. And over ``SR`` it takes a
-formula in x, a polynomial, or a series over other constants for a single constant term.
+Sage does no arithmetic between a series and a symbolic expression. And it may take a formula in x,
+a polynomial, or a series over other constants for a single constant term.
 """
 
 from __future__ import annotations
 
+from contextlib import suppress
+from math import inf
 from typing import Any
 
-from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.laurent_series_ring import LaurentSeriesRing
+from sage.rings.integer_ring import ZZ
 from sage.rings.laurent_series_ring_element import LaurentSeries
-from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial
+from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
 from sage.rings.polynomial.polynomial_element import Polynomial
-from sage.rings.power_series_poly import PowerSeries_poly
 from sage.rings.rational_field import QQ
-from sage.structure.element import coercion_model
-from sage.symbolic.expression import Expression, SymbolicSeries
+from sage.structure.element import coercion_model, parent
+from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
+from ..coefficients.kinds import Coefficient, Exact
+from ..coefficients.singular_terms import NeedsRoot
 from ..constants.conversions import as_constant, field_holding
 from ..constants.embeddings import FieldMap, conversion, into_common_field
-from ..constants.fields import constant_field
+from ..constants.fields import constant_field, has_parameters, is_polynomial_ring
 from ..constants.formulas import to_formula
-from ..constants.symbolic_field import CONSTANTS, evaluate
+from ..constants.narrowing import narrow_field
+from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..support.aliases import Ring, Series, Symbolic
+from ..reading import tree
+from ..reading.evaluation import Evaluator, quoted
+from ..reading.sage_series import as_lazy_series, series_coefficient
+from ..reading.symbolic import SymbolicReader
+from ..support.aliases import Ring, Symbolic
+from ..support.interrupts import guarded, text_of
+from .sage_forms import Form, as_series, exact, is_fraction, is_lazy, is_series, mapped, variable_of
+
+__all__ = ["is_series"]
+
+DEFAULT_LENGTH = 20  # as in Sage, for an infinite series that nothing else cuts off
 
 
-def beside_formula(series: Series, formula: Symbolic, chart: Chart) -> tuple[Series, Series]:
-    """A series and a rational function of x with symbolic constants, in one of Sage's rings."""
-    x, jet = SR.symbol(chart.name), Jet.of_series(series)
-    constants = [chart.point or 0]
+def side_by_side(own: Form, other: Any, chart: Chart) -> tuple[Form, Any]:
+    """A plain series, polynomial or fraction and another operand, so that Sage combines them rightly.
 
-    def collect(part: Symbolic) -> Symbolic:
-        if part.has(x) and not part.is_symbol():
-            raise TypeError(f"{part} is no rational function of {x}; expand it as a series first")
-        constants.extend([] if part.has(x) else [part])
-        return part
-
-    evaluate(formula, collect)
-    field = CONSTANTS if jet.field is SR else field_holding(constants)
-    field = into_common_field(constant_field(jet.field), field)[0].codomain
-    shown = FieldMap(field, SR, SR) if jet.field is SR else FieldMap.identity(field)
-
-    def sage_series(terms: Jet) -> Series:
-        return terms.mapped(shown).laurent_series(chart.variable)
-
-    def leaf(part: Symbolic) -> Series:
-        if not part.has(x):
-            return sage_series(Jet.term(field, as_constant(part, field)))
-        if chart.at_infinity:
-            return sage_series(Jet.term(field, chart.sign, -1))
-        return sage_series(Jet.of_list(field, [as_constant(chart.point or 0, field), 1]))
-
-    own, other = sage_series(jet.mapped(conversion(jet.field, field))), evaluate(formula, leaf)
-    if isinstance(series, LaurentSeries) or other.valuation() < 0:
-        return own, other
-    return own.power_series(), other.power_series()
+    Only a series can take a formula in x. If the other operand is a series, so must this one be.
+    """
+    name = variable_of(other)
+    if name is not None and (is_series(other) or is_lazy(other)) and name != chart.variable:
+        raise TypeError(f"a series in {chart.symbolic()} and a series in {name} cannot be combined")
+    if name == chart.variable and not _is_parameter(other, own):
+        other = _in_kind_of(own, exact(other), chart)
+    elif depends_on(other, chart.name):
+        other = _expanded(formula_coefficient(formula_of(other), chart), own, chart)
+    else:
+        return _beside_constant(own, other)
+    first, second = joined(own.base_ring(), other.base_ring())
+    return mapped(own, first), mapped(other, second)
 
 
-def side_by_side(series: Series, other: Any, chart: Chart) -> tuple[Series, Any]:
-    """A plain series and another operand, so that Sage combines them rightly."""
-    field = series.base_ring()
-    if field is SR:
-        series, other = _freed(series, chart), _freed(other, chart)
-    if _is_function_of(other, chart.name) and (field is SR or not chart.is_origin):
-        other = _formula_of(other)
-    if isinstance(other, Expression):
-        return beside_formula(series, other, chart)
-    if field is SR and _is_function_of(other, chart.variable):
-        other = LaurentSeriesRing(other.base_ring(), chart.variable)(other)
-        other = other.power_series() if other.valuation() >= 0 else other
-    if not is_series(other) or other.variable() != chart.variable:
-        return series, other
-    if field is SR or other.base_ring() is SR:
-        return over_symbolic_ring(series), _freed(over_symbolic_ring(other), chart)
-    try:
-        coercion_model.common_parent(series, other)
-    except TypeError:
-        first, second = into_common_field(field, other.base_ring())
-        return _over(series, first), _over(other, second)
-    return series, other
+def _is_parameter(value: Any, own: Form) -> bool:
+    """A parameter may have the name of the local variable."""
+    numbers = own.base_ring()
+    return parent(value) is numbers or (has_parameters(numbers) and parent(value) is numbers.ring())
 
 
-def over_symbolic_ring(value: Any) -> Any:
-    """A series term by term; Sage would take all its known terms for one constant."""
-    if not is_series(value) or value.base_ring() is SR:
-        return value
-    return _mapped(value, FieldMap(value.base_ring(), SR, to_formula))
-
-
-def as_entry(value: Any, ring: Ring, chart: Chart) -> Any:
-    """What Sage's ``ring`` of series over ``SR`` converts rightly."""
-    if not _depends_on_variable(value, chart):
-        return over_symbolic_ring(value)
-    series = side_by_side(ring.one(), value, chart)[1]
-    if isinstance(series, LaurentSeries):
-        # A pole fits no power series. It stays one term, which arithmetic frees again.
-        return series if isinstance(ring, LaurentSeriesRing) else SR(value)
-    return series if series.prec() in QQ else series.polynomial()
-
-
-def _depends_on_variable(value: Any, chart: Chart) -> bool:
-    """A formula or a rational function that is no constant; Sage reads its own series itself."""
+def depends_on(value: Any, name: str) -> bool:
+    """Whether it is a formula that has this variable, or lies in a ring of polynomials that has."""
     if isinstance(value, Expression):
-        return not isinstance(value, SymbolicSeries) and value.has(SR.symbol(chart.name))
-    return _is_function_of(value, chart.name) or _is_function_of(value, chart.variable)
+        return bool(value.has(SR.symbol(name)))
+    ring = parent(value)
+    while is_polynomial_ring(ring) or has_parameters(ring) or variable_of(value):
+        if name in ring.variable_names():
+            return True
+        ring, value = ring.base_ring(), None
+    return False
 
 
-def is_series(value: Any) -> bool:
-    return isinstance(value, (PowerSeries_poly, LaurentSeries))
-
-
-def _is_function_of(value: Any, name: str) -> bool:
-    """A polynomial or a quotient of them that has this variable."""
-    is_algebra = isinstance(value, (Polynomial, LaurentPolynomial, FractionFieldElement))
-    return is_algebra and name in value.parent().variable_names()
-
-
-def _formula_of(function: Any) -> Symbolic:
-    if isinstance(function, FractionFieldElement):
-        return _formula_of(function.numerator()) / _formula_of(function.denominator())
-    if function.parent().ngens() > 1:
+def formula_of(function: Any) -> Symbolic:
+    """Of a formula, a polynomial or a fraction."""
+    if isinstance(function, Expression):
+        return function if function.parent() is SR else SR(function)
+    if is_fraction(function):
+        return formula_of(function.numerator()) / formula_of(function.denominator())
+    if variable_of(function) is None:
         return to_formula(function)
     x = SR.symbol(function.parent().variable_name())
     return SR.zero().add(*(to_formula(c) * x**n for n, c in function.dict().items()))
 
 
-def _freed(value: Any, chart: Chart) -> Any:
-    """Undo Sage's coercion of a formula in x into one constant term."""
-    is_constant = is_series(value) and value.prec() not in QQ and value.exponents() == [0]
-    if is_constant and value.base_ring() is SR and value[0].has(SR.symbol(chart.name)):
-        return beside_formula(value.parent().one(), value[0], chart)[1]
-    return value
+def _in_kind_of(own: Form, other: Form, chart: Chart) -> Form:
+    """Sage would cut a lazy series or a fraction off after 20 terms."""
+    if isinstance(other, LaurentPolynomial_univariate):
+        other = as_series(other)
+        return other if is_series(own) else _expanded(_coefficient(other, chart), own, chart)
+    if isinstance(other, Polynomial):
+        return as_series(other) if is_series(own) else other
+    is_infinite = is_fraction(other) or (is_lazy(other) and not is_lazy(own))
+    if is_infinite and (is_series(own) or is_lazy(own)):
+        return _expanded(_coefficient(other, chart), own, chart, is_laurent=True)
+    return other
 
 
-def _over(series: Series, into: FieldMap) -> Series:
-    ring = series.base_ring()
-    return _mapped(series, conversion(ring, constant_field(ring)).then(into))
+def _coefficient(form: Form, chart: Chart) -> Coefficient:
+    return series_coefficient(form, constant_field(form.base_ring()), Chart(chart.variable))
 
 
-def _mapped(series: Series, into: FieldMap) -> Series:
-    return like(series, Jet.of_series(series).mapped(into))
+@guarded
+def formula_coefficient(formula: Symbolic, chart: Chart) -> Coefficient:
+    """Its Laurent series at the point, over the symbolic constants."""
+    root, evaluator = SymbolicReader(chart.name).node(formula), Evaluator(chart, CONSTANTS)
+    try:
+        require_small_big_ohs(root, evaluator)
+        return evaluator.plain(root)
+    except NeedsRoot:
+        raise ValueError(
+            f"{text_of(formula)} has fractional powers of {chart.symbolic()}, which a power or "
+            "Laurent series cannot have"
+        ) from None
 
 
-def like(series: Series, jet: Jet) -> Series:
-    """A plain power or Laurent series, as ``series`` is, in the same variable."""
-    name = series.variable()
-    return jet.laurent_series(name) if isinstance(series, LaurentSeries) else jet.power_series(name)
+def require_small_big_ohs(root: tree.Node, evaluator: Evaluator) -> None:
+    """``Order(x^3)`` does not say where it holds. That is taken to be where it is small."""
+    for node in root.walk():
+        if isinstance(node, tree.BigOh):
+            least = 1 if evaluator.chart.at_infinity else 0
+            if evaluator.plain(node).precision < least:
+                raise TypeError(
+                    f"a series in {evaluator.chart.symbolic()} and one with {quoted(node)} are at "
+                    "different points, so they cannot be combined"
+                )
+
+
+def _expanded(function: Coefficient, own: Form, chart: Chart, is_laurent: bool = False) -> Form:
+    """So far that neither a sum nor a product with ``own`` loses a term; lazy if that is."""
+    if not is_series(own):
+        if function.precision != inf:
+            raise TypeError("cut a lazy series off with O(n) to combine it with an O-term")
+        if isinstance(function, Exact) and function.field is CONSTANTS:
+            function = function.mapped(conversion(CONSTANTS, narrow_field(function.constants())))
+        return as_lazy_series(function, chart.variable)
+    known = Jet.of_series(own)
+    if isinstance(function, Exact) and function.bottom is None:
+        jet = function.top
+    elif known.prec == inf:
+        jet = (
+            function.relative(DEFAULT_LENGTH) if function.precision == inf else function.expand(inf)
+        )
+    else:
+        jet = function.relative(max(known.prec - known.valuation(), 1))
+        jet = jet if jet.prec >= known.prec else function.expand(known.prec)
+    if jet.field is CONSTANTS and own.base_ring() is not CONSTANTS:
+        jet = jet.mapped(conversion(CONSTANTS, narrow_field(jet.poly)))
+    is_laurent = is_laurent or isinstance(own, LaurentSeries) or jet.valuation() < 0
+    return jet.laurent_series(chart.variable) if is_laurent else jet.power_series(chart.variable)
+
+
+def _beside_constant(own: Form, number: Any) -> tuple[Form, Any]:
+    numbers = own.base_ring()
+    if isinstance(number, Expression) and numbers is not SR:
+        number = as_constant(number, CONSTANTS if numbers is CONSTANTS else field_holding([number]))
+    first, second = joined(numbers, parent(number))
+    return mapped(own, first), second(number)
+
+
+def joined(first: Ring, second: Ring) -> tuple[FieldMap, FieldMap]:
+    """Maps of two rings of terms into one. Only what is not exact leads into ``SR``."""
+    rings = first, second
+    if first is second:
+        return FieldMap.identity(first), FieldMap.identity(first)
+
+    def into(common: Ring, function: Any) -> tuple[FieldMap, FieldMap]:
+        one, two = (FieldMap(r, common, None if r is common else function) for r in rings)
+        return one, two
+
+    if second in (ZZ, QQ) and first.has_coerce_map_from(second):
+        return into(first, first)
+    is_exact = first.is_exact() and second.is_exact()
+    if SR in rings or (CONSTANTS in rings and not is_exact):
+        return into(SR, to_formula)
+    if CONSTANTS not in rings and not (is_exact and first.is_field() and second.is_field()):
+        with suppress(TypeError):
+            common = coercion_model.common_parent(first, second)
+            return into(common, common)
+    try:
+        fields = [constant_field(ring) for ring in rings]
+        maps = into_common_field(*fields)
+    except (TypeError, ValueError):
+        common = coercion_model.common_parent(first, second)
+        return into(common, common)
+    one, two = (conversion(r, k).then(m) for r, k, m in zip(rings, fields, maps, strict=True))
+    return one, two

@@ -58,8 +58,7 @@ def test_a_function_of_x_is_no_constant(point):
     assert (vector([f, f]) * (1 / (x - point)))[0][-1] == 1 and f != 1 / (x - point)
     assert f.parent()(f.polynomial(), 2).prec() == 2
     assert_is_expansion(diff(x * f, x), diff(x * formula, x), point, 3)
-    with pytest.raises(TypeError, match="no rational function of x"):
-        sin(x) * f
+    assert_is_expansion(sin(x + 1) * f, sin(x + 1) * formula, point)
 
 
 @pytest.mark.parametrize("point", POINTS)

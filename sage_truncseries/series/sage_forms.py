@@ -1,0 +1,137 @@
+"""Sage's own series, lazy series, polynomials and fractions in one variable, treated alike.
+
+Over ``SR`` they cannot be computed with: it takes some nonzero numbers for zero, and some zeros for
+nonzero. So terms there are read into the symbolic constants, and only shown over ``SR``.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.infinity import Infinity
+from sage.rings.laurent_series_ring_element import LaurentSeries
+from sage.rings.lazy_series import LazyLaurentSeries
+from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.power_series_poly import PowerSeries_poly
+from sage.symbolic.ring import SR
+
+from ..constants.conversions import as_constant
+from ..constants.element import Constant
+from ..constants.embeddings import FieldMap
+from ..constants.floats import is_float
+from ..constants.formulas import to_formula
+from ..constants.symbolic_field import CONSTANTS, evaluate
+from ..kernels.jets import Jet, renamed
+from ..kernels.lazy_terms import lazy_from_function
+from ..storage import stored
+from ..support.aliases import Number, Ring, Series, Symbolic
+from ..support.compat import lazy_terms
+
+Form = Any  # one of the five kinds, with Sage's own parent
+
+
+def is_series(value: object) -> bool:
+    return isinstance(value, (PowerSeries_poly, LaurentSeries))
+
+
+def is_lazy(value: object) -> bool:
+    return isinstance(value, LazyLaurentSeries)
+
+
+def is_fraction(value: Any) -> bool:
+    return isinstance(value, FractionFieldElement) and isinstance(value.numerator(), Polynomial)
+
+
+def variable_of(value: Any) -> str | None:
+    """None if it is of none of the kinds."""
+    kinds = PowerSeries_poly, LaurentSeries, LazyLaurentSeries, Polynomial
+    is_form = isinstance(value, (*kinds, LaurentPolynomial_univariate)) or is_fraction(value)
+    return str(value.parent().variable_names()[0]) if is_form else None
+
+
+def like(series: Series, jet: Jet) -> Series:
+    """A plain power or Laurent series, as ``series`` is if the jet allows, in the same variable."""
+    name = series.variable()
+    is_laurent = isinstance(series, LaurentSeries) or jet.valuation() < 0
+    return jet.laurent_series(name) if is_laurent else jet.power_series(name)
+
+
+def as_series(polynomial: Any) -> Series:
+    """A polynomial, perhaps with negative powers, as a series without an O-term."""
+    name = polynomial.parent().variable_name()
+    if isinstance(polynomial, Polynomial):
+        return Jet.of_polynomial(polynomial).power_series(name)
+    return Jet.of_polynomial(*polynomial.polynomial_construction()).laurent_series(name)
+
+
+def mapped(form: Form, into: FieldMap) -> Form:
+    """Term by term. No term is tested for zero in ``SR``."""
+    if into.function is None:
+        return form
+    name = variable_of(form)
+    assert name is not None
+    if isinstance(form, Polynomial):
+        return renamed(into.polynomial(form), name)
+    if is_fraction(form):
+        top, bottom = mapped(form.numerator(), into), mapped(form.denominator(), into)
+        field = PolynomialRing(into.codomain, name).fraction_field()
+        return field._element_class(field, top, bottom, coerce=False, reduce=False)
+    if is_lazy(form):
+        terms = _ConvertedTerms(form, into.codomain)
+        return lazy_from_function(into.codomain, name, terms, lazy_terms(form)[1])
+    if form.base_ring() is not SR:
+        return like(form, Jet.of_series(form).mapped(into))
+    terms, prec = form.list(), inf if form.prec() is Infinity else int(form.prec())
+    shift = int(form.valuation()) if terms and isinstance(form, LaurentSeries) else 0
+    return like(form, Jet.of_list(into.codomain, [*map(into, terms)], shift, prec))
+
+
+@stored("terms in another field")
+@dataclass
+class _ConvertedTerms:
+    series: Series
+    field: Ring
+
+    def _state(self) -> tuple:
+        return self.series, self.field
+
+    def __call__(self, n: int) -> Number:
+        term = self.series[n]
+        if self.field is SR:
+            return to_formula(term)
+        is_field = self.field.is_field() and self.field.is_exact()
+        return as_constant(term, self.field) if is_field else self.field(term)
+
+
+def shown(form: Form) -> Form:
+    """Over ``SR``; Sage's ``change_ring`` may take all known terms for one constant."""
+    numbers = form.base_ring()
+    if numbers is SR:
+        return form
+    return mapped(form, FieldMap(numbers, SR, SR if numbers is CONSTANTS else to_formula))
+
+
+def exact(form: Form) -> Form:
+    """Over the symbolic constants if it is over ``SR``, unless it has floats or the like."""
+    if form.base_ring() is not SR or is_lazy(form):
+        return form
+    try:
+        return mapped(form, FieldMap(SR, CONSTANTS, exact_constant))
+    except (TypeError, ValueError, ArithmeticError):
+        return form
+
+
+def exact_constant(formula: Symbolic) -> Constant:
+    """A float is refused here, where it stands for an approximation."""
+
+    def leaf(part: Symbolic) -> Constant:
+        if part.is_numeric() and is_float(part.pyobject()):
+            raise TypeError(f"{part} is not exact")
+        return CONSTANTS(part)
+
+    return evaluate(formula, leaf)
