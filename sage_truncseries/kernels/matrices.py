@@ -18,6 +18,7 @@ from ..constants.embeddings import FieldMap
 from ..constants.fields import inverse_of_pivot, jet_ring
 from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import held, in_degree
+from .graphs import strong_components
 from .jets import Precision
 
 Matrix = Any
@@ -142,21 +143,11 @@ def inverse(matrix: Matrix) -> Matrix:
     return reduced.matrix_from_columns(range(size, 2 * size)) if pivots[-1] < size else None
 
 
-def reachable(edges: Sequence[Iterable[int]]) -> list[set[int]]:
-    """For each vertex of a directed graph, itself and those that a path leads to."""
-    found = [{i, *targets} for i, targets in enumerate(edges)]
-    for middle, onward in enumerate(found):
-        for targets in found:
-            if middle in targets:
-                targets |= onward
-    return found
-
-
 def characteristic_polynomial(matrix: Matrix) -> Polynomial:
     field = matrix.base_ring()
     ring = jet_ring(field)
-    paths, total = reachable(rows_of(matrix)), ring.one()
-    for block in {tuple(j for j in sorted(ends) if i in paths[j]) for i, ends in enumerate(paths)}:
+    total = ring.one()
+    for block in strong_components(rows_of(matrix)):
         part = matrix.matrix_from_rows_and_columns(block, block).dense_matrix()
         if len(block) == 1:
             total *= ring([-part[0, 0], 1])

@@ -13,6 +13,7 @@ from math import inf
 from operator import add, sub
 
 from ..constants.factoring import integer_roots
+from ..kernels.graphs import shortest_paths
 from ..kernels.jets import Jet, Precision
 from ..kernels.matrices import relations
 from ..kernels.matrix_recurrence import LogVector
@@ -28,16 +29,6 @@ _SAMPLE_OFFSET = 89  # past the last root; a small row is more often special
 
 def valuation(series: LogSeries) -> Precision:
     return min(jet.valuation() for jet in series)
-
-
-def _shortest_paths(steps: Mapping[int, Mapping[int, Precision]]) -> dict[int, dict]:
-    paths = {i: dict(row) for i, row in steps.items()}
-    for middle in paths:
-        onward = list(paths[middle].items())
-        for row in paths.values():
-            if (first := row[middle]) != inf:
-                row.update({i: first + rest for i, rest in onward if first + rest < row[i]})
-    return paths
 
 
 class Reach:
@@ -95,7 +86,7 @@ class Reach:
         steps = self._steps(gains)
         if all(step > 0 for row in steps.values() for step in row.values()):
             return set()
-        return {i for i, row in _shortest_paths(steps).items() if row[i] <= 0}
+        return {i for i, row in shortest_paths(steps).items() if row[i] <= 0}
 
     def spares_slope(self, form: SimpleForm, slope: int) -> bool:
         """True proves that every prolongation has the polynomial of this form."""
@@ -164,7 +155,7 @@ class Reach:
 
     @cached_property
     def paths(self) -> dict[int, dict]:
-        return _shortest_paths(self._steps(self.gains))
+        return shortest_paths(self._steps(self.gains))
 
     @cached_property
     def blocked(self) -> set[int]:
@@ -183,7 +174,7 @@ class Reach:
         gains, column = self._estimates[1], self._column
         alone = {p for p, n in self.tails.items() if n + gains[p[0]][column[p[1:]]] <= 0}
         others = {place: n for place, n in self.tails.items() if place not in alone}
-        paths = _shortest_paths(self._steps(gains, self._shifts(others)))
+        paths = shortest_paths(self._steps(gains, self._shifts(others)))
         together = {
             (i, j, k)
             for (i, j, k), n in others.items()

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from math import inf
 
+from ..kernels.graphs import heaviest_matching
 from ..kernels.jets import Jet
 from ..kernels.matrices import echelon, from_rows
 from .system import System
@@ -27,9 +27,10 @@ def order_bound(system: System, with_tails: bool) -> int:
     for (i, j), (order, _) in leaders.items():
         weights[i][j] = order
     transposed = {(j, i): leader for (i, j), leader in leaders.items()}
-    return min(
-        _heaviest_diagonal(weights), *(_by_rows(system, own) for own in (leaders, transposed))
-    )
+    diagonal = heaviest_matching(weights)
+    assert diagonal is not None  # the rank is full
+    jacobis_bound = sum(row[j] for row, j in zip(weights, diagonal, strict=True))
+    return min(jacobis_bound, *(_by_rows(system, own) for own in (leaders, transposed)))
 
 
 def _by_rows(system: System, leaders: _Leaders) -> int:
@@ -56,34 +57,3 @@ def _by_rows(system: System, leaders: _Leaders) -> int:
         if (rank := max(rank, len(echelon(from_rows(system.field, values))[0]))) == len(exact):
             break
     return sum(orders) - (len(exact) - rank)
-
-
-def _heaviest_diagonal(weights: Sequence[Mapping[int, int]]) -> int:
-    """Jacobi's bound on the order of a system, by the Hungarian method."""
-    size = len(weights)
-    row_price, column_price = [max(row.values()) for row in weights], [0] * size
-    owner: dict[int, int] = {}
-    for start in range(size):
-        slack: dict[int, tuple[int, int | None]] = {}
-        before: dict[int, int | None] = {}
-        i, column, rows = start, None, [start]
-        while True:
-            for j, weight in weights[i].items():
-                gap = row_price[i] + column_price[j] - weight
-                if j not in before and (j not in slack or gap < slack[j][0]):
-                    slack[j] = gap, column
-            column = min(slack, key=lambda j: (slack[j][0], j in owner))
-            gap, previous = slack.pop(column)
-            for i in rows:
-                row_price[i] -= gap
-            for j in before:
-                column_price[j] += gap
-            slack = {j: (left - gap, way) for j, (left, way) in slack.items()}
-            before[column] = previous
-            if column not in owner:
-                break
-            rows.append(i := owner[column])
-        while column is not None:
-            previous = before[column]
-            owner[column], column = start if previous is None else owner[previous], previous
-    return sum(row_price) + sum(column_price)

@@ -15,8 +15,9 @@ from ..constants.embeddings import Descent, FieldMap, conversion
 from ..constants.factoring import coprime
 from ..constants.fields import has_parameters
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.graphs import heaviest_matching, reachable
 from ..kernels.jets import Jet, Precision
-from ..kernels.matrices import from_entries, inverse, reachable
+from ..kernels.matrices import from_entries, inverse
 from ..kernels.pencils import LowerRank, OutOfTerms, Pencil, SimpleForm, simple_form
 from ..kernels.theta_forms import ThetaForm
 from ..linear.equation import Data, Equation, TooShort
@@ -82,19 +83,9 @@ class System:
     @cached_property
     def sources(self) -> list[set[int]]:
         """For each unknown, the equations of the known part whose right sides can reach it."""
-        equation_of: dict[int, int] = {}
-
-        def assign(i: int, tried: set[int]) -> bool:
-            for j in sorted(self.forms[i], key=equation_of.__contains__):
-                if j not in tried:
-                    tried.add(j)
-                    if j not in equation_of or assign(equation_of[j], tried):
-                        equation_of[j] = i
-                        return True
-            return False
-
-        for i in range(self.size):
-            assign(i, set())
+        partners = heaviest_matching([dict.fromkeys(row, 0) for row in self.forms])
+        assert partners is not None  # the rank is full
+        equation_of = {j: i for i, j in enumerate(partners)}
         paths = reachable([self.forms[equation_of[j]] for j in range(self.size)])
         return [{equation_of[j] for j in ends} for ends in paths]
 

@@ -6,7 +6,6 @@ from sage.all import QQ, SR, I, Infinity, QQbar, QuadraticField, dumps, function
 from system_oracle import residuals
 
 from sage_truncseries import DifferentialSystem, desolve_series, limits
-from sage_truncseries.systems import orders
 
 NAMES = {"first_order": DifferentialSystem.first_order, "System": DifferentialSystem}
 q = prompt_over(**NAMES)
@@ -170,11 +169,6 @@ def test_singular_points():
         (Infinity, "regular"),
     ]
     assert q("(D^2 - x).companion_system()").singular_points() == [(Infinity, "irregular")]
-
-
-def test_jacobis_bound():
-    assert orders._heaviest_diagonal([{0: 2, 1: 1}, {0: 1, 1: 0}]) == 2
-    assert orders._heaviest_diagonal([{0: 3, 1: 2, 2: 0}, {0: 3, 1: 0}, {1: 3, 2: 0}]) == 6
 
 
 X = SR.var("x")
