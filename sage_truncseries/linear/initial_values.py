@@ -1,4 +1,15 @@
-"""The one power series solution with given initial values."""
+"""The one power series solution with given initial values.
+
+The given terms enter the sieve as one more candidate, beside the solutions that begin at a later
+indicial root. The answer is that candidate, if it outlasts the given terms and none of the others
+can be added to it.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import desolve_series
+    sage: desolve_series("y'' + (1 + O(x^2))*y = 0", ics=[0, 0, 1])
+    x - 1/6*x^3 + O(x^5)
+"""
 
 from __future__ import annotations
 

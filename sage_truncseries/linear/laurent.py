@@ -1,4 +1,17 @@
-"""Laurent solutions and their threshold."""
+"""Laurent solutions and their threshold.
+
+The integer roots of the indicial polynomial are the possible valuations, and the sieve finds how
+far the solution at each one holds. If an O-term reaches that polynomial, only polynomials that
+solve every prolongation exactly remain.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import ThetaOperatorRing
+    sage: R.<x> = QQ[]
+    sage: A.<theta> = ThetaOperatorRing(R)
+    sage: (theta + 1 - x + O(x^3)).laurent_solutions().basis()
+    [x^-1 + 1 + 1/2*x + O(x^2)]
+"""
 
 from __future__ import annotations
 

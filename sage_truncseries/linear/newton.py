@@ -1,4 +1,16 @@
-"""Exponential parts, from the Newton polygon, edge by edge."""
+"""Exponential parts, from the Newton polygon, edge by edge.
+
+Each root of an edge's polynomial gives a first term of an exponential part, which is divided out of
+the unknown. The lower edges of the new polygon give the next terms, until a regular part is left or
+an O-term reaches the polygon.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import desolve_series
+    sage: desolve_series("y'' = x*y", at=oo, top=0)
+    [exp(2/3*x^(3/2))*x^(-1/4)*(1 + O(1/x)),
+     exp(-2/3*x^(3/2))*x^(-1/4)*(1 + O(1/x))]
+"""
 
 from __future__ import annotations
 

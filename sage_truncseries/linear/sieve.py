@@ -1,6 +1,16 @@
 """Which Laurent polynomials begin a solution of every prolongation: linear algebra, no literals.
 
-The manual's page on the mathematics states and proves the criterion used here.
+The solutions of the known part are sifted row by row: a combination stays while no O-term can put
+anything into that row of the equation. The manual's page on the mathematics states and proves the
+criterion.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import ThetaOperatorRing
+    sage: R.<x> = QQ[]
+    sage: A.<theta> = ThetaOperatorRing(R)
+    sage: ((1 + O(x^2))*theta^2 - (2 + O(x^2))*theta + x^2 + O(x^4)).laurent_solutions().basis()
+    [x^2 + O(x^4)]
 """
 
 from __future__ import annotations

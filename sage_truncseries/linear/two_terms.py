@@ -1,4 +1,18 @@
-"""Hypergeometric closed forms, for operators ``P(theta) + x^m R(theta)``."""
+"""Hypergeometric closed forms, for operators ``P(theta) + x^m R(theta)``.
+
+The recurrence of such an operator has two terms, so each coefficient is a rational multiple of the
+one m places before. Each root of P gives a closed form, unless its series meets another root before
+it ends.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import ThetaOperatorRing
+    sage: R.<x> = QQ[]
+    sage: A.<theta> = ThetaOperatorRing(R)
+    sage: (theta^2 - x).hypergeometric_solutions()
+    [0F1(; 1; x)]
+    a solution with exponent 0 needs a logarithm
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,14 @@
-"""The one power series solution of a system with given initial values."""
+"""The one power series solution of a system with given initial values.
+
+Linear algebra finds the combination of the known part's Laurent solutions that has the given terms.
+It is the answer if it is the only one, as far as every prolongation shares it.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import desolve_series
+    sage: u, v = desolve_series(["u' = v", "v' = (1 + O(x^2))*u"], ics=[0, 1, 0]); u
+    1 + 1/2*x^2 + O(x^4)
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,18 @@
-"""The Laurent solutions of a system."""
+"""The Laurent solutions of a system.
+
+The known part is brought to a simple form, whose recurrence gives its solutions at the integer
+indicial roots. Those on which the O-terms can be absorbed are kept, and each component is cut where
+an error can first reach it.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import DifferentialSystem, ThetaOperatorRing
+    sage: R.<x> = QQ[]
+    sage: A.<theta> = ThetaOperatorRing(R)
+    sage: S = DifferentialSystem.first_order(theta, [[x + O(x^2), x], [x^2 + O(x^4), x]])
+    sage: S.laurent_solutions().basis()
+    [(1 + x + O(x^2), 1/2*x^2 + 1/2*x^3 + O(x^4)), (x + x^2 + O(x^3), 1 + x + 1/2*x^2 + 1/2*x^3 + 3/8*x^4 + O(x^5))]
+"""
 
 from __future__ import annotations
 
