@@ -132,6 +132,9 @@ def norm(
 ) -> Polynomial | None:
     """The product of the conjugates, up to denominators; None if there are too many."""
     conjugates, variables = 1, frame.variables if among is None else [*map(frame.variable, among)]
+    present = (r for r in frame.relations if polynomial.degree(r.variable) > 0)
+    if prod(r.degree for r in present if r.variable in variables) > largest:
+        return None  # before the first resultant, which may be dear
     for relation in frame.relations:
         if relation.variable in variables and polynomial.degree(relation.variable) > 0:
             if (conjugates := conjugates * relation.degree) > largest:

@@ -29,6 +29,7 @@ from .fields import (
     numbers_of,
 )
 from .frames import borrowed_frame
+from .narrowing import narrow_field
 from .symbolic_field import CONSTANTS
 
 
@@ -158,6 +159,8 @@ class Descent:
 
     def _holding(self, roots: list[Number]) -> Field:
         for field in (self.constants, into_closure(self.constants).codomain):
+            if numbers_of(field) is QQbar and narrow_field(roots) is CONSTANTS:
+                break
             with suppress(OutsideField):
                 for root in roots:
                     as_constant(root, field)

@@ -31,10 +31,11 @@ from .fields import (
 )
 from .frames import Frame, Monomial, Terms, frame_of, product, radicals_in
 from .generators import Generator, radical_product
+from .roots import remember_origin
 from .symbolic_field import CONSTANTS
 from .values import Named
 
-_LARGEST_DEGREE = 32  # of a number field that is still built in no time
+_LARGEST_DEGREE, _LARGEST_NESTED_DEGREE = 32, 16  # of a number field that is still built in no time
 _LARGEST_RADICAND = 2**128  # beside a larger root, conjugates lie too close together for PARI
 
 
@@ -56,7 +57,9 @@ def narrow_field(values: Iterable[Constant]) -> Field:
     names = [_variable_name(generator) for generator in generators if not generator.is_algebraic]
     tower = frame_of(numbers).generators
     degree = prod(len(generator.relation) or 1 for generator in tower)
-    is_large = degree > _LARGEST_DEGREE or any((g.radicand or 0) > _LARGEST_RADICAND for g in tower)
+    is_nested = any(c._generators() for generator in tower for c in generator.relation)
+    is_large = degree > (_LARGEST_NESTED_DEGREE if is_nested else _LARGEST_DEGREE)
+    is_large |= any((generator.radicand or 0) > _LARGEST_RADICAND for generator in tower)
     if None in names or (is_large and len(numbers) > 1):
         return CONSTANTS
     return with_parameters(QQbar if numbers else QQ, sorted(filter(None, names)))
@@ -173,6 +176,7 @@ class _NumberReading:
             self.push = numbers
         elif numbers is QQbar:
             self.push = root.pusher()
+            remember_origin(root, self.values)
         elif is_closed:
             self.push = lambda number: _real(root.pusher()(number), numbers)
         else:

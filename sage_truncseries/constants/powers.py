@@ -22,7 +22,7 @@ from ..storage import stored
 from ..support.aliases import Field, Number, Symbolic
 from .certify import accurate_ball, enclosure
 from .element import Constant
-from .frames import Fraction, irreducible_factors, product
+from .frames import LONGEST_FACTORED, Fraction, irreducible_factors, product
 from .generators import Generator, cached_root
 
 # Powers of one number share a generator while its exponents stay small enough for Singular.
@@ -206,8 +206,24 @@ def _pieces(base: Constant) -> Iterator[tuple[Constant | None, Constant]]:
             times = int(top.degree(z)) - factors.get(z, 0)
             yield generator.base, generator.unit * times / generator.index
             base /= field._of_generator(generator) ** times
+    for part, times in _repeated_positive_factors(base):
+        yield part, field(times)
+        base /= part**times
+    if base._rational() is None and is_positive(-base):
+        yield field(-1), field.one()
+        base = -base
     if base != 1:
         yield base, field.one()
+
+
+def _repeated_positive_factors(number: Constant) -> Iterator[tuple[Constant, int]]:
+    """So that ``sqrt((pi - 4)^2)`` is ``4 - pi``. A parameter's sign is not known."""
+    _, top, factors = number._fraction
+    if number._is_number() and top.number_of_terms() <= LONGEST_FACTORED:
+        for factor, times in [*irreducible_factors(top), *((f, -k) for f, k in factors.items())]:
+            part = number._of_polynomial(factor)
+            if abs(times) > 1:
+                yield from ((own, times) for own in (part, -part) if is_positive(own))
 
 
 def _is_positive_power(generator: Power) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -23,9 +23,13 @@ from ..support.interrupts import in_degree, released
 from .arbitrary import unlisted
 from .certify import BITS, enclosure
 from .element import Constant
+from .frames import Monomial
 from .generators import Generator
 from .powers import power
-from .radicals import symbolic_radicals
+from .radicals import Span, symbolic_radicals
+
+_LARGEST_RETRACED, _MOST_ORIGINS = 32, 256
+_origins: dict[AlgebraicRoot, Mapping[Monomial, Number]] = {}
 
 
 def place_in_plane(value: Any) -> tuple[float, float]:
@@ -183,7 +187,31 @@ def from_algebraic_number(number: Number, field: Field) -> Constant:
 
 @lru_cache(maxsize=64)
 def _generator_of(root: AlgebraicRoot, field: Field) -> Constant:
+    is_retraced = root in _origins and 2 < root.field.degree() <= _LARGEST_RETRACED
+    if is_retraced and (found := _in_origins(root, field)) is not None:
+        return found
     return _primitive(root.pusher()(root.field.gen()), field)
+
+
+def _in_origins(root: AlgebraicRoot, field: Field) -> Constant | None:
+    """The generator; None if Sage holds those numbers in a larger field than they span."""
+    elements, constants = [root.field.one()], [field.one()]
+    for monomial, value in _origins[root].items():
+        constant, step = field._of_terms([(monomial, QQ.one())]), len(elements)
+        while Span(elements).coordinates(elements[-step] * value) is None:
+            elements += [element * value for element in elements[-step:]]
+            constants += [own * constant for own in constants[-step:]]
+    if (coordinates := Span(elements).coordinates(root.field.gen())) is None:
+        return None
+    return field.sum(c * own for c, own in zip(coordinates, constants, strict=True))
+
+
+def remember_origin(root: AlgebraicRoot, values: Mapping[Monomial, Number]) -> None:
+    """The field was built for these. Its numbers come back in them, and not in one more generator,
+    whose relations with them would be hidden."""
+    _origins.setdefault(root, values)
+    if len(_origins) > _MOST_ORIGINS:
+        del _origins[next(iter(_origins))]
 
 
 def _primitive(number: Number, field: Field) -> Constant:
