@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import product
 
 from sage.functions import hyperbolic, log, trig
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..constants.conversions import as_constant
-from ..constants.element import Constant
-from ..constants.embeddings import into_closure
 from ..constants.fields import integer_value
 from ..constants.powers import power
-from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import Function
 from ..kernels.jets import Jet
 from ..support.aliases import Field, Number
@@ -29,9 +27,13 @@ from .elementary import (
     sine_and_cosine,
     substituted_in,
 )
+from .errors import NoExpansion
+from .sides import directions, first_complex, symbolic_constant
 from .taylor import Orders, Taylor
 
 _WAVES = ("sin", "cos", "sinh", "cosh")
+STEPS = ("sgn", "heaviside", "unit_step")
+OF_REAL_ARGUMENTS = ("abs", *STEPS, "real_nth_root")
 _TERMS_THAT_SHOW_THE_FIELD = 4
 
 
@@ -39,10 +41,6 @@ def named(name: str) -> Function:
     """One of Sage's elementary functions."""
     function = next(getattr(m, name) for m in (trig, hyperbolic, log) if hasattr(m, name))
     return Function.of(SR(function(SR.symbol())).operator())
-
-
-def symbolic_constant(number: Number) -> Constant:
-    return as_constant(into_closure(number.parent())(number), CONSTANTS)
 
 
 class Expansion:
@@ -75,6 +73,8 @@ class Expansion:
             return [self._term((0,))] if self.name in BY_THEIR_VALUE else []
         if self.name == "log" and self.centre == [1]:
             return []
+        if self.name in ("abs", *STEPS):
+            return [self._term((0,))]
         count = 2 if self.name in ("exp", "log", *_WAVES) else _TERMS_THAT_SHOW_THE_FIELD
         orders = [[0] * len(self.places)] + [
             [n * (j == k) for j in self.places]
@@ -85,20 +85,32 @@ class Expansion:
 
     def check_branch(self, arguments: Callable[[], Sequence[Jet]]) -> None:
         """The first terms of the arguments say from which side they reach the centre."""
-        if self.is_tabled or self.name in ("exp", "log", *_WAVES) or not self.places:
+        if self.is_tabled or self.name in ("exp", "log", *_WAVES, "abs", *STEPS) or not self.places:
             return
-        if self.function.is_arbitrary:
+        if self.function.is_arbitrary or not all(c._is_number() for c in self._taylor.centre):
             return
         inner = [jet.from_power(1) for k, jet in enumerate(arguments()) if k in self.places]
-        first = min(jet.valuation() for jet in inner)
-        if any(jet.first_term() == first for jet in inner):
-            self._taylor.check_branch([symbolic_constant(jet[first]) for jet in inner])
+        for direction in product(*(directions(jet.poly.list()) for jet in inner)):
+            if any(direction):
+                self._taylor.check_branch(direction)
+
+    def check_real(self, numbers: Iterable[Number]) -> None:
+        """For some numbers of the arguments."""
+        name = self.function.name
+        if name in OF_REAL_ARGUMENTS and not self.function.is_arbitrary and self.places:
+            if first_complex(numbers) is not None:
+                raise NoExpansion(f"{name} is not analytic where its argument is complex")
 
     def __call__(self, arguments: Sequence[Jet], prec: int) -> Jet:
         """To ``O(x^prec)`` at most."""
         if prec <= 0:
             return Jet.zero(self.field, prec)
         inner = [arguments[place].from_power(1).truncated(prec) for place in self.places]
+        self.check_real(c for jet in arguments for c in jet.truncated(prec).poly)
+        if self.name == "abs":
+            return arguments[0].truncated(prec).scaled(self._term((0,)) / self.centre[0])
+        if self.name in STEPS:
+            return Jet.term(self.field, self._term((0,))).truncated(prec)
         if self.name == "log":
             constant = Jet.term(self.field, 0 if self.centre == [1] else self._term((0,)))
             return constant + logarithm(arguments[0], prec)

@@ -24,8 +24,9 @@ from ..support.aliases import Number, Symbolic
 from .algorithmic import Atom, OfOne, nonzero_valuation
 from .elementary import unit_power
 from .errors import NoExpansion, NotEnoughTerms, SingularArgument
-from .expander import Expansion, named, power_of_number, symbolic_constant
+from .expander import STEPS, Expansion, named, power_of_number
 from .kinds import Coefficient, Exact, Move, Truncated
+from .sides import first_complex, symbolic_constant
 
 _DERIVATIVES = {"exp": "exp", "sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
 # At its poles, a function is this quotient.
@@ -39,12 +40,17 @@ _QUOTIENTS = {
     "coth": (None, "tanh"),
     "csch": (None, "sinh"),
 }
-_STEPS = {"sgn": (-1, 1), "heaviside": (0, 1), "unit_step": (0, 1)}  # to the left and the right
 _TERMS_THAT_SHOW_THE_SIDE = 30
 
 
-def apply_function(function: Function, arguments: Sequence[Coefficient]) -> Coefficient:
-    """Any function where it is analytic, and the usual ones at their poles too."""
+def apply_function(
+    function: Function, arguments: Sequence[Coefficient], is_continued: bool = False
+) -> Coefficient:
+    """Any function where it is analytic, and the usual ones at their poles too.
+
+    On a cut, the side is the one that the arguments take for small positive x. A function of an
+    unknown ``is_continued`` from its principal value instead, since that side is not yet known.
+    """
     starts = [argument.expand(1) for argument in arguments]
     for start in starts:
         if start.first_term() < 0:
@@ -52,31 +58,37 @@ def apply_function(function: Function, arguments: Sequence[Coefficient]) -> Coef
         if start.prec < 1:
             raise NotEnoughTerms(f"the constant term of an argument of {function.name} is unknown")
     if not function.is_arbitrary and not function.orders:
-        if (rewritten := _in_other_terms(function, arguments, starts[-1][0])) is not None:
+        if (
+            rewritten := _in_other_terms(function, arguments, starts[-1][0], is_continued)
+        ) is not None:
             return rewritten
-    atom = Applied(function, tuple(arguments))
+    atom = (_ContinuedApplied if is_continued else Applied)(function, tuple(arguments))
     expansion = atom.expansion
     if not expansion.places:
         return Exact(expansion([], 1).known_part())
+    expansion.check_real(c for argument in arguments for c in argument.constants())
+    if not is_continued:
+        expansion.check_branch(lambda: [*map(_telling_terms, arguments)])
     prec = min(argument.precision for argument in arguments)
     if any(isinstance(argument, Truncated) for argument in arguments):
         # Where the slope is zero, as for cos, the O-term counts only later.
         prec *= 2 if function.name in ("cos", "cosh") else 1
-        return Truncated(expansion([argument.expand(prec) for argument in arguments], prec))
+        return Truncated(atom._compute(prec))
     list(atom.constants())  # an error now, if there is no series over this field
-    expansion.check_branch(lambda: [a.expand(_TERMS_THAT_SHOW_THE_SIDE // 3) for a in arguments])
     return atom.alone()
 
 
 def _in_other_terms(
-    function: Function, arguments: Sequence[Coefficient], centre: Number
+    function: Function, arguments: Sequence[Coefficient], centre: Number, is_continued: bool
 ) -> Coefficient | None:
     name, argument = function.name, arguments[-1]
     one = Exact.term(argument.field, 1)
     if name == "dilog":
-        return apply_function(Function.of(sage_functions.polylog, 2), [one + one, argument])
+        return apply_function(
+            Function.of(sage_functions.polylog, 2), [one + one, argument], is_continued
+        )
     if name == "lambert_w" and len(arguments) == 2 and arguments[0].is_zero():
-        return apply_function(Function.of(function.head), [argument])
+        return apply_function(Function.of(function.head), [argument], is_continued)
     if len(arguments) > 1:
         return None
     if name == "log" and not centre:
@@ -97,44 +109,54 @@ def _in_other_terms(
         if not Expansion(named(below), [symbolic_constant(centre)], [])([], 1)[0]:
             above = one if top is None else apply_function(named(top), arguments)
             return above * apply_function(named(bottom), arguments).inverse()
-    if name == "abs" or name in _STEPS:
+    if name == "abs" or name in STEPS:
         return _away_from_zero(function, argument, centre)
     return None
 
 
-def _away_from_zero(function: Function, argument: Coefficient, centre: Number) -> Coefficient:
-    """Functions of a real argument; parameters count as real."""
-    if not centre and argument.constant() is None:
+def _away_from_zero(
+    function: Function, argument: Coefficient, centre: Number
+) -> Coefficient | None:
+    """``abs`` or a step, if the argument is plainly real. Else each term is checked as it comes."""
+    if argument.constant() is not None:
+        return None
+    if not centre:
         raise NoExpansion(f"{function.name} is not analytic at 0")
-    terms = argument.expand(_TERMS_THAT_SHOW_THE_SIDE if argument.field is QQ else 2).poly
-    if not all(symbolic_constant(c)._ball().imag().contains_zero() for c in terms):
-        if argument.constant() is None:
-            raise NoExpansion(f"{function.name} is not analytic where its argument is complex")
+    if not isinstance(argument, (Exact, Truncated)):
+        return None
+    Expansion(function, [centre], [0]).check_real(argument.constants())
     value = Exact(Expansion(function, [centre], [])([], 1).known_part())
-    if function.name != "abs" or argument.constant() is not None:
-        return value
-    return value * Exact.term(argument.field, centre).inverse() * argument
+    return (
+        value * Exact.term(argument.field, ~centre) * argument if function.name == "abs" else value
+    )
+
+
+def _telling_terms(series: Coefficient) -> Jet:
+    """Enough to show the side of a line on which a rational function or a truncated series lies."""
+    if isinstance(series, Truncated):
+        return series.jet
+    count = _TERMS_THAT_SHOW_THE_SIDE
+    if isinstance(series, Exact):
+        count = series.top.poly.degree() + series.denominator.poly.degree() + 1
+        count += abs(series.top.shift)
+    return series.relative(count)
 
 
 def _is_below_cut(base: Coefficient) -> bool:
     """Whether it begins with a negative number and, for small positive x, lies below the axis."""
-    if base.field is QQ or isinstance(base, Truncated):
+    if base.field is QQ or not is_positive(-symbolic_constant(base.relative(1).poly[0])):
         return False
-    if not is_positive(-symbolic_constant(base.relative(1).poly[0])):
-        return False
-    numbers = map(symbolic_constant, base.constants())
-    if all(number._ball().imag().is_zero() for number in numbers):
-        return False
-    for number in map(symbolic_constant, base.relative(_TERMS_THAT_SHOW_THE_SIDE).poly):
-        if not number._is_number():
-            break
-        if not (imaginary := number._ball().imag()).contains_zero():
-            return bool(imaginary < 0)
+    number = first_complex(_telling_terms(base).poly)
+    if number is not None and number._is_number():
+        return bool(number._ball().imag() < 0)
+    if number is not None or first_complex(base.constants()) is not None:
+        raise NoExpansion("the point lies on a branch cut, and the side is not known")
     return False
 
 
-def power(base: Coefficient, exponent: Number) -> Coefficient:
-    """A power with a constant exponent: the principal one for small positive x."""
+def power(base: Coefficient, exponent: Number, is_continued: bool = False) -> Coefficient:
+    """A power with a constant exponent: the principal one for small positive x, unless it
+    ``is_continued`` from the principal power of its first term."""
     if (whole := integer_value(exponent)) is not None:
         return base**whole
     if (constant := base.constant()) is not None:
@@ -143,7 +165,7 @@ def power(base: Coefficient, exponent: Number) -> Coefficient:
     shift = integer_value(exponent * valuation)
     if shift is None:
         raise NoExpansion("it has a branch point")
-    atom = Power(base, exponent, shift)
+    atom = (_ContinuedPower if is_continued else Power)(base, exponent, shift)
     if isinstance(base, Exact) and base.is_monomial():
         return Exact.term(base.field, atom.lead, shift)
     if isinstance(base, Truncated):
@@ -169,6 +191,8 @@ class Differentiable(Atom):
 
 @stored("applied function")
 class Applied(Differentiable):
+    is_continued = False
+
     def __init__(self, function: Function, arguments: tuple[Coefficient, ...]) -> None:
         self.function, self.arguments, self.field = function, arguments, arguments[0].field
 
@@ -187,6 +211,7 @@ class Applied(Differentiable):
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Applied)
+            and self.is_continued == other.is_continued
             and self.function.key == other.function.key
             and self.arguments == other.arguments
         )
@@ -212,7 +237,7 @@ class Applied(Differentiable):
     @cached_property
     def _turn(self) -> Jet:
         """What a logarithm loses by coming to its cut from below."""
-        is_below = self._is("log") and _is_below_cut(self.arguments[0])
+        is_below = self._is("log") and not self.is_continued and _is_below_cut(self.arguments[0])
         return Jet.term(self.field, as_constant(2 * pi * I, self.field) if is_below else 0)
 
     def constants(self) -> Iterator[Number]:
@@ -224,7 +249,7 @@ class Applied(Differentiable):
         return self.expansion([a.expand(prec) for a in self.arguments], prec) - self._turn
 
     def _rebuilt(self, change: Callable[[Coefficient], Coefficient]) -> Coefficient:
-        return apply_function(self.function, [change(argument) for argument in self.arguments])
+        return apply_function(self.function, [*map(change, self.arguments)], self.is_continued)
 
     def derivative(self) -> Coefficient:
         if self.function.is_arbitrary:
@@ -261,7 +286,7 @@ class Power(Atom):
     base: Coefficient
     exponent: Number
     shift: int
-    is_unit = True
+    is_unit, is_continued = True, False
 
     def __post_init__(self) -> None:
         self.field = self.base.field
@@ -278,7 +303,7 @@ class Power(Atom):
     @cached_property
     def lead(self) -> Number:
         first = self.base.relative(1).poly[0]
-        if not _is_below_cut(self.base):
+        if self.is_continued or not _is_below_cut(self.base):
             return power_of_number(first, self.exponent)
         turn = power_of_number(self.field(-1), self.exponent)
         return power_of_number(-first, self.exponent) / turn
@@ -296,10 +321,10 @@ class Power(Atom):
         return self.alone() * logarithmic * Exact.term(self.field, self.exponent)
 
     def mapped(self, embedding: FieldMap) -> Coefficient:
-        return power(self.base.mapped(embedding), embedding(self.exponent))
+        return power(self.base.mapped(embedding), embedding(self.exponent), self.is_continued)
 
     def moved(self, move: Move) -> Coefficient:
-        return power(self.base.moved(move), self.exponent)
+        return power(self.base.moved(move), self.exponent, self.is_continued)
 
     def render(self, style: Plain) -> str:
         base = self.base.render(style)
@@ -310,6 +335,14 @@ class Power(Atom):
     def symbolic(self, x: Symbolic) -> Symbolic | None:
         base = self.base.symbolic(x)
         return None if base is None else base ** to_symbolic(self.exponent)
+
+
+class _ContinuedApplied(Applied):
+    is_continued = True
+
+
+class _ContinuedPower(Power):
+    is_continued = True
 
 
 @stored("derivative")

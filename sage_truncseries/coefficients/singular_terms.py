@@ -192,10 +192,10 @@ def _split_leading_power(base: Terms) -> tuple[Number, Coefficient]:
     return head.exponent + valuation, coefficient * Exact.term(base.field, 1, -valuation)
 
 
-def logarithm(argument: Terms) -> Terms:
+def logarithm(argument: Terms, is_continued: bool = False) -> Terms:
     order, unit = _split_leading_power(argument)
     singular = Terms.of(Exact.term(argument.field, order), logarithms=1)
-    return singular + Terms.of(apply_function(named("log"), [unit]))
+    return singular + Terms.of(apply_function(named("log"), [unit], is_continued))
 
 
 def exponential(argument: Terms) -> Terms:
@@ -215,10 +215,10 @@ def exponential(argument: Terms) -> Terms:
     return Terms.of(analytic, exponential=pole, exponent=exponent)
 
 
-def raised(base: Terms, exponent: Terms) -> Terms:
+def raised(base: Terms, exponent: Terms, is_continued: bool = False) -> Terms:
     constant = exponent.plain().constant() if exponent.is_plain() else None
     if constant is None:
-        return exponential(exponent * logarithm(base))
+        return exponential(exponent * logarithm(base, is_continued))
     if (whole := integer_value(constant)) is not None:
         return base**whole
     if base.is_plain():
@@ -227,35 +227,37 @@ def raised(base: Terms, exponent: Terms) -> Terms:
             series.constant() is not None
             or integer_value(constant * leading_power(series)) is not None
         ):
-            return Terms.of(_power_by_parts(series, constant))
+            return Terms.of(_power_by_parts(series, constant, is_continued))
     order, unit = _split_leading_power(base)
-    return Terms.of(_power_by_parts(unit, constant), exponent=order * constant)
+    return Terms.of(_power_by_parts(unit, constant, is_continued), exponent=order * constant)
 
 
-def _power_by_parts(base: Coefficient, exponent: Number) -> Coefficient:
+def _power_by_parts(base: Coefficient, exponent: Number, is_continued: bool) -> Coefficient:
     """So that ``f^(s + 1)`` and ``f^(-s)`` are made of the same atom, and cancel."""
     is_formula = base.precision == inf and base.constant() is None and base.valuation() == 0
     if not is_formula or base.field is not CONSTANTS or not exponent._parameters():
-        return power(base, exponent)
+        return power(base, exponent, is_continued)
     parts = (
-        power(base, unit * (multiple / whole)) ** whole
+        power(base, unit * (multiple / whole), is_continued) ** whole
         for multiple, unit in summands(exponent)
         for whole in [int(multiple) if multiple in (1, -1, 2, -2) else int(multiple.sign())]
     )
     return reduce(operator.mul, parts)
 
 
-def applied(function: Function, arguments: Sequence[Terms]) -> Terms:
+def applied(function: Function, arguments: Sequence[Terms], is_continued: bool = False) -> Terms:
     name = None if function.is_arbitrary or function.orders or len(arguments) > 1 else function.name
     if name in ("exp", "log"):
-        return (exponential if name == "exp" else logarithm)(arguments[0])
+        return exponential(arguments[0]) if name == "exp" else logarithm(arguments[0], is_continued)
     if name in ("sin", "cos", "sinh", "cosh") and _is_singular(arguments[0]):
         field = arguments[0].field
         turn = Terms.number(field, 1 if name.endswith("h") else as_constant(I, field))
         rising, falling = (exponential(sign * arguments[0]) for sign in (turn, -turn))
         half = Terms.number(field, QQ((1, 2)))
         return half * (rising + falling if "cos" in name else (rising + -falling) * turn.inverse())
-    return Terms.of(apply_function(function, [argument.plain() for argument in arguments]))
+    return Terms.of(
+        apply_function(function, [argument.plain() for argument in arguments], is_continued)
+    )
 
 
 def _is_singular(argument: Terms) -> bool:

@@ -218,11 +218,22 @@ def value_of(function: Function, arguments: Sequence[Constant]) -> Constant:
         raise NoValue(f"Sage cannot differentiate {function.name}")
     if len(arguments) == 1 and function.name in ("exp", "log"):
         return (exp if function.name == "exp" else log)(arguments[0])
+    if function.name == "factorial":
+        return _by_sage(
+            Function.of(sage_functions.gamma(SR.symbol()).operator()),
+            [arguments[0] + arguments[0].parent().one()],
+        )
     if function.name == "abs" and not arguments[0]._parameters():
         for candidate in (arguments[0], -arguments[0]):
             if is_positive(candidate):
                 return candidate
     return _by_sage(function, arguments)
+
+
+def _leads_back(simplified: Symbolic, held: Symbolic) -> bool:
+    """Sage turns ``legendre_P(-1/3, z)`` into ``legendre_P(-2/3, z)``, and that back again."""
+    head = simplified.operator()
+    return head == held.operator() and text_of(head(*simplified.operands())) == text_of(held)
 
 
 def _by_sage(function: Function, arguments: Sequence[Constant]) -> Constant:
@@ -234,7 +245,7 @@ def _by_sage(function: Function, arguments: Sequence[Constant]) -> Constant:
     generator = Value.of(function, arguments)
     try:
         simplified = function.symbolic(points)
-    except (ValueError, ArithmeticError, RuntimeError):
+    except (ValueError, TypeError, ArithmeticError, RuntimeError):
         raise NoValue(f"{text_of(held)} has no finite value") from None
     if simplified.is_infinity() or text_of(simplified) == "NaN":
         raise NoValue(f"{text_of(held)} has no finite value")
@@ -242,7 +253,7 @@ def _by_sage(function: Function, arguments: Sequence[Constant]) -> Constant:
         ball = generator.ball(2 * _GUARD_BITS)
     except NoValue as error:
         ball, failure = None, NoValue(f"{text_of(held)} is not known: {error}")
-    if text_of(simplified) != text_of(held):
+    if text_of(simplified) != text_of(held) and not _leads_back(simplified, held):
         value = field(simplified)
         # On a branch cut, Sage's simplification may take the other side than its numbers do.
         if ball is None or ball.is_NaN() or ball.overlaps(ball.parent()(value._ball())):

@@ -210,7 +210,7 @@ NOT_IN_SAGE = re.compile(
     r"Weierstrass\w+|Heun[A-Z]\w*|Mathieu\w+|Kelvin\w+|Coulomb\w+|Cylinder[DUV]|ParabolicCylinderD"
     r"|JacobiTheta\d|EllipticTheta|JacobiZeta|MeijerG|LerchPhi|Lommel\w+|AngerJ|WeberE|Dirac\w*"
     r"|[iI]nt|[iI]ntegra(te|l)|[lL]imit|[pP]iecewise|[pP]rod(uct)?|mul|[sS]eries|taylor|Root|root"
-    r"|[eE]val\w?|[sS]ubs|DSolve|dsolve|desolve|[mM]ax|[mM]in|Floor|Ceiling|Conjugate|Re|Im|csgn"
+    r"|[eE]val\w?|[sS]ubs|DSolve|dsolve|desolve|[mM]ax|[mM]in|m(ax|in)_symbolic|Floor|Ceiling|Conjugate|Re|Im|csgn"
     r"|cases|complex_root_of|Legendre[PQ]|trunc|round|Round|ceiling|[mM]od|mod[ps]|irem|iquo|igcd"
     r"|gcd|lcm|argument|Arg|re|im|If|Which|Boole|Clip|Ramp|rand|shake|Wrightomega|euler|bernoulli"
     r"|fibonacci|lucas|subfactorial|factorial2|dirichlet_eta|lerchphi|meijerg|mathieu[cs]\w*"

@@ -11,7 +11,9 @@ from typing import TypeVar
 from sage.rings.rational_field import QQ
 
 from ..coefficients.errors import NoExpansion
+from ..coefficients.expander import OF_REAL_ARGUMENTS
 from ..coefficients.kinds import Coefficient, Exact, Truncated
+from ..coefficients.sides import first_complex
 from ..coefficients.singular_terms import NeedsRoot, Terms, applied, raised
 from ..constants.conversions import as_constant
 from ..constants.values import NoValue
@@ -94,9 +96,9 @@ class Evaluator:
         if isinstance(node, tree.Product):
             return reduce(operator.mul, values)
         if isinstance(node, tree.Power):
-            return raised(*values)
+            return raised(values[0], values[1], node.base.has_unknown)
         if isinstance(node, tree.Call):
-            return applied(node.function, values)
+            return applied(node.function, values, node.has_unknown)
         if isinstance(node, tree.BigOh):
             return self._big_oh(values[0])
         if isinstance(node, tree.Derived):
@@ -127,6 +129,31 @@ class _WithUnknowns(Evaluator):
     def __init__(self, fixed: Evaluator, value: Callable[[tree.Unknown], Coefficient]) -> None:
         super().__init__(fixed.chart, fixed.field, fixed.root)
         self._fixed, self._unknown = fixed, value
+        self._needs_real: tree.Call | None = None
+        self._unchecked: list[Terms] = []
+
+    def __call__(self, node: tree.Node) -> Terms:
+        """Newton's method takes ``abs(y)`` for ``y`` or ``-y``, also in terms that it has yet to
+        find. That is right only if all else is real."""
+        is_new, value = node not in self._values, super().__call__(node)
+        if is_new and self.field is not QQ:
+            self._unchecked.append(value)
+            if isinstance(node, tree.Call) and node.has_unknown and not node.function.is_arbitrary:
+                self._needs_real = (
+                    node if node.function.name in OF_REAL_ARGUMENTS else self._needs_real
+                )
+            if self._needs_real is not None:
+                self._check_real(self._needs_real)
+        return value
+
+    def _check_real(self, call: tree.Call) -> None:
+        values, self._unchecked = self._unchecked, []
+        numbers = (c for value in values for _, series in value.terms for c in series.constants())
+        if first_complex(numbers) is not None:
+            with self.blaming(call):
+                raise NoExpansion(
+                    f"{call.function.name} of an unknown is not analytic in a problem with complex numbers"
+                )
 
     def known_value(self, node: tree.Node) -> Terms:
         return super().known_value(node) if node.has_unknown else self._fixed.known_value(node)

@@ -81,6 +81,9 @@ def series_coefficient(value: Any, field: Field, chart: Chart) -> Coefficient:
         return ramified(inner, int(value.ramification_index()))
     ring = series_ring(home)
     if ring is not None and ring.name == chart.variable:
+        own = getattr(value, "_chart", None)
+        if own is not None and not (own.is_origin and own.name == chart.variable):
+            chart.require_same(own)  # the local variable has one name at all irrational points
         return _from_series(value, ring, field)
     if ring is not None and ring.name not in parameter_names(field):
         is_parameter = field is CONSTANTS and ring.name != chart.name
