@@ -18,16 +18,16 @@ from sage.symbolic.expression import Expression
 from ..coefficients.kinds import Coefficient, Exact
 from ..coefficients.singular_terms import NeedsRoot
 from ..constants.conversions import field_holding
-from ..constants.embeddings import conversion
+from ..constants.embeddings import conversion, into_closure
 from ..constants.fields import parameter_names
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
-from ..nonlinear.differential import differential_ring, total_derivative
-from ..nonlinear.families import find_families
-from ..nonlinear.polygon_problem import PolygonProblem, over_constants
-from ..nonlinear.problem import Problem, with_enough_terms
+from ..nonlinear.old_formats import loads_as, polygon_problem
+from ..nonlinear.problem import Problem
+from ..nonlinear.results import families
+from ..nonlinear.search import outcomes
 from ..nonlinear.vanishing import global_order, local_order
-from ..printing.notation import Maple, Plain
+from ..printing.notation import Plain
 from ..reading.equations import read_equation
 from ..reading.evaluation import Evaluator
 from ..reading.polynomials import (
@@ -38,16 +38,15 @@ from ..reading.polynomials import (
     from_sage_polynomial,
 )
 from ..reading.tails import with_tails
-from ..reading.tree import Equation
+from ..reading.tree import Equation, Node, Series
 from ..series.local_series import constant_names
 from ..solutions.base import Result
-from ..solutions.family import Families
-from ..solutions.puiseux import PuiseuxFamilies
+from ..solutions.families import Families
 from ..storage import stored
 from ..support.aliases import Number, Polynomial, Ring
 from ..support.interrupts import guarded
-from ..support.limits import as_natural, checked_initial, checked_top, limits, top_or_default
-from .nonlinear_route import solve_puiseux
+from ..support.limits import as_natural, checked_initial, checked_top, top_or_default
+from .nonlinear_route import checked_values, numbers_among, solve_puiseux, with_symbols
 from .starts import chart_at
 
 
@@ -105,9 +104,31 @@ class AlgebraicODE(Result):
         if self._equation.tails:
             raise ValueError("this needs an equation without O-terms")
 
-    def _problem(self, top: int, is_ramified: bool) -> PolygonProblem:
+    def _problem(
+        self, chart: Chart, initial: Sequence[Any], top: Any, is_ramified: bool, bound: Any = None
+    ) -> Problem:
+        equation = self._equation.mapped(into_closure(self._equation.field))
+        root = as_tree(equation.mapped(conversion(equation.field, CONSTANTS)), chart.name)
+        if not chart.is_origin and equation.tails:
+            raise ValueError(
+                "the O-terms of this equation are about the point 0; for O-terms at another point, "
+                "use desolve_series with at= and puiseux=True"
+            )
+        if not chart.is_origin and any(isinstance(node, Series) for node in root.walk()):
+            raise ValueError(
+                "a coefficient given term by term has no formula, and is known only at the point 0"
+            )
+        values = checked_values(checked_initial(initial), chart)
         return _Problem(
-            over_constants(self._equation), self._chart, self._unknown, top, is_ramified
+            (root,),
+            chart,
+            (self._unknown,),
+            (values,),
+            top_or_default(checked_top(top, negative=is_ramified)),
+            is_ramified,
+            given_bound=bound if bound is None else as_natural(bound, "bound"),
+            reserved=frozenset(parameter_names(equation.field)),
+            numbers=numbers_among([self._equation.field.one(), *initial]),
         )
 
     @cached_property
@@ -120,12 +141,9 @@ class AlgebraicODE(Result):
         return self._ring(order)({(n, *p): c for p, jet in jets.items() for n, c in jet.terms()})
 
     def _render(self, style: Plain) -> str:
-        x, y = style.name(self._chart.name), style.name(self._unknown)
+        y = style.name(self._unknown)
         orders = range(self._equation.length)
-        if isinstance(style, Maple):
-            names = [f"diff({y}({x}), {x}${k})" if k else f"{y}({x})" for k in orders]
-        else:
-            names = [y + "'" * k if k < 4 else style.higher_derivative(y, k) for k in orders]
+        names = [style.derivative(y, k) for k in orders]
 
         def written(terms: Mapping[Powers, Coefficient]) -> str:
             entries = []
@@ -156,12 +174,14 @@ class AlgebraicODE(Result):
         return ", ".join([f"{first} = 0", *(f"{text} {style.unequal} 0" for text in others)])
 
     def _ring(self, order: int) -> Ring:
-        return differential_ring(self._equation.field, self._chart.name, self._unknown, order)
+        """Those of lower order coerce into it."""
+        names = (f"{self._unknown}{k}" for k in range(order + 1))
+        return PolynomialRing(self._equation.field, [self._chart.name, *names])
 
     def _derived(self, polynomial: Polynomial, times: int, order: int) -> Polynomial:
         result = self._ring(order)(polynomial)
         for _ in range(times):
-            result = total_derivative(result)
+            result = _total_derivative(result)
         return result
 
     def _separant_entry(self, row: int, column: int, m: int) -> Polynomial:
@@ -282,7 +302,7 @@ class AlgebraicODE(Result):
         ring = PolynomialRing(field, count, constant_names(count, parameter_names(field), 0))
         derivatives = [self._derived(self._polynomial, 0, count - 1)]
         for _ in range(m):
-            derivatives.append(total_derivative(derivatives[-1]))
+            derivatives.append(_total_derivative(derivatives[-1]))
         return ring.ideal([ring(f(ring.zero(), *ring.gens())) for f in derivatives])
 
     def vanishing_order(self, initial: Sequence[Any] | None = None, bound: Any = None) -> Any:
@@ -310,11 +330,8 @@ class AlgebraicODE(Result):
             +Infinity
         """
         self._check_exact()
-        values = checked_initial(() if initial is None else initial)
-        order = partial(global_order if initial is None else local_order, bound=_bound(bound))
-        return with_enough_terms(
-            partial(Problem, self._equation, values, self._chart, False), order, 2
-        )
+        problem = self._problem(self._chart, () if initial is None else initial, 0, False, bound)
+        return global_order(problem) if initial is None else local_order(with_symbols(problem))
 
     def series_solutions(
         self, initial: Sequence[Any] = (), top: Any = None, bound: Any = None
@@ -341,14 +358,12 @@ class AlgebraicODE(Result):
             sage: AlgebraicODE(x*diff(y, x) - 12*y - x^12, y).series_solutions(top=8)
             []
             there is no power series solution; puiseux=True also finds poles and branch points
+            formal=True also lists solutions with logarithms
         """
-        values, top = checked_initial(initial), top_or_default(checked_top(top))
-        bound = _bound(bound)
-        if self._equation.tails:
-            return self._problem(top, False).solve(values, all_generic=False)
-        return find_families(self._equation, values, self._chart, top, bound)
+        problem = with_symbols(self._problem(self._chart, initial, top, False, bound))
+        return families(problem, outcomes(problem))
 
-    def puiseux_solutions(self, at: Any = None, top: Any = None) -> PuiseuxFamilies:
+    def puiseux_solutions(self, at: Any = None, top: Any = None) -> Families:
         r"""
         Return the solutions in rational powers of the local variable, poles included.
 
@@ -370,16 +385,7 @@ class AlgebraicODE(Result):
             sage: S[0].resonances(), S.obstructions(), S.is_complete()
             ([-1, 6], [], True)
         """
-        chart, top = chart_at(self._chart.name, at), top_or_default(checked_top(top, negative=True))
-        problem = self._problem(top, True)
-        if chart.is_origin:
-            return problem.puiseux_solutions()
-        if self._equation.tails:
-            raise ValueError(
-                "the O-terms of this equation are about the point 0; for O-terms at another point, "
-                "use desolve_series with at= and puiseux=True"
-            )
-        return solve_puiseux(as_tree(problem.equation, chart.name), chart, (), top)
+        return solve_puiseux(self._problem(chart_at(self._chart.name, at), (), top, True))
 
 
 @guarded
@@ -399,11 +405,18 @@ def _narrowed(equation: DifferentialPolynomial) -> DifferentialPolynomial:
     return equation.mapped(conversion(CONSTANTS, field_holding(equation.constants())))
 
 
-@stored("algebraic problem")
-class _Problem(PolygonProblem):
-    def presented(self, equation: DifferentialPolynomial) -> AlgebraicODE:
-        return AlgebraicODE(_Saved(_narrowed(equation), self.chart.name, self.unknown))
+@stored("problem of an algebraic ode")
+class _Problem(Problem):
+    def presented(self, roots: Sequence[Node]) -> AlgebraicODE:
+        equation = differential_polynomial(roots[0], Evaluator(self.chart, CONSTANTS))
+        return AlgebraicODE(_Saved(_narrowed(equation), self.chart.name, self.unknowns[0]))
 
 
-def _bound(bound: Any) -> int:
-    return limits.max_vanishing_order if bound is None else as_natural(bound, "bound")
+loads_as("algebraic problem")(partial(polygon_problem, kind=_Problem))
+
+
+def _total_derivative(polynomial: Polynomial) -> Polynomial:
+    """In the polynomial's own ring, whose last variable must not occur."""
+    x, *derivatives = polynomial.parent().gens()
+    steps = zip(derivatives, derivatives[1:], strict=False)
+    return sum((polynomial.derivative(y) * after for y, after in steps), polynomial.derivative(x))

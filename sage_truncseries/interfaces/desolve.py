@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from ..kernels.chart import Chart
@@ -10,15 +11,15 @@ from ..reading.calculus import order_of, written_out
 from ..reading.initial_values import as_ics
 from ..reading.linear_forms import nonlinear_part
 from ..reading.problems import read_problem
-from ..reading.tree import Node
+from ..reading.tree import Equation, Node
+from ..solutions.families import Families
 from ..storage import stored_function
 from ..support.interrupts import guarded
 from ..support.limits import checked_top
 from ..support.notices import warn
 from .linear_route import solve_linear
 from .linear_system_route import solve_linear_system
-from .nonlinear_route import solve_nonlinear, solve_puiseux
-from .nonlinear_system_route import solve_nonlinear_system
+from .nonlinear_route import problem_of, solve_nonlinear, solve_puiseux
 from .starts import start_of_equation, start_of_system
 from .stated_trees import solved_and_kept
 
@@ -40,13 +41,15 @@ def desolve_series(
     INPUT:
 
     - ``de`` -- an equation or an expression that is to be zero, symbolic or as text; or a list of
-      them. Other symbols are parameters and other functions are arbitrary: results hold for
-      generic ones. ``(x^n).Order()`` is an O-term. Conditions may stand among the equations, or in
-      one text with them.
+      them, which may be longer than that of the unknowns. Other symbols are parameters and other
+      functions are arbitrary: results hold for generic ones. ``(x^n).Order()`` is an O-term.
+      Conditions may stand among the equations, or in one text with them.
     - ``y`` -- the unknown, as in ``y = function('y')(x)``, or a list of them; by default the
       function that is differentiated
     - ``ics`` -- `[x_0, y(x_0), y'(x_0), \ldots]`; boundary values are not taken. For a system it
       is `[x_0, y(x_0), z(x_0), \ldots]`, with a list of derivatives for an unknown of higher order.
+      A value may be ``None`` or a symbol, and in a nonlinear problem the last ones may be left
+      out. At `x_0 = \infty` the values are limits.
       Or conditions at one point, such as ``[y(x=0) == 1]`` or ``"y(0) = 1, y'(0) = 0"``.
     - ``at`` -- the point: a constant, ``Infinity`` or ``-Infinity`` (default: `x_0`, or 0)
     - ``top`` -- the highest power of the local variable computed
@@ -59,8 +62,8 @@ def desolve_series(
       for a system; a formal solution if it has fractional powers or logarithms;
     - else for a linear homogeneous equation or system, its formal solutions;
     - else for a linear one, the pair of a particular solution and those;
-    - else the families of :meth:`AlgebraicODE.series_solutions`, or with ``puiseux`` those of
-      :meth:`AlgebraicODE.puiseux_solutions`.
+    - else a list of families, as of :meth:`AlgebraicODE.series_solutions`, or with ``puiseux`` of
+      :meth:`AlgebraicODE.puiseux_solutions`; a system's family has a series for each unknown.
 
     EXAMPLES::
 
@@ -88,35 +91,58 @@ def _solved(
 ) -> Any:
     problem = read_problem(de, unknown, ivar, ics)
     equations, names, ics = problem.equations, problem.unknowns, as_ics(problem)
-    if problem.is_system:
-        if puiseux:
-            raise ValueError("puiseux=True is for one equation, not for a system")
-        if len(set(names)) != len(equations) or len(names) != len(equations):
-            raise ValueError(
-                "a system needs as many distinct unknowns as equations, but it has "
-                f"{len(equations)} for {', '.join(names)}"
-            )
-        chart, initial = start_of_system(problem.variable, ics, at, len(names))
-        return solved_and_kept(_by_route, equations, True, chart, initial, top)
-    chart, initial = start_of_equation(problem.variable, ics, at)
-    root = equations[0].tree
-    if not problem.conditions and len(initial) == 3 and order_of(written_out(root, chart)) == 2:
-        warn(
-            "these four ics are read as [x0, y(x0), y'(x0), y''(x0)]; desolve would take them for "
-            "boundary values, which no series solution can"
+    if len(set(names)) != len(names) or len(names) > len(equations):
+        raise ValueError(
+            "a system needs distinct unknowns, and at least as many equations, but it has "
+            f"{len(equations)} for {', '.join(names)}"
         )
+    if problem.is_system:
+        is_linear = not any(nonlinear_part(equation.tree) for equation in equations)
+        chart, initial = start_of_system(problem.variable, ics, at, len(names), is_linear)
+    else:
+        chart, values = start_of_equation(problem.variable, ics, at)
+        initial, root = [values], equations[0].tree
+        if not problem.conditions and len(values) == 3 and order_of(written_out(root, chart)) == 2:
+            warn(
+                "these four ics are read as [x0, y(x0), y'(x0), y''(x0)]; desolve would take them "
+                "for boundary values, which no series solution can"
+            )
     if puiseux:
-        return solve_puiseux(root, chart, initial, top)
-    return solved_and_kept(_by_route, equations, False, chart, [initial], top)
+        return solve_puiseux(problem_of(equations, chart, initial, top, True, problem.is_system))
+    solver = partial(_by_route, names=names)
+    return solved_and_kept(solver, equations, problem.is_system, chart, initial, top)
 
 
 @stored_function("solve trees")
 def _by_route(
-    roots: Sequence[Node], is_system: bool, chart: Chart, initial: Sequence[Any], top: int | None
+    roots: Sequence[Node],
+    is_system: bool,
+    chart: Chart,
+    initial: Sequence[Sequence[Any]],
+    top: int | None,
+    names: tuple[str, ...],
 ) -> Any:
-    """Saved results name this function, so its arguments stay. ``initial`` has a list for each unknown."""
+    """Saved results name this function, so its arguments stay. ``initial`` has a list for each
+    unknown. Linear equations go to the nonlinear engine for what only that takes."""
+    values = [value for own in initial for value in own]
+    given = [value for value in values if value is not None]
     is_linear = not any(map(nonlinear_part, roots))
-    if is_system:
-        solve = solve_linear_system if is_linear else solve_nonlinear_system
-        return solve(roots, chart, initial, top)
-    return (solve_linear if is_linear else solve_nonlinear)(roots[0], chart, initial[0], top)
+    has_limits = bool(given) and chart.at_infinity
+    if is_linear and len(given) == len(values) and len(roots) == len(names) and not has_limits:
+        if is_system:
+            return solve_linear_system(roots, chart, initial, top)
+        return solve_linear(roots[0], chart, initial[0], top)
+    equations = [Equation(root, chart.name, names) for root in roots]
+    found = solve_nonlinear(problem_of(equations, chart, initial, top, False, is_system), given)
+    if (
+        is_linear
+        and has_limits
+        and isinstance(found, Families)
+        and not found
+        and found.is_complete()
+    ):
+        raise ValueError(
+            "no series in powers of 1/x has these limits at infinity; without ics, at=Infinity "
+            "gives all formal solutions"
+        )
+    return found

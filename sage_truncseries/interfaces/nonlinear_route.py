@@ -1,165 +1,201 @@
-"""``desolve_series`` for one nonlinear equation: by undetermined coefficients, or by loci."""
+"""``desolve_series`` by the nonlinear engine: one solution, or the list of all families."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+from sage.structure.element import parent
+
+from ..coefficients.errors import NoExpansion, UnknownDivisor
+from ..coefficients.singular_terms import NeedsRoot
 from ..constants.conversions import as_constant, field_holding, names_in
-from ..constants.embeddings import conversion
-from ..constants.fields import common_field, has_parameters
+from ..constants.embeddings import conversion, into_closure
+from ..constants.fields import common_field, has_parameters, rational_value
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
-from ..kernels.jets import Jet
-from ..nonlinear.analytic import AnalyticEquation
-from ..nonlinear.families import find_families
-from ..nonlinear.generic_families import as_family
-from ..nonlinear.polygon_problem import PolygonProblem, over_constants
-from ..nonlinear.problem import initial_values
-from ..nonlinear.undetermined_terms import Beginning, TermSearch
+from ..nonlinear.outcomes import Failure, Found, Gap, Outcome
+from ..nonlinear.problem import Problem
+from ..nonlinear.remarks import left_out
+from ..nonlinear.results import families
+from ..nonlinear.search import outcomes
 from ..reading import tree
-from ..reading.evaluation import Evaluator, quoted, with_enough_roots
-from ..reading.polynomials import DifferentialPolynomial, differential_polynomial, irrational_part
-from ..reading.tails import tails_in, with_tails
-from ..series.local_series import constant_prefix
-from ..solutions.family import Families
-from ..solutions.open_cases import DEPENDS_ON_O_TERMS, OpenCase, SearchedFamilies
-from ..solutions.puiseux import PuiseuxFamilies
-from ..support.interrupts import text_of
-from ..support.limits import limits, top_or_default
+from ..reading.calculus import order_of
+from ..reading.evaluation import quoted
+from ..reading.tails import with_tails
+from ..solutions.families import Families
+from ..support.aliases import Field
+from ..support.interrupts import guarded
+from ..support.limits import top_or_default
+from ..support.notices import warn
 from .results import initial_value_result
 
 
-def solve_nonlinear(root: tree.Node, chart: Chart, initial: Sequence[Any], top: int | None) -> Any:
-    (root,), initial = with_tails([root], chart), initial_values(initial, chart)
-    return with_enough_roots(
-        chart, CONSTANTS, lambda evaluator: _Route(root, evaluator, initial, top).solve()
+def checked_values(initial: Sequence[Any], chart: Chart) -> tuple:
+    """As symbolic constants, and without the free ones at the end."""
+    values = [v if v is None else as_constant(v, field_holding([v])) for v in initial]
+    values = [
+        v if v is None else as_constant(into_closure(parent(v))(v), CONSTANTS) for v in values
+    ]
+    while values and values[-1] is None:
+        values.pop()
+    if chart.name in names_in(value for value in values if value is not None):
+        raise ValueError(f"an initial value cannot depend on the variable {chart.name}")
+    return tuple(values)
+
+
+def numbers_among(values: Sequence[Any]) -> Field:
+    """The number field that some of them lie in, or else the rationals."""
+    homes = (parent(value) for value in values)
+    fields = (home.base_ring() if has_parameters(home) else home for home in homes)
+    return next((f for f in fields if f is not QQ and isinstance(f, NumberField)), QQ)
+
+
+def problem_of(
+    equations: Sequence[tree.Equation],
+    chart: Chart,
+    initial: Sequence[Sequence[Any]],
+    top: int | None,
+    is_ramified: bool,
+    is_system: bool | None = None,
+) -> Problem:
+    """``initial`` has the derivatives of each unknown, or is empty."""
+    names = equations[0].unknowns
+    roots = tuple(with_tails([equation.tree for equation in equations], chart, len(names)))
+    for place, name in enumerate(names):
+        if all(order_of(root, place) < 0 for root in roots):
+            raise ValueError(f"the unknown {name} occurs in no equation")
+    values = tuple(checked_values(own, chart) for own in initial or [()] * len(names))
+    is_system = len(equations) > 1 if is_system is None else is_system
+    return Problem(
+        roots,
+        chart,
+        names,
+        values,
+        top_or_default(top),
+        is_ramified,
+        is_system,
+        numbers=numbers_among([v for own in initial for v in own]),
     )
 
 
-def solve_puiseux(
-    root: tree.Node, chart: Chart, initial: Sequence[Any], top: int | None
-) -> PuiseuxFamilies:
-    (root,) = with_tails([root], chart)
+def with_symbols(problem: Problem) -> Problem:
+    """The symbols that only the initial values have are solved for."""
+    return replace(
+        problem, symbols=tuple(sorted(names_in(problem.values) - names_in(problem.constants)))
+    )
 
-    def problem(evaluator: Evaluator) -> PolygonProblem:
-        if (culprit := irrational_part(root, evaluator)) is not None:
+
+@guarded
+def solve_puiseux(problem: Problem) -> Families:
+    for node in problem.functions:
+        is_power = isinstance(node, tree.Power) and node.exponent.is_constant
+        if (
+            not is_power
+            or rational_value(problem.evaluator.plain(node.children[1]).constant()) is None
+        ):
             raise ValueError(
-                "puiseux=True needs an equation that is rational in the unknown and its "
-                f"derivatives, but this one has {quoted(culprit)}; the fractional powers that an "
-                "equation itself brings are found without it"
+                "puiseux=True needs an equation that is rational in the unknown and its derivatives, "
+                f"or in roots of those, but this one has {quoted(node)}; the fractional powers that "
+                "an equation itself brings are found without it"
             )
-        equation = differential_polynomial(root, evaluator)
-        name = unknown_name([root]) or "y"
-        return PolygonProblem(equation, chart, name, top_or_default(top), True, evaluator.root)
-
-    return with_enough_roots(chart, CONSTANTS, problem).puiseux_solutions(initial)
-
-
-def given_constants(
-    roots: Sequence[tree.Node], evaluator: Evaluator, initial: Sequence[Any]
-) -> list[Any]:
-    numbers = (n for root in roots for n in root.walk() if isinstance(n, tree.Number))
-    leaves = [evaluator.plain(number).constant() for number in numbers]
-    return [*leaves, evaluator.chart.point or 0, *(v for v in initial if v is not None)]
+    found = outcomes(problem)
+    if not any(isinstance(o, Found) for o in found) and with_symbols(problem).symbols:
+        found = outcomes(problem := with_symbols(problem))
+    return families(problem, found)
 
 
-def unknown_name(roots: Sequence[tree.Node], place: int = 0) -> str | None:
-    """As it was written, for messages and counterexamples."""
-    uses = (n for root in roots for n in root.walk() if isinstance(n, tree.Unknown))
-    written = (text_of(n.source) for n in uses if n.place == place and n.source is not None)
-    names = (re.match(r"(?:diff\()?([^\W\d]\w*)(?:\(\w+\)|'|$)", text) for text in written)
-    return next((name[1] for name in names if name), None)
+@guarded
+def solve_nonlinear(problem: Problem, given: Sequence[Any] = ()) -> Any:
+    """The field of a single solution holds the ``given`` numbers too."""
+    found = outcomes(problem)
+    if (single := _single(problem, found)) is not None:
+        notes = left_out(problem, found)
+        if any(isinstance(outcome, Failure) for outcome in found):
+            notes.append("other solutions have logarithms; formal=True lists them")
+        for note in notes:
+            warn(f"these initial values fix one power series, but {note}")
+        return _as_series(single, given)
+    # No single solution for generic values of the symbols: say for which values there are some.
+    is_empty = not any(isinstance(outcome, Found) for outcome in found)
+    if (problem.is_rational or is_empty) and with_symbols(problem).symbols:
+        found = outcomes(problem := with_symbols(problem))
+    if problem.is_generic and not any(isinstance(outcome, Found) for outcome in found):
+        _explain(problem, [outcome for outcome in found if isinstance(outcome, Gap)])
+    return families(problem, found)
 
 
-class _Route:
-    def __init__(
-        self, root: tree.Node, evaluator: Evaluator, initial: list, top: int | None
-    ) -> None:
-        self.root, self.evaluator, self.chart = root, evaluator, evaluator.chart
-        self.initial, self.top = initial, top_or_default(top)
-        self.given = given_constants([root], evaluator, initial)
-        self.unknown = unknown_name([root]) or "y"
-        self.field = field_holding(self.given)
+def _single(problem: Problem, found: Sequence[Outcome]) -> Found | None:
+    solutions = [outcome for outcome in found if isinstance(outcome, Found)]
+    if (
+        not problem.values
+        or not solutions
+        or any(o.question or o.beginning.free for o in solutions)
+    ):
+        return None
+    if any(isinstance(outcome, Gap) and outcome.is_open for outcome in found):
+        return None
+    is_alone = len(solutions) == 1 or len(families(problem, solutions)) == 1
+    return (
+        solutions[0] if is_alone and all(y.valuation() >= 0 for y in solutions[0].series) else None
+    )
 
-    def solve(self) -> Any:
-        is_rational = not irrational_part(self.root, self.evaluator)
-        if is_rational and tails_in(self.root):
-            problem = self._problem(differential_polynomial(self.root, self.evaluator))
-            return self._one_or_all(partial(problem.solve, self.initial))
-        is_rational &= self.evaluator.root == 1
-        is_plain = not any(isinstance(node, (tree.Call, tree.Series)) for node in self.root.walk())
-        is_numeric = self.field is not CONSTANTS and not has_parameters(self.field)
-        if is_rational and (not self.initial or (is_plain and is_numeric)):
-            return self._by_loci(self._polynomial())
-        taken = {*names_in(as_constant(v, CONSTANTS) for v in self.given), self.chart.name}
-        end = self.evaluator.root * (self.top + 1)
-        search = TermSearch(
-            AnalyticEquation(self.root, self.evaluator), constant_prefix(taken), end
-        )
-        start = search.start([v if v is None else as_constant(v, CONSTANTS) for v in self.initial])
-        if self.initial and (series := search.regular_solution(start)) is not None:
-            return self._single(series)
-        return self._by_loci(self._polynomial()) if is_rational else self._by_terms(search, start)
 
-    def _single(self, series: Jet) -> Any:
-        field = common_field(
-            self.field, field_holding(series.poly) if series.field is CONSTANTS else series.field
-        )
-        series = series.mapped(conversion(series.field, field))
-        return initial_value_result(series, self.evaluator.root, self.chart)
+def _as_series(found: Found, given: Sequence[Any]) -> Any:
+    problem, series = found.problem, found.series
+    terms = [c for y in series if y.field is CONSTANTS for c in y.poly]
+    field = common_field(field_holding([*problem.constants, *given]), field_holding(terms))
+    field = common_field(field, QQbar) if series[0].field is QQbar else field
+    root = found.beginning.root
+    entries = [
+        initial_value_result(y.mapped(conversion(y.field, field)), root, problem.chart)
+        for y in series
+    ]
+    return entries if problem.is_system else entries[0]
 
-    def _is_single(self, families: Families) -> bool:
-        is_alone = [(f.is_certified(), f._names) for f in families] == [(True, [])]
-        return bool(self.initial) and is_alone and not families.undetermined()
 
-    def _by_terms(self, search: TermSearch, start: Beginning) -> Any:
-        solutions = search.solutions(start)
-        name, index = self.unknown, self.evaluator.root
-        found = [as_family(solution, search.equation, name) for solution in solutions]
-        families = Families(self.chart, found, search.is_complete)
-        if search.undetermined:
-            jets = [y.mapped(conversion(y.field, CONSTANTS)) for y in search.undetermined]
-            cases = [OpenCase(self.chart, y, index, [], DEPENDS_ON_O_TERMS) for y in jets]
-            return SearchedFamilies(self.chart, found, search.is_complete, cases)
-        if self._is_single(families):
-            return self._single(solutions[0].series)
-        if not families and not search.is_complete and len(self.initial) >= search.equation.order:
+def _explain(problem: Problem, gaps: Sequence[Gap]) -> None:
+    """Raise an error if nothing was found because the equations could not be examined."""
+    if any(gap.reason == "tail" for gap in gaps):
+        return
+    for gap in gaps:
+        if gap.reason == "condition":
+            names = [name for name in gap.beginning.free if name in names_in([gap.detail])]
             raise ValueError(
-                "the equation is singular at these initial values, and no power series solution "
-                "was found; that there is none was not proved"
+                f"a power series solution needs {str(gap.detail)[:300]} = 0, where a constant such as "
+                f"{problem.constant_name(0, 1)} is a derivative at the point, and that cannot be "
+                f"solved for {' or '.join(names)}; give initial values that satisfy it"
             )
-        return families
+    for gap in gaps:
+        if isinstance(gap.detail, Exception):
+            raise gap.detail if isinstance(gap.detail, ValueError) else ValueError(str(gap.detail))
+    for start in problem.start() if problem.divisors else ():
+        _check_divisors(problem, start)
+    is_determined = all(
+        len(own) >= k for own, k in zip(problem.initial, problem.orders, strict=True)
+    )
+    if is_determined and any(gap.reason == "generic" for gap in gaps):
+        raise ValueError(
+            "the equation is singular at these initial values, and no power series solution was "
+            "found; that there is none was not proved"
+        )
 
-    def _polynomial(self) -> DifferentialPolynomial:
-        equation = differential_polynomial(self.root, self.evaluator)
-        field = field_holding([*equation.constants(), self.chart.point or 0])
-        return equation.mapped(conversion(CONSTANTS, field))
 
-    def _by_loci(self, equation: DifferentialPolynomial) -> Any:
-        def families(all_generic: bool) -> Families:
-            # Loci would keep a root of symbolic constants as a parameter with an equation.
-            if self.initial and CONSTANTS in (self.field, equation.field):
-                problem = self._problem(over_constants(equation))
-                if (found := problem.complete_families(self.initial, all_generic)) is not None:
-                    return found
-            bound = limits.max_vanishing_order
-            return find_families(equation, self.initial, self.chart, self.top, bound, all_generic)
-
-        return self._one_or_all(families)
-
-    def _problem(self, equation: DifferentialPolynomial) -> PolygonProblem:
-        root = self.evaluator.root
-        return PolygonProblem(equation, self.chart, self.unknown, self.top, False, root)
-
-    def _one_or_all(self, families: Callable[[bool], Families]) -> Any:
-        """``families`` takes whether the symbols in the initial values are generic."""
-        found = families(True)
-        if self._is_single(found):
-            return initial_value_result(found[0]._series, self.evaluator.root, self.chart)
-        # No single solution for generic values of the symbols: say for which values there are some.
-        values = [value for value in self.initial if value is not None]
-        has_symbols = names_in(as_constant(v, field_holding(values)) for v in values) - {"pi"}
-        return families(False) if has_symbols else found
+def _check_divisors(problem: Problem, case: Any) -> None:
+    """Raise an error for one that vanishes whatever the next terms are."""
+    for _ in range(max(problem.orders) + 3):
+        powers = [QQ((y.prec, case.root)) for y in case.series]
+        case = case.with_terms({j: (p, problem.free_term(j, p)[1]) for j, p in enumerate(powers)})
+    for root in problem.roots:
+        with suppress(NeedsRoot):
+            try:
+                problem.place.at(case.series, case.root).value(root)
+            except UnknownDivisor:
+                raise
+            except NoExpansion:
+                continue

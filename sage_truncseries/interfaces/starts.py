@@ -25,8 +25,6 @@ def start_of_equation(variable: str, ics: Any, at: Any) -> tuple[Chart, list[Any
     chart = chart_at(variable, point)
     if at is not None and chart_at(variable, at) != chart:
         raise ValueError(f"the initial values are at {point}, but at={at}")
-    if initial and chart.at_infinity:
-        raise ValueError("initial values cannot be given at infinity")
     if any(map(is_infinite, initial)):
         raise ValueError(
             "an initial value cannot be infinite; for solutions with a pole, give the point as at= "
@@ -35,9 +33,16 @@ def start_of_equation(variable: str, ics: Any, at: Any) -> tuple[Chart, list[Any
     return chart, initial
 
 
-def start_of_system(variable: str, ics: Any, at: Any, count: int) -> tuple[Chart, list[list[Any]]]:
-    """No values, or for each unknown the list of its derivatives."""
+def start_of_system(
+    variable: str, ics: Any, at: Any, count: int, is_linear: bool
+) -> tuple[Chart, list[list[Any]]]:
+    """No values, or for each unknown the list of its derivatives. Of a nonlinear system, the last
+    unknowns may have none."""
     chart, entries = start_of_equation(variable, ics, at)
+    if count == 1 and len(entries) > 1:
+        entries = [entries]
+    if entries and not is_linear:
+        entries += [None] * (count - len(entries))
     if entries and len(entries) != count:
         amount = "too few" if len(entries) < count else "too many"
         raise ValueError(

@@ -1,147 +1,99 @@
-"""A branch of the search by Newton polygons, and how it goes on once its lowest point is linear."""
+"""The first terms of some solutions, with the free constants in them."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
-from math import floor
+from math import gcd, inf, lcm
+from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from ..constants.embeddings import FieldMap, conversion
-from ..constants.fields import OutsideField
+from ..coefficients.singular_terms import NeedsRoot
+from ..constants.element import Constant
+from ..constants.embeddings import FieldMap
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
-from ..kernels.theta_forms import ThetaForm
+from ..storage import stored
 from ..support.aliases import Number
 from .cases import Case
-from .lifting import doubled
-from .shifted import Point, Shifted
-from .stopping import Stop, first_unknown_term
 
 
+def finer(jet: Jet, factor: int) -> Jet:
+    """In a root of its variable; the next term may have any power above the last known one."""
+    return jet.substituted(jet.field.one(), factor).truncated((jet.prec - 1) * factor + 1)
+
+
+def coarser(jet: Jet, factor: int) -> Jet:
+    """In a power of its variable."""
+    if factor == 1:
+        return jet
+    if (step := gcd(factor, *(n for n, _ in jet.terms()))) < factor:
+        raise NeedsRoot(factor // step)
+    prec = jet.prec if abs(jet.prec) == inf else -(-jet.prec // factor)
+    return Jet.of_list(jet.field, jet.poly.list()[::factor], jet.shift // factor, prec)
+
+
+@stored("beginning")
 @dataclass(frozen=True, kw_only=True)
-class Sprout(Case):
-    """The solutions ``head + z``, where z has only powers of t above ``after``, or any if that is
-    None. ``equation`` is shifted by the head. While its lowest point stays the same, further terms
-    are kept in ``rest``, whose precision says how far they go."""
+class Beginning(Case):
+    """A series for each unknown, in the ``root``-th root of the local variable; the equations
+    themselves need the ``least_root``. The precision is infinite for a whole solution, and minus
+    infinity if nothing is known.
 
-    equation: Shifted
-    head: Jet
-    after: Number | None = None
-    rest: Jet | None = None
-    depth: int = 0
+    Once the linearisation is ``settled``, that has the lengths that settle it. The later terms are
+    then those of the equations without their O-terms.
+    """
 
-    def _mapped(self, put: FieldMap) -> Sprout:
-        return replace(
-            self,
-            equation=self.equation.termwise(lambda c: c.mapped(put)),
-            head=self.head.mapped(put),
-            rest=None if self.rest is None else self.rest.mapped(put),
-        )
+    series: tuple[Jet, ...]
+    root: int = 1
+    least_root: int = 1
+    settled: tuple[int, ...] | None = None
+    rounds: int = 0  # in which terms were added by the search for leading terms
 
-    @property
-    def index(self) -> int:
-        return self.equation.index
+    def _state(self) -> tuple:
+        case = self.free, [*self.nonzero.values()], self.fixed, self.equations, self.keeps_equations
+        return self.series, self.root, self.least_root, self.settled, self.rounds, *case
 
-    def ramified(self, factor: int) -> Sprout:
-        if factor == 1:
-            return self
-        one, rest = CONSTANTS.one(), self.rest
-        if rest is not None:  # its last known term is the bound, not its O-term
-            rest = rest.substituted(one, factor).truncated((rest.prec - 1) * factor + 1)
-        return replace(
-            self,
-            equation=self.equation.ramified(factor),
-            head=self.head.substituted(one, factor),
-            after=None if self.after is None else self.after * factor,
-            rest=rest,
-        )
+    @classmethod
+    def _from_state(cls, *state: Any) -> Beginning:
+        names = "series root least_root settled rounds free nonzero fixed equations keeps_equations"
+        fields = dict(zip(names.split(), state, strict=True))
+        return cls(**{**fields, "nonzero": {str(n): n for n in fields["nonzero"]}})
 
-    def with_term(self, coefficient: Number, power: Number) -> Sprout:
-        """One step down the polygon; the power may be a fraction, and the coefficient zero."""
-        if not coefficient:
-            return replace(self, after=power)
-        finer = self.ramified(int(QQ(power).denominator()))
-        term = Jet.term(CONSTANTS, coefficient, int(QQ(power).numerator()))
-        return replace(
-            finer,
-            equation=finer.equation.shifted(term),
-            head=finer.head + term,
-            after=QQ(term.shift),
-            depth=self.depth + 1,
-        )
-
-    @cached_property
-    def pivot(self) -> Point:
-        """The point that is lowest for the powers just above ``after``."""
-        points, after = self.equation.points, self.after
-        if after is None:
-            return points[-1]
-        return min(points, key=lambda point: point.height + point.degree * after)
-
-    def next_edge(self) -> tuple[Number | None, list[Point]]:
-        """The power at which points of lower degree catch up with the pivot, and those points."""
-        pivot = self.pivot
-        lower = [point for point in self.equation.points if point.degree < pivot.degree]
-        powers = [QQ((p.height - pivot.height, pivot.degree - p.degree)) for p in lower]
-        first = min(powers, default=None)
-        return first, [point for point, power in zip(lower, powers, strict=True) if power == first]
+    def mapped(self, put: FieldMap) -> Beginning:
+        return replace(self, series=tuple(y.mapped(put) for y in self.series))
 
     @property
-    def later_terms(self) -> Jet:
-        assert self.after is not None
-        return Jet.zero(CONSTANTS, floor(self.after) + 1) if self.rest is None else self.rest
+    def ball(self) -> list[Jet]:
+        """The terms from which the linearisation is computed."""
+        lengths = self.settled or [inf] * len(self.series)
+        return [self.reduced_jet(y.truncated(n)) for y, n in zip(self.series, lengths, strict=True)]
 
     @property
-    def beginning(self) -> Jet:
-        return self.head + self.later_terms
+    def last_powers(self) -> list[Number | None]:
+        """Of the local variable, up to which each series is known; None if nothing is."""
+        return [None if y.prec == -inf else QQ((y.prec - 1, self.root)) for y in self.series]
 
-    def lifted(self, end: int) -> Jet:
-        """z to ``O(t^end)``, for the known part; the pivot is linear and has no root on the way."""
-        z = self._lifted(end)
-        return z.mapped(conversion(z.field, CONSTANTS))
+    @property
+    def spare_root(self) -> int:
+        """The factor of the root that neither the terms nor the equations need."""
+        return gcd(self.root // self.least_root, *(n for y in self.series for n, _ in y.terms()))
 
-    def solution(self, end: int) -> Jet:
-        """With the head. It stays over the rationals if it can, since it may be long."""
-        z = self._lifted(end)
-        try:
-            return self.head.mapped(conversion(CONSTANTS, z.field)) + z
-        except OutsideField:
-            return self.head + z.mapped(conversion(z.field, CONSTANTS))
+    def ramified(self, factor: int) -> Beginning:
+        settled = self.settled and tuple((n - 1) * factor + 1 for n in self.settled)
+        series = tuple(finer(y, factor) for y in self.series)
+        return replace(self, series=series, root=self.root * factor, settled=settled)
 
-    def _lifted(self, end: int) -> Jet:
-        z, level = self.later_terms, self.pivot.height
-        if end <= z.prec:
-            return z.truncated(end)
-        assert self.after is not None
-        known, loss = z.prec, floor(self.after)
-
-        def over(equation: Shifted, start: Jet) -> Jet:
-            def step(z: Jet, rows: int, target: int) -> tuple[ThetaForm, Jet]:
-                form = equation.linearised(z, level + rows)
-                residual = equation.known_value(z, level + target)
-                return form.map(lambda column: column.shifted(-level)), residual.shifted(-level)
-
-            return doubled(step, start.known_part(), known, end, loss).truncated(end)
-
-        try:
-            down = conversion(CONSTANTS, QQ)
-            start, exact = z.mapped(down), Shifted({(): self.equation.parts[()]}, self.index)
-            rational = replace(exact.termwise(lambda c: c.mapped(down)), field=QQ)
-            return over(rational, start)
-        except OutsideField:
-            return over(self.equation, z)
-
-    def stop(self, end: int) -> Stop | None:
-        """The first term below ``end`` that depends on an O-term."""
-        parts = {tail: part for tail, part in self.equation.parts.items() if tail and part}
-        tails = replace(self.equation, parts=parts)
-
-        def values(length: int) -> Mapping[tuple, Jet]:
-            found = tails.values(self.lifted(length)).items() if parts else ()
-            last = self.pivot.height + end
-            return {t: c.expand(min(c.precision, last)) for t, c in found if not c.is_zero()}
-
-        return first_unknown_term(values, self.later_terms.prec, self.pivot.height, end)
+    def with_terms(self, terms: Mapping[int, tuple[Number, Constant]]) -> Beginning:
+        """For some unknowns, the next power of the local variable and its coefficient."""
+        root = lcm(self.root, *(int(power.denominator()) for power, _ in terms.values()))
+        series = list(self.ramified(root // self.root).series)
+        for place, (power, c) in terms.items():
+            n = int(power * root)
+            series[place] = (series[place].known_part() + Jet.term(CONSTANTS, c, n)).truncated(
+                n + 1
+            )
+        longer = replace(self, series=tuple(series), root=root)
+        spare = gcd(longer.spare_root, *(y.prec - 1 for y in series if abs(y.prec) != inf))
+        return replace(longer, series=tuple(coarser(y, spare) for y in series), root=root // spare)

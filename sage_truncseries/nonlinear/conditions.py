@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from sage.rings.rational_field import QQ
 
@@ -12,7 +12,9 @@ from ..constants.element import Constant
 from ..constants.fields import jet_ring
 from ..constants.frames import Frame, irreducible_factors
 from ..constants.generators import Generator, Parameter
+from ..constants.ordering import size
 from ..constants.powers import Power
+from ..constants.roots import Root
 from ..constants.symbolic_field import CONSTANTS
 from ..support.aliases import Polynomial
 
@@ -40,29 +42,82 @@ def vanishing_factors(condition: Constant, free: Collection[str]) -> Iterator[Co
             yield primitive(condition, factor)
 
 
+def numerator_of(number: Constant) -> Constant:
+    return number._of_polynomial(number._fraction.top)
+
+
 def primitive(number: Constant, polynomial: Polynomial) -> Constant:
     """A polynomial in the frame of a number, scaled as one would write it in a condition."""
     value = number._of_polynomial(polynomial * ~QQ(polynomial.content()))
     return -value if str(value).startswith("-") else value
 
 
-def solved(factor: Constant, free: Sequence[str]) -> tuple[str, Constant, list[Constant]]:
-    """A constant, and its values at which a factor vanishes if the number between them does not."""
+def solved(
+    factor: Constant, free: Sequence[str], for_newest: bool = False
+) -> tuple[str, Constant, list[Constant]]:
+    """A constant, and its values at which a factor vanishes if the number between them does not.
+
+    It is the newest that needs no root, if there is one, unless it is to be solved ``for_newest``.
+    """
     frame, top, _ = factor._fraction
     names = [name for name in reversed(free) if name in factor._parameters()]
     polynomials = [(n, p) for n in names if (p := _polynomial_in(frame, top, n)) is not None]
     if not polynomials:
         raise Unsolved(factor)
-    name, polynomial = next((e for e in polynomials if e[1].degree() < 2), polynomials[0])
+    name, polynomial = next(
+        (e for e in polynomials if for_newest or e[1].degree() < 2), polynomials[0]
+    )
     values = [z for z, _ in splitting.roots(polynomial) if _solves(factor, name, z)]
     return name, polynomial.leading_coefficient(), values
 
 
-def candidates(condition: Constant, free: Sequence[str]) -> Iterator[tuple[str, Constant]]:
-    """Values for one constant in terms of the others, among which are all generic zeros."""
-    for factor in vanishing_factors(condition, free):
-        name, _, values = solved(factor, free)
-        yield from ((name, value) for value in values)
+def as_polynomial(value: Constant, name: str) -> Polynomial:
+    """The numerator, in a constant that stands in no function."""
+    polynomial = _polynomial_in(value._fraction.frame, value._fraction.top, name)
+    assert polynomial is not None
+    return polynomial
+
+
+def algebraic_roots(value: Constant, name: str) -> list[Constant]:
+    """From right to left. Each generates a field of its own degree, which radicals need not."""
+    found = []
+    for factor, _ in splitting.factors(as_polynomial(value, name)):
+        if factor.degree() < 3:
+            found += [root for root, _ in splitting.roots(factor)]
+        else:
+            numbered = (Root.of(factor.list()[:-1], k) for k in range(factor.degree()))
+            found += map(CONSTANTS._of_generator, numbered)
+    return sorted(found, key=lambda root: size(-root))
+
+
+def linear_part(value: Constant, name: str) -> tuple[Constant, Constant] | None:
+    """The lead and the rest, if the numerator is of degree 1 in a constant."""
+    frame, top, _ = value._fraction
+    if [g for g in value._generators() if name in g.parameters] != [Parameter.named(name)]:
+        return None
+    variable = frame.variable(Parameter.named(name))
+    if top.degree(variable) != 1:
+        return None
+    lead = top.coefficient({variable: 1})
+    return value._of_polynomial(lead), value._of_polynomial(top - lead * variable)
+
+
+def never_zero(numbers: Iterable[Constant], free: set[str]) -> Iterator[Constant]:
+    """The factors of denominators, and of what stands under a root or a logarithm."""
+    numbers = list(numbers)
+    for generator in {g for number in numbers for g in number._generators() if g.parameters & free}:
+        inner = (
+            generator.base
+            if isinstance(generator, Power)
+            else getattr(generator, "logarithm_of", None)
+        )
+        yield from never_zero([*generator.arguments, *([] if inner is None else [~inner])], free)
+    factors = {(n._fraction.frame, f): n for n in numbers for f in n._fraction.factors}
+    for (frame, factor), number in factors.items():
+        generators = frame.used([factor])
+        is_power = factor.is_monomial() and isinstance(generators[0], Power)
+        if not is_power and any(generator.parameters & free for generator in generators):
+            yield primitive(number, factor)
 
 
 def _solves(condition: Constant, name: str, value: Constant) -> bool:

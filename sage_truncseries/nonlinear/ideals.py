@@ -1,14 +1,25 @@
-"""The calls to Singular. Results are reduced Gröbner bases."""
+"""Implicit conditions on free constants, by Singular. Ideals are reduced Gröbner bases.
+
+Every generator of the constants is a variable over the rationals. What is derived so holds for
+their true values too, as long as each polynomial that counts as nonzero is certified to be.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from math import prod
 from typing import Any
 
 from sage.libs.singular.option import opt_verb_ctx
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
 
+from ..constants.element import Constant
+from ..constants.frames import Frame, frame_of
+from ..constants.generators import Generator, Parameter
+from ..constants.symbolic_field import CONSTANTS
 from ..support.aliases import Polynomial, Ring
 from ..support.interrupts import dense_size, released, unbroken
 
@@ -58,5 +69,71 @@ def minimal_primes(ideal: Any) -> list[list[Polynomial]]:
     return _call(_minimal_primes, ideal)
 
 
-def eliminated(ideal: Any, variables: Sequence[Polynomial]) -> list[Polynomial]:
-    return _call(lambda whole: _basis(whole.elimination_ideal(list(variables))), ideal)
+@lru_cache(maxsize=256)
+def _frame(generators: tuple[Generator, ...], order: str) -> Frame:
+    names = [f"v{k}" for k in range(len(generators))]
+    return Frame(generators, PolynomialRing(QQ, len(names), names, order=order))
+
+
+class Ideal:
+    """Of the numerators of some constants. ``free`` is from the oldest on, and the newest is the
+    greatest variable; ``others`` are the numbers that it will meet."""
+
+    def __init__(
+        self,
+        generators: Sequence[Constant],
+        free: Sequence[str],
+        others: Iterable[Constant] = (),
+        order: str = "lex",
+    ) -> None:
+        first = [Parameter.named(name) for name in reversed(free)]
+        used = frame_of(g for number in (*generators, *others) for g in number._generators())
+        rest = [g for g in reversed(used.generators) if g not in first]
+        rest.sort(key=lambda g: (g.is_parameter, min(g.parameters) if g.is_parameter else ""))
+        self._frame, self._count = _frame((*first, *rest), order), len(first)
+        relations = [relation.polynomial for relation in self._frame.relations]
+        self._generators = [*map(self._polynomial, generators), *relations]
+
+    def _polynomial(self, number: Constant) -> Polynomial:
+        frame, top, _ = number._fraction
+        return self._frame.polynomial(frame.terms(top))
+
+    def _number(self, polynomial: Polynomial) -> Constant:
+        return CONSTANTS._of_terms(self._frame.terms(polynomial))
+
+    def _ideal(self, *more: Polynomial) -> Any:
+        return self._frame.ring.ideal([*more, *self._generators])
+
+    def components(self) -> list[tuple[Constant, ...]]:
+        """The minimal primes; an only generator must be irreducible as a polynomial."""
+        first, *more = self._generators
+        primes = minimal_primes(self._ideal()) if more else [[first * ~first.lc()]]
+        return [tuple(filter(None, map(self._number, prime))) for prime in primes]
+
+    def remainder(self, number: Constant) -> Constant:
+        """Of a polynomial, if the generators are a Gröbner basis."""
+        polynomial = self._polynomial(number)
+        rest = polynomial.reduce(self._generators)
+        return number if rest == polynomial else self._number(rest)
+
+    def eliminant(self, name: str) -> list[Constant]:
+        """What it has in one free constant alone."""
+        kept = self._frame.variable(Parameter.named(name))
+        dropped = [v for v in self._frame.variables[: self._count] if v != kept]
+        found = _call(
+            lambda whole: _basis(whole.elimination_ideal(dropped) if dropped else whole),
+            self._ideal(),
+        )
+        return [*filter(None, map(self._number, found))]
+
+    def cofactors(self, number: Constant) -> list[Constant] | None:
+        """What multiplies each generator in a polynomial; None if that is not in the ideal."""
+        polynomial = self._polynomial(number)
+        found = _call(lambda whole: polynomial in whole and polynomial.lift(whole), self._ideal())
+        return [*map(self._number, found)] if found else None
+
+    def quotient(self, number: Constant) -> list[Constant]:
+        """Generators of all that multiplies a polynomial into the ideal."""
+        divisor = self._frame.ring.ideal(self._polynomial(number))
+        found = _call(lambda whole: _basis(whole.quotient(divisor)), self._ideal())
+        return [*filter(None, map(self._number, found))]

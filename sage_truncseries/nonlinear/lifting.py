@@ -1,105 +1,143 @@
-"""Newton doubling: each step solves one linear equation with the recurrence engine."""
+"""Newton doubling, once the linearisation is settled and no resonance is in the way.
+
+One more term of the solution fixes one more row of the linearisation, so one linear system takes
+J steps to ``2 J + 1``.
+
+    sage: from sage_truncseries import desolve_series
+    sage: desolve_series("y' = 1 + y^2", ics=[0, 0], top=199)[199] == bernoulli(200)*(4^100 - 16^100)/factorial(200)
+    True
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
+from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from ..coefficients.errors import NotEnoughTerms
 from ..constants.element import Constant
-from ..constants.embeddings import FieldMap
-from ..constants.fields import monomials, unreduced_fraction
-from ..constants.frames import product
-from ..constants.generators import Generator, Parameter
-from ..constants.roots import Root
+from ..constants.embeddings import Descent, FieldMap, conversion
+from ..constants.fields import OutsideField
+from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.block_recurrence import Operator, solve_blocks
 from ..kernels.jets import Jet
 from ..kernels.recurrence import solve
-from ..kernels.theta_forms import ThetaForm
-from ..support.aliases import Field, Number, Polynomial
-from .differential import Terms
+from ..support.aliases import Number
+from ..support.interrupts import released
+from .layouts import Layout
+from .system import Equation, Place, value_below
 
-# For y, the number of rows of the linearisation, and the end of the residual: those two, both
-# divided by the power of x that makes row j of the residual decide term j.
-Step = Callable[[Jet, int, int], tuple[ThetaForm, Jet]]
-
-
-def doubling_targets(known: int, end: int, loss: int) -> list[int]:
-    """The lengths on the way from ``known`` terms to ``end``; a step takes J terms to ``2 J - loss``."""
-    targets = []
-    while end > known:
-        targets.append(end)
-        end = -(-(end + loss) // 2)
-    return targets[::-1]
+_FEW_STEPS = 8
 
 
-def doubled(step: Step, y: Jet, known: int, end: int, loss: int) -> Jet:
-    """Extend a solution from ``known`` terms to ``end``."""
-    for target in doubling_targets(known, end, loss):
-        operator, residual = step(y, target - known, target)
-        forcing = [residual.from_power(known)]
-        (correction,) = solve(operator, known, target, {}, forcing, logarithms=False)
-        y, known = y - correction.known_part(), target
-    return y
+@dataclass(frozen=True)
+class Settled:
+    """As many equations as unknowns, with their layout, for series in a ``root``. They are
+    equivalent to the problem's equations whose numbers are ``chosen``."""
 
+    equations: Sequence[Equation]
+    layout: Layout
+    place: Place
+    root: int
+    chosen: Sequence[int]
 
-def linearisation(equation: Terms, y: Jet, vanishing: int, rows: int) -> ThetaForm:
-    """The first rows of the derivative of F at y, from the generalized separant on."""
-    lift = equation.order - vanishing
-    partials = [equation.partial(i)(y, rows - lift + i) for i in range(equation.order + 1)]
-    return ThetaForm.of_derivatives(partials).map(lambda c: c.shifted(lift).from_power(0))
+    def steps_in(self, series: Sequence[Jet]) -> int:
+        return series[0].prec - self.layout.known[0]
 
+    def truncated(self, series: Sequence[Jet], steps: Sequence[int]) -> list[Jet]:
+        return [
+            y.truncated(k + n) for y, k, n in zip(series, self.layout.known, steps, strict=True)
+        ]
 
-def lifted(equation: Terms, y: Jet, vanishing: int, known: int, end: int) -> Jet:
-    """None of the new terms is free.
-
-    Row ``j - order + vanishing`` of F decides term j. An error of valuation J enters squared only
-    from row ``2 (J - order)`` on, so the linearisation gives ``2 J - order - vanishing`` terms.
-    """
-    lift = equation.order - vanishing
-
-    def step(y: Jet, rows: int, target: int) -> tuple[ThetaForm, Jet]:
-        residual = equation(y, target - lift).shifted(lift)
-        return linearisation(equation, y, vanishing, rows), residual
-
-    return doubled(step, y, known, end, equation.order + vanishing)
-
-
-def without_gcds(fractions: Field) -> tuple[FieldMap, FieldMap]:
-    """From the fractions of a locus to symbolic constants, which compute faster, and back."""
-    ring, numbers = fractions.ring(), fractions.base_ring()
-    variables: list[Generator] = [Parameter.named(name) for name in ring.variable_names()]
-    minimal = numbers.polynomial().monic().list()[:-1]
-    root = None if numbers is QQ else Root.of([*map(CONSTANTS, minimal)], 0)
-
-    def polynomial(value: Polynomial) -> Constant:
-        return CONSTANTS._of_terms(
-            (
-                tuple(
-                    (g, k) for g, k in zip([*variables, root], (*powers, n), strict=True) if g and k
-                ),
-                c,
+    def step(self, series: Sequence[Jet], steps: int, end: int) -> tuple[Operator, list[Jet]]:
+        """Without the O-terms, at polynomials, and aligned: the linearisation for so many steps,
+        and the values below step ``end``."""
+        layout, polynomials = self.layout, [y.known_part() for y in series]
+        longer, shorter = max(end, steps), steps
+        while True:
+            at, near = (
+                self.place.at(self.truncated(polynomials, [n] * len(series)), self.root)
+                for n in (longer, shorter)
             )
-            for powers, number in monomials(value)
-            for n, c in enumerate(number.list())
-            if c
-        )
+            try:
+                found = [
+                    e.known.linearised(at, at if shorter == longer else near, longer, shorter)
+                    for e in self.equations
+                ]
+            except NotEnoughTerms:
+                longer, shorter = max(longer, 2 * shorter), 2 * shorter
+                continue
+            operator = layout.aligned([forms for forms, _ in found])
+            values = [v.shifted(-row) for (_, v), row in zip(found, layout.rows, strict=True)]
+            few_rows = steps - min(form.horizon() for forms in operator for form in forms.values())
+            few_terms = end - min(value.prec for value in values)
+            if max(few_rows, few_terms) <= 0:
+                return operator, values
+            shorter += max(few_rows, 0)
+            longer = max(longer + max(few_terms, 0), shorter)
 
-    def back(value: Constant) -> Number:
-        frame, top, factors = value._fraction
-        parts = []
-        for part in (top, frame.ring(product(factors))):
-            terms: dict[tuple[int, ...], Number] = {}
-            for monomial, c in frame.terms(part):
-                powers = dict(monomial)
-                key = tuple(powers.get(variable, 0) for variable in variables)
-                terms[key] = terms.get(key, 0) + c * numbers.gen() ** (
-                    powers.get(root, 0) if root else 0
-                )
-            parts.append(ring(terms or 0))
-        return unreduced_fraction(fractions, *parts)
+    def values(self, series: Sequence[Jet], end: int) -> list[Jet]:
+        """Without the O-terms, at polynomials, and aligned: the values below step ``end``."""
+        return [
+            value_below(equation.known.root, self.place, series, self.root, row + end).shifted(-row)
+            for equation, row in zip(self.equations, self.layout.rows, strict=True)
+        ]
 
-    def forth(value: Number) -> Constant:
-        return polynomial(value.numerator()) / polynomial(value.denominator())
+    def lifted(self, series: Sequence[Jet], end: int) -> list[Jet]:
+        """The solution without the O-terms, through the steps below ``end``. It is over the
+        rationals if it can be."""
+        if end <= self.steps_in(series):
+            return self.truncated(series, [end] * len(series))
+        if not any(c._generators() for y in series if y.field is CONSTANTS for c in y.poly):
+            with suppress(OutsideField):
+                return self._doubled([y.mapped(conversion(y.field, QQ)) for y in series], end)
+        return self._doubled(over_constants(series), end)
 
-    return FieldMap(fractions, CONSTANTS, forth), FieldMap(CONSTANTS, fractions, back)
+    def over_algebraic_numbers(
+        self, series: Sequence[Jet], end: int, constants: Sequence[Constant]
+    ) -> Sequence[Jet]:
+        """As ``lifted``, in one number field, if the equations are polynomials with such constants
+        and that pays; else the series as they are."""
+        numbers = [*constants, *(c for y in series if y.field is CONSTANTS for c in y.poly)]
+        if end < self.steps_in(series) + _FEW_STEPS or narrow_field(numbers) is not QQbar:
+            return series
+        algebraic = {g: g.algebraic() for number in numbers for g in number._generators()}
+        descent = released(Descent, QQbar, algebraic.values())
+        images = {generator: descent.down(value) for generator, value in algebraic.items()}
+
+        def lowered(number: Constant) -> Number:
+            if not images.keys() >= set(number._generators()):
+                raise OutsideField.of(number, descent.field)
+            return number._evaluated(images.__getitem__, descent.field)
+
+        down = FieldMap(CONSTANTS, descent.field, lowered)
+        try:
+            start = [y.mapped(down) for y in over_constants(series)]
+            found = replace(self, place=self.place.over(down))._doubled(start, end)
+        except OutsideField:
+            return series
+        return [y.mapped(descent.up) for y in found]
+
+    def _doubled(self, series: list[Jet], end: int) -> list[Jet]:
+        start, known, targets = self.steps_in(series), self.layout.known, [end]
+        while targets[-1] // 2 > start:
+            targets.append(targets[-1] // 2)
+        for target in reversed(targets):
+            operator, values = self.step(series, target - start, target)
+            if len(series) > 1:
+                errors = solve_blocks(operator, known, values, start, target)
+            else:  # the recurrence for one unknown has faster arithmetic
+                right = [values[0].from_power(start).shifted(known[0])]
+                span = known[0] + start, known[0] + target
+                errors = solve(operator[0][0], *span, {}, right, logarithms=False)
+            series = [y.known_part() - e.known_part() for y, e in zip(series, errors, strict=True)]
+            start = target
+        return self.truncated(series, [end] * len(series))
+
+
+def over_constants(series: Sequence[Jet]) -> list[Jet]:
+    return [y.mapped(conversion(y.field, CONSTANTS)) for y in series]

@@ -1,170 +1,282 @@
-"""An equation with initial values, over a working field: its factors, and where to start."""
+"""Equations with initial values at a point, and the kind of series that is sought."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from math import factorial, inf
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cache, cached_property
+from math import factorial, inf, lcm
+from typing import Any
 
-from sage.arith.functions import lcm
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
-from ..coefficients.kinds import Coefficient, Exact
-from ..constants.conversions import as_constant, field_holding, names_in
-from ..constants.embeddings import FieldMap, conversion
-from ..constants.fields import common_field, monomials, parameter_names
-from ..constants.frames import irreducible_factors
+from ..coefficients.kinds import Coefficient
+from ..coefficients.singular_terms import Head, Terms
+from ..constants.arbitrary import arbitrary_function
+from ..constants.conversions import as_constant, names_in
+from ..constants.element import Constant
+from ..constants.fields import unused_name
+from ..constants.narrowing import narrow_field
+from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
-from ..reading.polynomials import DifferentialPolynomial
+from ..kernels.jets import Jet
+from ..reading import tree
+from ..reading.calculus import cleared
+from ..reading.evaluation import Evaluator
+from ..reading.polynomials import expanded, irrational_part
+from ..reading.stored_trees import as_rows, from_rows
+from ..reading.tails import as_symbolic
 from ..series.local_series import constant_prefix
-from ..support.aliases import Number, Polynomial
-from ..support.interrupts import guarded, held
-from ..support.limits import check_length
-from .branching import Search
-from .coordinates import coordinates_for
-from .differential import TooShort
-from .locus import Locus, derivative_name, locus_ring
+from ..storage import stored
+from ..support.aliases import Field, Number
+from ..support.limits import limits
+from .beginnings import Beginning
+from .conditions import never_zero
+from .system import Equation, Place
 
-Expanded = dict[tuple[int, ...], Polynomial]  # by the powers of x, y, y', ...
-_Result = TypeVar("_Result")
+_ENTIRE = ("exp", "sin", "cos", "sinh", "cosh", "erf", "airy_ai", "airy_bi")
 
 
-def initial_values(initial: Sequence[Any], chart: Chart) -> list[Any]:
-    """Without the free ones at the end."""
-    values = list(initial)
-    while values and values[-1] is None:
-        values.pop()
-    given = [value for value in values if value is not None]
-    if chart.name in names_in(as_constant(value, field_holding(given)) for value in given):
-        raise ValueError(f"an initial value cannot depend on the variable {chart.name}")
-    return values
-
-
+@stored("nonlinear problem")
+@dataclass(frozen=True, eq=False)
 class Problem:
-    """Symbols in the initial values are unknowns, unless ``all_generic``.
+    """The roots are trees ``with_tails``, and ``initial`` has the derivatives of each unknown, or
+    their limits at infinity. Unless it ``is_ramified``, only power series in the ``base``-th root of
+    the local variable are sought. The ``symbols`` are solved for, and all others are generic."""
 
-    Coefficients that are no polynomials are expanded below ``x^horizon``.
-    """
+    roots: tuple[tree.Node, ...]
+    chart: Chart
+    unknowns: tuple[str, ...]
+    initial: tuple[tuple[Constant | None, ...], ...]
+    top: int
+    is_ramified: bool = False
+    is_system: bool = False
+    symbols: tuple[str, ...] = ()
+    base: int = 1
+    given_bound: int | None = None
+    reserved: frozenset[str] = frozenset()  # more names of the user's
+    numbers: Field = QQ  # the user's, in which a family is given if it can be
+    is_explicit: bool = False  # whether conditions on the constants are always solved
 
-    def __init__(
-        self,
-        equation: DifferentialPolynomial,
-        initial: Sequence[Any],
-        chart: Chart,
-        all_generic: bool,
-        horizon: int,
-    ) -> None:
-        initial, self.chart = initial_values(initial, chart), chart
-        field = common_field(equation.field, field_holding(v for v in initial if v is not None))
-        fixed = names_in(equation.constants()) | {*parameter_names(equation.field), "pi"}
-        self.equation = equation = equation.mapped(conversion(equation.field, field))
-        is_exact = all(isinstance(c, Exact) for c in equation.coefficients())
-        self.horizon = inf if is_exact else horizon
-        self.values = [None if v is None else as_constant(v, field) for v in initial]
-        parts = [_expanded(part, horizon) for part in (equation.terms, *equation.divisors)]
-        numbers = [c for part in parts for c in part.values()]
-        self.coordinates = coordinates_for(
-            field, numbers + [v for v in self.values if v is not None]
+    def _state(self) -> tuple:
+        return as_rows(self.roots), *(getattr(self, field.name) for field in fields(self)[1:])
+
+    @classmethod
+    def _from_state(cls, rows: tuple, *rest: Any) -> Problem:
+        return cls(from_rows(*rows), *rest)
+
+    @property
+    def size(self) -> int:
+        return len(self.unknowns)
+
+    @property
+    def bound(self) -> int:
+        """On the vanishing order."""
+        return limits.max_vanishing_order if self.given_bound is None else self.given_bound
+
+    @cached_property
+    def place(self) -> Place:
+        return Place(self.chart, self.base)
+
+    @property
+    def evaluator(self) -> Evaluator:
+        return self.place.evaluator(CONSTANTS, self.base)
+
+    @cached_property
+    def nodes(self) -> list[tree.Node]:
+        return [node for root in self.roots for node in root.walk()]
+
+    @cached_property
+    def _fractions(self) -> list[tuple[tree.Node, list[tree.Node]]]:
+        assert self._fixed_parts is not None  # a division by zero must be seen before it is cleared
+        return [cleared(root, self.place.whole_exponent, thoroughly=True) for root in self.roots]
+
+    @cached_property
+    def equations(self) -> list[Equation]:
+        return [Equation(top, self.size, self.place) for top, _ in self._fractions]
+
+    @property
+    def divisors(self) -> list[tree.Node]:
+        """None may be the zero series."""
+        return [divisor for _, own in self._fractions for divisor in own]
+
+    @cached_property
+    def orders(self) -> list[int]:
+        return [max(equation.orders[j] for equation in self.equations) for j in range(self.size)]
+
+    @cached_property
+    def has_tails(self) -> bool:
+        return any(
+            isinstance(node, tree.Unknown) and node.place >= self.size for node in self.nodes
         )
-        shown = self.coordinates.shown
-        self.symbols = tuple(own for own in shown if not all_generic and shown[own] not in fixed)
-        self.generic = tuple(own for own in self.coordinates.variables if own not in self.symbols)
-        places = [k for k, value in enumerate(self.values) if value is not None]
-        self.prefix = constant_prefix({*self.coordinates.taken, chart.name}, places)
-        self._ring = locus_ring(self.coordinates.descent.field, self.symbols, self.generic)
-        jets = [f"jet_{k}" for k in range(1 + len(next(iter(equation.terms))))]
-        self._flat_ring = PolynomialRing(
-            self._ring.base_ring(), [*jets, *self.coordinates.variables]
-        )
-        self._flat, *self._flat_divisors = map(self._flattened, parts)
 
-    def shown(self, variable: str) -> str:
-        """The name under which a variable of a locus is given to the user."""
-        return self.coordinates.shown.get(variable) or self.prefix + variable.rpartition("_")[2]
+    @cached_property
+    def is_rational(self) -> bool:
+        """In the unknowns."""
+        return not any(irrational_part(root, self.evaluator) for root in self.roots)
 
-    @held
-    def _flattened(self, terms: Mapping[tuple[int, ...], Number]) -> Polynomial:
-        """Without denominators, with the constants' variables after x, y, y', ..."""
-        ring = self._flat_ring
-        fractions = {powers: self.coordinates.fraction(c, ring) for powers, c in terms.items()}
-        common = lcm([ring.one(), *{c.denominator() for c in fractions.values()}])
-        padding = (0,) * len(self.coordinates.variables)
-        return ring.sum(
-            c.numerator() * common.quo_rem(c.denominator())[0] * ring.monomial(*powers, *padding)
-            for powers, c in fractions.items()
-        )
+    @property
+    def is_algebraic(self) -> bool:
+        return self.is_rational and not self.has_tails
 
-    def _grouped(self, flat: Polynomial) -> Expanded:
-        variables, names = self.coordinates.variables, self._ring.variable_names()
-        count = self._flat_ring.ngens() - len(variables)
-        groups: dict[tuple[int, ...], dict] = {}
-        for powers, c in monomials(flat):
-            own = dict(zip(variables, powers[count:], strict=True))
-            groups.setdefault(powers[:count], {})[tuple(own.get(name, 0) for name in names)] = c
-        return {powers: self._ring(group) for powers, group in groups.items()}
+    @property
+    def is_generic(self) -> bool:
+        """Whether special values of the free constants are left unexamined."""
+        return not self.is_rational and not self.is_ramified
 
-    def whole(self) -> Expanded:
-        return self._grouped(self._flat)
-
-    def factors(self) -> list[tuple[Expanded, int]]:
-        """Each irreducible factor that has y in it and divides no divisor, and its multiplicity."""
-        if self.horizon != inf:
-            return [(self.whole(), 1)]
+    @cached_property
+    def functions(self) -> list[tree.Power | tree.Call]:
+        """The parts that are not rational in the unknowns, from the inner ones on."""
         found = [
-            (self._grouped(factor), power)
-            for factor, power in irreducible_factors(self._flat)
-            if not any(factor.divides(divisor) for divisor in self._flat_divisors)
+            node
+            for node in self.nodes
+            if node.has_unknown and isinstance(node, (tree.Power, tree.Call))
+            if isinstance(node, tree.Call) or self.place.whole_exponent(node) is None
         ]
-        return [(terms, power) for terms, power in found if any(any(p[1:]) for p in terms)]
+        return sorted(found, key=lambda node: sum(1 for _ in node.walk()))
 
-    def start(self, terms: Expanded) -> tuple[Search, Locus]:
-        """The search for one factor, and the locus of the initial values."""
-        order = self.equation.order
-        if self.horizon == inf:
-            order = max(i for powers in terms for i, k in enumerate(powers[1:]) if k)
-        parts = [terms, *map(self._grouped, self._flat_divisors)]
-        ring, fractions = self._ring, self._ring.fraction_field()
-        locus = Locus(
-            ring,
-            FieldMap.identity(ring.base_ring()),
-            self.symbols,
-            self.generic,
-            (),
-            tuple(fractions(c) for part in parts for c in part.values()),
-            tuple(fractions(ring(name)) for name in self.symbols),
-            true_value=self.coordinates.true_value,
+    @cached_property
+    def is_entire(self) -> bool:
+        """Whether no value of the unknowns makes a part of an equation singular."""
+        inner = (part for node in self.functions for part in node.walk() if part.has_unknown)
+        return all(
+            (self.place.whole_exponent(node) or -1) > 0
+            if isinstance(node, tree.Power)
+            else node.function.name in _ENTIRE
+            for node in inner
+            if isinstance(node, (tree.Power, tree.Call))
         )
-        for k, value in enumerate(self.values):
-            if value is None:
-                locus = locus.with_free_term(derivative_name(k))
-            else:
-                term = self.coordinates.fraction(value, locus.ring) / factorial(k)
-                (locus,) = replace(locus, terms=(*locus.terms, term)).excluding(term.denominator())
-        support = [p[1:] for p in terms] if self.horizon == inf else self.equation.terms
-        search = Search(
-            [powers[: order + 2] for powers in terms],
-            order,
-            [list(part) for part in parts[1:]],
-            self.horizon,
-            {powers[: order + 1] for powers in support},
+
+    @cached_property
+    def _fixed_parts(self) -> list[tuple[Head, Coefficient]]:
+        parts = (c for n in self.nodes if n.has_unknown for c in n.children if not c.has_unknown)
+        return [term for part in parts for term in self.evaluator(part).terms]
+
+    @property
+    def has_plain_parts(self) -> bool:
+        """Whether all parts without unknowns are Laurent series."""
+        return all(head.is_one() for head, _ in self._fixed_parts)
+
+    @cached_property
+    def coefficients(self) -> list[Constant]:
+        """They generate the field of the parts without unknowns, as far as can be told."""
+        return [*self.constants, *(c for _, part in self._fixed_parts for c in part.constants())]
+
+    @property
+    def own_root(self) -> int:
+        """The root of the base variable that the parts without unknowns need."""
+        return lcm(*(head.root_needed() or 1 for head, _ in self._fixed_parts))
+
+    @cached_property
+    def fineness(self) -> int:
+        """As for ``Place.at``."""
+
+        @cache
+        def degree(node: tree.Node) -> int:
+            if not node.has_unknown or not node.children:
+                return int(node.has_unknown)
+            if isinstance(node, tree.Power):
+                return degree(node.base) * abs(self.place.whole_exponent(node) or 1)
+            return (sum if isinstance(node, tree.Product) else max)(map(degree, node.children))
+
+        roots = [*(equation.root for equation in self.equations), *self.divisors]
+        return max(2, *map(degree, roots)) if self.is_ramified else 1
+
+    @cached_property
+    def constants(self) -> list[Constant]:
+        """Those of the equations, and the point."""
+        numbers = (node for node in self.nodes if isinstance(node, tree.Number))
+        leaves: list[Number] = [self.evaluator.plain(node).constant() for node in numbers]
+        return [*leaves, as_constant(self.chart.point or 0, CONSTANTS)]
+
+    @property
+    def values(self) -> list[Constant]:
+        return [value for own in self.initial for value in own if value is not None]
+
+    @cached_property
+    def taken(self) -> frozenset[str]:
+        return self.reserved | names_in([*self.constants, *self.values]) | {self.chart.name}
+
+    def constant_name(self, place: int, power: Number) -> str:
+        """For a power of the local variable."""
+        suffix = str(power).replace("/", "_").replace("-", "m")
+        if self.size > 1:
+            name = f"{self.unknowns[place]}_{suffix}"
+            return unused_name([name, f"c{name}"], self.taken)
+        given = [k for k, value in enumerate(self.initial[0]) if value is not None]
+        return unused_name([constant_prefix(self.taken, given) + suffix], self.taken)
+
+    def owner(self, name: str) -> int:
+        """The unknown that a free constant is named after; -1 for a symbol of the user's."""
+        places = [j for j, u in enumerate(self.unknowns) if name.startswith((f"{u}_", f"c{u}_"))]
+        return (
+            -1
+            if name in self.symbols
+            else max(places, key=lambda j: len(self.unknowns[j]), default=0)
         )
-        return search, locus
 
+    def free_term(self, place: int, power: Number) -> tuple[str, Constant]:
+        """A constant and its term's coefficient; in a power series, it is the derivative."""
+        name = self.constant_name(place, power)
+        is_derivative = power.is_integer() and power > 0 and not self.is_ramified
+        return name, CONSTANTS._parameter(name) / (factorial(power) if is_derivative else 1)
 
-def _expanded(terms: Mapping[tuple[int, ...], Coefficient], horizon: int) -> dict:
-    jets = {p: c.top if isinstance(c, Exact) else c.expand(horizon) for p, c in terms.items()}
-    return {(n, *powers): c for powers, jet in jets.items() for n, c in jet.terms()}
+    def start(self) -> list[Beginning]:
+        free, series, vanishing = list(self.symbols), [], []
+        for place, values in enumerate(self.initial):
+            terms: dict[int, Constant] = {}
+            last = len(values) - 1
+            for k, value in enumerate(values):
+                if self.chart.at_infinity and value is not None and terms:
+                    vanishing.append(value)  # the derivatives of what has a limit tend to 0
+                elif self.chart.at_infinity and value is not None:
+                    terms[last := -k] = value * self.chart.sign**k / factorial(k)
+                elif value is not None:
+                    terms[k] = value / factorial(k)
+                elif not self.chart.at_infinity:
+                    name, terms[k] = self.free_term(place, QQ(k))
+                    free.append(name)
+            unknown = -inf if self.is_ramified else 0
+            zero = Jet.zero(CONSTANTS, last * self.base + 1 if values else unknown)
+            series.append(
+                sum((Jet.term(CONSTANTS, c, k * self.base) for k, c in terms.items()), zero)
+            )
+        start = Beginning(
+            series=tuple(series),
+            root=self.base,
+            least_root=self.base,
+            free=tuple(free),
+            keeps_equations=self._keeps_equations,
+        )
+        return start.excluding(*never_zero(self.values, set(free))).imposing(*vanishing)
 
+    @property
+    def _keeps_equations(self) -> bool:
+        """Singular needs minutes where roots are quick: with transcendental values, and for
+        equations like the last two of Painlevé at a fixed singular point."""
+        if self.is_explicit or self.is_ramified or not self.is_algebraic or self.base > 1:
+            return False
+        if self.values and narrow_field([*self.coefficients, *self.values]) is CONSTANTS:
+            return False
+        if self.size > 1 or self.orders[0] < 2 or not (self.divisors or names_in(self.constants)):
+            return True
+        return not self._is_like_painleve()
 
-@guarded
-def with_enough_terms(
-    make: Callable[[int], Problem], compute: Callable[[Problem], _Result], horizon: int
-) -> _Result:
-    """Start again whenever the coefficients turn out to be needed further."""
-    while True:
-        try:
-            return compute(make(horizon))
-        except TooShort as request:
-            horizon = max(request.horizon, horizon + 1 + horizon // 4)
-            check_length(horizon)
+    def _is_like_painleve(self) -> bool:
+        """The highest derivative stands in terms of degree 3 or more, and in none at the point."""
+        terms = expanded(self.equations[0].root, self.evaluator, lambda _: (Terms(CONSTANTS), True))
+        order = self.orders[0]
+        weight = 2 * order if self.chart.at_infinity else 0
+        highest = {m: c.low() + weight for m, c in terms.items() if (0, order) in m}
+        lowest = min([0, *(c.low() for c in terms.values())])
+        return bool(highest) and min(highest.values()) > lowest and max(map(len, highest)) > 2
+
+    def presented(self, roots: Sequence[tree.Node]) -> Any:
+        """A prolongation, as the user would give it."""
+        functions = [arbitrary_function(name)(SR.symbol(self.chart.name)) for name in self.unknowns]
+        sides = [as_symbolic(root, self.chart, functions.__getitem__) for root in roots]
+        if any(side is None for side in sides):
+            raise ValueError("a coefficient given term by term has no formula to write down")
+        equations = [side == 0 for side in sides]
+        return equations if self.is_system else equations[0]

@@ -1,4 +1,4 @@
-"""How far each unknown of a system is the same for all prolongations.
+"""How far each unknown is the same for all prolongations.
 
 The difference e of a prolongation's solution from the known part's solves ``L e = -sum(U T)``, where
 L is a mean of linearisations. An O-term starts in one equation, and reaches another unknown no
@@ -11,52 +11,62 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import count
 from math import inf
+from typing import NamedTuple
 
-from ..constants.embeddings import conversion
+from ..constants.element import Constant
 from ..kernels.block_recurrence import Operator, solve_blocks
 from ..kernels.jets import Jet, Precision
-from .system import AnalyticSystem, Layout, lowest_row
+from .layouts import Layout, distances
+from .lifting import Settled, over_constants
+from .system import lowest_row
 
 
-def stops(
-    system: AnalyticSystem, start: Sequence[Jet], layout: Layout, goals: Sequence[int]
-) -> tuple[list[int], Sequence[Jet]]:
-    """For each unknown, the first step that depends on an O-term, or its goal; and the known part's
-    solution, as far as it was needed."""
-    if not any(system.tails):
-        return list(goals), start
-    bounds: list[Precision] = [0] * system.size
-    series, length, field = start, 1, system.evaluator.field
+class Stops(NamedTuple):
+    """For each unknown, the first step that may depend on an O-term, or its goal. ``series`` is
+    the known part's solution as far as it was needed. The first O-term multiplies ``lead``."""
+
+    steps: list[int]
+    series: Sequence[Jet]
+    lead: Constant | None = None
+
+
+def stops(settled: Settled, series: Sequence[Jet], goals: Sequence[int], regular: int) -> Stops:
+    """No step from ``regular`` on is a resonance, and the series has passed all that are below the
+    last goal but one."""
+    if not any(equation.tails for equation in settled.equations):
+        return Stops(list(goals), series)
+    layout, length = settled.layout, 1
+    bounds: list[Precision] = [0] * len(series)
     while True:
-        series = system.lifted(
-            series, layout, max(min(length, max(bounds)), series[0].prec - layout.known[0])
+        steps = [min(length, bound, max(max(goals) - 1, 0)) for bound in bounds]
+        series = settled.lifted(series, max(*steps, settled.steps_in(series)))
+        at = settled.place.at(over_constants(settled.truncated(series, steps)), settled.root)
+        operator = layout.aligned(
+            [e.linearised(at, at, 1, length + 1)[0] for e in settled.equations]
         )
-        ball = [
-            y.truncated(k + min(length, bound)).mapped(conversion(y.field, field))
-            for y, k, bound in zip(series, layout.known, bounds, strict=True)
-        ]
-        operator = layout.aligned(system.linearised(ball, length + 1))
         tails = [
-            [factor.shifted(-row) for factor in factors if not factor.is_exact_zero()]
-            for row, factors in zip(layout.rows, system.tails_at(ball, length + 1), strict=True)
+            [factor.shifted(-row) for factor in equation.tail_factors(at, length + 1)]
+            for row, equation in zip(layout.rows, settled.equations, strict=True)
         ]
-        better, is_exact = _improved(operator, layout, tails, bounds, goals)
+        better, is_exact = _improved(operator, layout, tails, bounds, goals, regular)
         if is_exact or (better == bounds and length >= max(goals)):
-            return [*map(min, better, goals)], series
+            first = min((f for own in tails for f in own), key=Jet.first_term, default=None)
+            lead = first.poly[0] if first and first.first_term() < max(goals) else None
+            return Stops([*map(min, better, goals)], series, lead)
         bounds, length = better, min(2 * length + 1, max(goals))
 
 
 def _spread(operator: Operator, layout: Layout, sources: Sequence[Precision]) -> list[Precision]:
     """The first step of each unknown that can feel a right side which starts at these steps."""
-    reached = [inf] * len(sources)
-    for _ in sources:
-        before = list(reached)
-        for forms, source, own in zip(operator, sources, layout.partner, strict=True):
-            paths = (lowest_row(form) + reached[j] for j, form in forms.items() if j != own)
-            reached[own] = min([source, *paths])
-        if reached == before:
-            break
-    return reached
+    edges = (
+        (j, own, lowest_row(form))
+        for own, forms in zip(layout.partner, operator, strict=True)
+        for j, form in forms.items()
+        if j != own
+    )
+    return distances(
+        [source for _, source in sorted(zip(layout.partner, sources, strict=True))], edges
+    )
 
 
 def _improved(
@@ -65,8 +75,9 @@ def _improved(
     tails: Sequence[Sequence[Jet]],
     bounds: Sequence[Precision],
     goals: Sequence[int],
+    regular: int,
 ) -> tuple[list[Precision], bool]:
-    """Better bounds, and whether two prolongations differ at each one that is below its goal."""
+    """Better bounds, and whether more terms of the solution cannot improve them."""
     firsts = [min((factor.valuation() for factor in own), default=inf) for own in tails]
     bounds = [*map(max, bounds, _spread(operator, layout, firsts))]
     left_out = [
@@ -86,12 +97,13 @@ def _improved(
                 for n, bound, path in zip(felt, bounds, paths, strict=True)
                 if n > max(bound, path)
             ]
-            if ends:
+            if ends and first >= regular:
                 right = [Jet.zero(factor.field)] * len(tails)
-                right[i], is_needed = factor.shifted(power).known_part(), True
+                right[i] = factor.shifted(power).known_part()
                 response = solve_blocks(operator, layout.known, right, first, max(ends))
-                steps = (e.first_term() - k for e, k in zip(response, layout.known, strict=True))
-                felt = [*map(min, felt, steps)]
+                paths = [e.first_term() - k for e, k in zip(response, layout.known, strict=True)]
+            if ends:
+                felt, is_needed = [*map(min, felt, paths)], True
         if not is_needed:
             break
     is_exact = all(

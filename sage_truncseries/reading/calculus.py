@@ -109,29 +109,77 @@ def written_out(tree: Node, chart: Chart) -> Node:
     return rewritten(tree)
 
 
-def numerator(tree: Node, whole_exponent: Callable[[Power], int | None]) -> Node:
-    """Times the denominators in which an unknown stands, except those inside a function."""
+def substituted(tree: Node, rule: _Rule) -> Node:
+    """With other nodes for those that have an unknown, and for which the rule does not give None."""
+
+    @cache
+    def rewritten(node: Node) -> Node:
+        if not node.has_unknown:
+            return node
+        if node.children:
+            node = with_children(node, tuple(map(rewritten, node.children)))
+        return rule(node) or node
+
+    return rewritten(tree)
+
+
+def cleared(
+    tree: Node, whole_exponent: Callable[[Power], int | None], thoroughly: bool = False
+) -> tuple[Node, list[Node]]:
+    """Times the denominators in which an unknown stands, except those inside a function; and the
+    divisors that have an unknown. ``thoroughly`` clears polynomials in x too."""
+    divisors: dict[Node, None] = {}
+
+    @cache
+    def counts(node: Node) -> bool:
+        if node.has_unknown or not thoroughly or node.is_constant:
+            return node.has_unknown
+        is_rational = isinstance(node, (Sum, Product, Variable)) or (
+            isinstance(node, Power) and whole_exponent(node) is not None
+        )
+        return is_rational and all(child.is_constant or counts(child) for child in node.children)
 
     def times(top: Node, factors: Mapping[Node, int]) -> Node:
-        return Product((top, *(Power(node, Number(k)) for node, k in factors.items() if k)))
+        powers = [Power(node, Number(k)) for node, k in factors.items() if k]
+        return Product((top, *powers), source=top.source) if powers else top
+
+    def power(part: tuple[Node, Counter[Node]], k: int) -> tuple[Node, Counter[Node]]:
+        top, below = part
+        raised = top if k == 1 else Power(top, Number(k), source=top.source)
+        return raised, Counter({factor: k * n for factor, n in below.items()})
+
+    def product(parts: list[tuple[Node, Counter[Node]]], node: Node) -> tuple[Node, Counter[Node]]:
+        top = Product(tuple(top for top, _ in parts), source=node.source)
+        return top, sum((below for _, below in parts), Counter())
+
+    def inverse(node: Node) -> tuple[Node, Counter[Node]]:
+        if not counts(node):
+            return Power(node, _MINUS_ONE, source=node.source), Counter()
+        if isinstance(node, Product):
+            return product([*map(inverse, node.factors)], node)
+        if isinstance(node, Power) and (k := whole_exponent(node) or 0) > 0:
+            return power(inverse(node.base), k)
+        top, below = fraction(node)
+        divisors[top] = None
+        return times(Number(1), below), Counter({top: 1})
 
     @cache
     def fraction(node: Node) -> tuple[Node, Counter[Node]]:
-        if node.has_unknown and isinstance(node, Power) and (k := whole_exponent(node)):
-            top, below = fraction(node.base)
-            powers = Counter({factor: abs(k) * n for factor, n in below.items()})
-            if k > 0:
-                return Power(top, node.exponent), powers
-            return times(Number(1), powers), Counter({top: -k})
-        if not node.has_unknown or not isinstance(node, (Sum, Product)):
+        if counts(node) and isinstance(node, Power) and (k := whole_exponent(node)):
+            part = (fraction if k > 0 else inverse)(node.base)
+            return (node, part[1]) if k > 0 and part[0] is node.base else power(part, abs(k))
+        if not counts(node) or not isinstance(node, (Sum, Product)):
             return node, Counter()
         parts = [*map(fraction, node.children)]
+        if tuple(top for top, _ in parts) == node.children:
+            return node, Counter()
         if isinstance(node, Product):
-            return Product(tuple(top for top, _ in parts)), sum((b for _, b in parts), Counter())
+            return product(parts, node)
         common = reduce(operator.or_, (below for _, below in parts))
-        return Sum(tuple(times(top, common - below) for top, below in parts)), common
+        terms = tuple(times(top, common - below) for top, below in parts)
+        return Sum(terms, source=node.source), common
 
-    return fraction(tree)[0]
+    return fraction(tree)[0], [node for node in divisors if node.has_unknown]
 
 
 def order_of(tree: Node, place: int = 0) -> int:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, reduce
-from itertools import starmap, zip_longest
+from functools import cache, partial, reduce
+from itertools import zip_longest
 from math import inf
 from typing import Any
 
 from sage.arith.power import generic_power
+from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..coefficients.algorithmic import common_atoms
@@ -22,8 +23,9 @@ from ..constants.fields import constant_field, integer_value, monomials
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..storage import stored
-from ..support.aliases import Field, Number, Polynomial, Symbolic
+from ..support.aliases import Field, Number, Polynomial
 from . import tree
+from .calculus import cleared
 from .evaluation import Evaluator, blame_heads, quoted
 from .sage_series import series_coefficient, series_ring
 from .symbolic import SymbolicReader
@@ -33,6 +35,8 @@ Sum = Mapping[Powers, Coefficient]
 # A product of the arbitrary series in O-terms, as the place and the derivative of each factor.
 Tail = tuple[tuple[int, int], ...]
 Tailed = Mapping[Tail, Sum]  # the empty product has the known part
+Monomial = Tail  # in the unknowns too
+_LOCAL = "local variable"
 
 
 class NotAlgebraic(ValueError):
@@ -42,7 +46,7 @@ class NotAlgebraic(ValueError):
 @stored("differential polynomial")
 @dataclass(frozen=True)
 class DifferentialPolynomial:
-    """``F = 0``, where no divisor is the zero series. Derivatives are by the local variable, all
+    """``F = 0``, where no divisor is the zero series. Its
     coefficients are power series, and the exact ones are polynomials. None is truncated: ``tails``
     has what the O-terms multiply, in F and then in each divisor, or is empty."""
 
@@ -96,17 +100,6 @@ class DifferentialPolynomial:
         """Of each tuple of exponents."""
         return next(len(powers) for part in self.wholes()[0].values() for powers in part)
 
-    def symbolic(self, x: Symbolic, derivatives: Sequence[Symbolic]) -> Symbolic:
-        """The known part, over the divisors."""
-
-        def term(powers: Powers, c: Coefficient) -> Symbolic:
-            return _formula(c, x).mul(*(d**k for d, k in zip(derivatives, powers, strict=True)))
-
-        top, *below = (
-            sum(starmap(term, p.items()), SR.zero()) for p in (self.terms, *self.divisors)
-        )
-        return reduce(operator.truediv, below, top)
-
     def coefficients(self) -> list[Coefficient]:
         return [c for whole in self.wholes() for part in whole.values() for c in part.values()]
 
@@ -118,44 +111,49 @@ class DifferentialPolynomial:
             return self
         return self._of_wholes([termwise(w, lambda c: c.mapped(embedding)) for w in self.wholes()])
 
-    def prolonged(self, series: Mapping[int, Coefficient]) -> DifferentialPolynomial:
-        """The exact equation with these series in the O-terms, by place; the others are zero."""
-        wholes: list[Tailed] = []
-        for whole in self.wholes():
-            total: dict[Powers, Coefficient] = {}
-            for tail, part in whole.items():
-                if all(place in series for place, _ in tail):
-                    factors = [_derived(series[place], order) for place, order in tail]
-                    for powers, c in part.items():
-                        add_term(total, powers, reduce(operator.mul, factors, c))
-            wholes.append({(): total})
-        return self.of(wholes)
+
+@stored("terms of a series")
+class _TermsOf:
+    """A coefficient that has no formula, as a function of n."""
+
+    def __init__(self, series: Coefficient) -> None:
+        self.series = series
+
+    def _state(self) -> tuple:
+        return (self.series,)
+
+    def __call__(self, n: int) -> Number:
+        return self.series.expand(n + 1)[n]
 
 
-def _formula(coefficient: Coefficient, x: Symbolic) -> Symbolic:
-    if (formula := coefficient.symbolic(x)) is None:
-        raise ValueError(
-            "a coefficient given term by term has no formula, and is known only at the point 0"
-        )
-    return SR(formula)
+def as_tree(equation: DifferentialPolynomial, variable: str, root: int | None = None) -> tree.Node:
+    """A tree ``with_tails``. The equation is in x, or else in a ``root`` of the local variable."""
+    reader, one = SymbolicReader(variable, local=_LOCAL), tree.Number(1)
+    exponent = QQ((1, root or 1))
+    t = tree.Power(tree.Variable(root is not None), tree.Number(exponent))
+    slope = tree.Product((tree.Number(~exponent), tree.Power(t, tree.Number((root or 1) - 1))))
 
+    def derivative(order: int, place: int = 0) -> tree.Node:
+        if root is None or not order:
+            return tree.Unknown(order, place)
+        return tree.Product((slope, tree.Derived(derivative(order - 1, place), is_local=True)))
 
-def as_tree(equation: DifferentialPolynomial, variable: str) -> tree.Node:
-    """An exact equation at the origin, so that it can be read at another point."""
-    reader, x = SymbolicReader(variable), SR.symbol(variable)
+    def leaf(c: Coefficient) -> tree.Node:
+        if isinstance(c, Exact):
+            terms = ((tree.Number(a), tree.Power(t, tree.Number(n))) for n, a in c.top.terms())
+            return tree.Sum(tuple(map(tree.Product, terms)))
+        formula = c.symbolic(SR.symbol(variable if root is None else _LOCAL) ** exponent)
+        return tree.Series(_TermsOf(c)) if formula is None else reader.node(SR(formula))
 
-    def term(powers: Powers, c: Coefficient) -> tree.Node:
-        factors = (tree.Unknown(i) for i, k in enumerate(powers) for _ in range(k))
-        return tree.Product((reader.node(_formula(c, x)), *factors))
+    def term(tail: Tail, powers: Powers, c: Coefficient) -> tree.Node:
+        factors = (tree.Power(derivative(i), tree.Number(k)) for i, k in enumerate(powers) if k)
+        return tree.Product((leaf(c), *factors, *(derivative(k, place) for place, k in tail), one))
 
     top, *below = (
-        tree.Sum((*starmap(term, p.items()),)) for p in (equation.terms, *equation.divisors)
+        tree.Sum(tuple(term(tail, *e) for tail, part in whole.items() for e in part.items()))
+        for whole in equation.wholes()
     )
     return tree.Product((top, *(tree.Power(node, tree.Number(-1)) for node in below)))
-
-
-def _derived(series: Coefficient, order: int) -> Coefficient:
-    return _derived(series.derivative(), order - 1) if order else series
 
 
 def add_term(total: dict[Any, Any], key: Any, term: Any) -> None:
@@ -168,12 +166,8 @@ def termwise(whole: Tailed, function: Callable[[Coefficient], Coefficient]) -> T
 
 
 class _Polynomial:
-    def __init__(self, terms: Mapping[tuple[Tail, Powers], Terms]) -> None:
+    def __init__(self, terms: Mapping[Monomial, Terms]) -> None:
         self.terms = {monomial: c for monomial, c in terms.items() if not c.is_zero()}
-
-    @classmethod
-    def constant(cls, value: Terms) -> _Polynomial:
-        return cls({((), ()): value})
 
     def __add__(self, other: _Polynomial) -> _Polynomial:
         total = dict(self.terms)
@@ -182,15 +176,42 @@ class _Polynomial:
         return _Polynomial(total)
 
     def __mul__(self, other: _Polynomial) -> _Polynomial:
-        total: dict[tuple[Tail, Powers], Terms] = {}
-        for (mine, first), a in self.terms.items():
-            for (theirs, second), b in other.terms.items():
-                powers = tuple(map(sum, zip_longest(first, second, fillvalue=0)))
-                add_term(total, (tuple(sorted(mine + theirs)), powers), a * b)
+        total: dict[Monomial, Terms] = {}
+        for mine, a in self.terms.items():
+            for theirs, b in other.terms.items():
+                add_term(total, tuple(sorted(mine + theirs)), a * b)
         return _Polynomial(total)
 
 
-_Fraction = tuple[_Polynomial, dict[tree.Node, int]]  # over powers of the numerators of nodes
+def expanded(
+    root: tree.Node, evaluator: Evaluator, centre: Callable[[tree.Unknown], tuple[Terms, bool]]
+) -> dict[Monomial, Coefficient]:
+    """Of a tree that is a polynomial in the unknowns, up to a factor. ``centre`` gives the value of
+    each, and whether a variable is added to that."""
+    unit = Terms.number(evaluator.field, 1)
+
+    @cache
+    def value(node: tree.Node) -> _Polynomial:
+        if not node.has_unknown:
+            return _Polynomial({(): evaluator(node)})
+        if isinstance(node, tree.Unknown):
+            constant, varies = centre(node)
+            return _Polynomial(
+                {(): constant, **{((node.place, node.order),): unit}} if varies else {(): constant}
+            )
+        with evaluator.blaming(node):
+            if isinstance(node, tree.Power):
+                k = whole_exponent(node, evaluator)
+                return generic_power(value(node.base), k) if k else _Polynomial({(): unit})
+            operation = operator.mul if isinstance(node, tree.Product) else operator.add
+            return reduce(operation, map(value, node.children))
+
+    terms = value(root).terms
+    try:
+        _, coefficients = without_common_head([*terms.values(), Terms(evaluator.field)])
+    except NoExpansion as error:
+        raise blame_heads(evaluator, root, error) from None
+    return dict(zip(terms, coefficients, strict=False))
 
 
 def whole_exponent(node: tree.Power, evaluator: Evaluator) -> int | None:
@@ -209,84 +230,27 @@ def irrational_part(root: tree.Node, evaluator: Evaluator) -> tree.Node | None:
 
 
 def differential_polynomial(root: tree.Node, evaluator: Evaluator) -> DifferentialPolynomial:
-    """Of a tree that is ``with_tails``, in the evaluator's variable."""
+    """Of a tree that is ``with_tails``, at the origin."""
     if (culprit := irrational_part(root, evaluator)) is not None:
         raise NotAlgebraic(
             f"the equation is not rational in the unknown: it has {quoted(culprit)}; "
             "desolve_series takes such equations"
         )
-    unit = Terms.number(evaluator.field, 1)
-    one = _Polynomial.constant(unit)
-    divisors: dict[tree.Node, None] = {}
 
-    @cache
-    def derivative(place: int, order: int) -> _Polynomial:
-        if not order:
-            return _Polynomial({(((place, 0),), ()) if place else ((), (1,)): unit})
-        before = derivative(place, order - 1).terms
-        raised: dict[tuple[Tail, Powers], Terms] = {
-            (((place, tail[0][1] + 1),), ()) if place else ((), (0, *powers)): c
-            for (tail, powers), c in before.items()
-        }
-        total = _Polynomial(raised) + _Polynomial(
-            {key: c.derivative() for key, c in before.items()}
-        )
-        return total * _Polynomial.constant(Terms.of(evaluator.slope))
-
-    def expanded(factors: Mapping[tree.Node, int]) -> _Polynomial:
-        powers = (generic_power(fraction(node)[0], k) for node, k in factors.items() if k)
-        return reduce(operator.mul, powers, one)
-
-    def inverse(node: tree.Node) -> _Fraction:
-        if not node.has_unknown:
-            return _Polynomial.constant(evaluator(node).inverse()), {}
-        if isinstance(node, tree.Product):
-            return product([*map(inverse, node.factors)])
-        if isinstance(node, tree.Power) and (k := whole_exponent(node, evaluator) or 0) > 0:
-            return product([inverse(node.base)] * k)
-        if not fraction(node)[0].terms:
-            raise ZeroDivisionError(f"division by zero: {quoted(node)}")
-        divisors[node] = None
-        return expanded(fraction(node)[1]), {node: 1}
-
-    def product(parts: list[_Fraction]) -> _Fraction:
-        below = {node: sum(p[1].get(node, 0) for p in parts) for part in parts for node in part[1]}
-        return reduce(operator.mul, (part[0] for part in parts), one), below
-
-    @cache
-    def fraction(node: tree.Node) -> _Fraction:
-        if not node.has_unknown:
-            return _Polynomial.constant(evaluator(node)), {}
-        if isinstance(node, tree.Unknown):
-            return derivative(node.place, node.order), {}
-        with evaluator.blaming(node):
-            if isinstance(node, tree.Power):
-                k = whole_exponent(node, evaluator) or 0
-                return product([fraction(node.base) if k > 0 else inverse(node.base)] * abs(k))
-            parts = [*map(fraction, node.children)]
-            if isinstance(node, tree.Product):
-                return product(parts)
-            below = {n: max(p[1].get(n, 0) for p in parts) for part in parts for n in part[1]}
-            tops = (
-                top * expanded({n: below[n] - own.get(n, 0) for n in below}) for top, own in parts
-            )
-            return reduce(operator.add, tops), below
-
-    def plain(polynomial: _Polynomial) -> Tailed:
-        try:
-            _, coefficients = without_common_head(
-                [*polynomial.terms.values(), Terms(evaluator.field)]
-            )
-        except NoExpansion as error:
-            raise blame_heads(evaluator, root, error) from None
-        scale = common_atoms(coefficients).inverse()
+    def plain(node: tree.Node) -> Tailed:
+        terms = expanded(node, evaluator, lambda _: (Terms(evaluator.field), True))
+        scale = common_atoms([*terms.values(), Exact.term(evaluator.field, 0)]).inverse()
         whole: dict[Tail, dict[Powers, Coefficient]] = {}
-        for (tail, powers), c in zip(polynomial.terms, coefficients, strict=False):
-            whole.setdefault(tail, {})[powers] = scale * c
+        for monomial, c in terms.items():
+            orders = [order for place, order in monomial if not place]
+            powers = tuple(map(orders.count, range(max(orders, default=-1) + 1)))
+            whole.setdefault(monomial[len(orders) :], {})[powers] = scale * c
         return whole
 
-    top = plain(fraction(root)[0])
-    return DifferentialPolynomial.of([top, *(plain(fraction(node)[0]) for node in divisors)])
+    top, divisors = cleared(root, partial(whole_exponent, evaluator=evaluator))
+    if not all(below := [*map(plain, divisors)]):
+        raise ZeroDivisionError(f"division by zero: {quoted(divisors[below.index({})])}")
+    return DifferentialPolynomial.of([plain(top), *below])
 
 
 def from_sage_polynomial(

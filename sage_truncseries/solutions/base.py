@@ -8,7 +8,6 @@ from typing import Any
 
 from sage.structure.sage_object import SageObject
 
-from ..kernels.chart import Chart
 from ..kernels.jets import Jet, Precision
 from ..printing.display import Rendered
 from ..printing.notation import Plain
@@ -54,8 +53,52 @@ def checked_position(index: Any, count: int, noun: str) -> int:
     return index % count
 
 
-class _Entries:
-    """A sequence of results."""
+def named_texts(style: Plain, unknowns: Sequence[str], texts: Sequence[str]) -> str:
+    """The one text, or a system's list."""
+    named = [f"{style.name(name)} = {text}" for name, text in zip(unknowns, texts, strict=False)]
+    return style.listed(named) if unknowns else texts[0]
+
+
+def graphs(entries: Sequence[Any], interval: tuple, options: dict[str, Any]) -> Any:
+    from sage.plot.colors import rainbow  # it takes long to load
+
+    if not entries:
+        raise ValueError("there is no solution to plot")
+    colours = zip(entries, rainbow(len(entries)), strict=True)
+    return sum(entry.plot(*interval, **{"color": c, **options}) for entry, c in colours)
+
+
+class ResultList(Rendered, SageObject):
+    """A sequence of results that prints as mathematics, with what is left open."""
+
+    _undetermined: Sequence[Any] = ()
+    __hash__: Any = None
+
+    def _entry_text(self: Any, index: int, style: Plain) -> str:
+        return entry_text(self[index], style)
+
+    def _render(self: Any, style: Plain) -> str:
+        entries = [self._entry_text(k, style) for k in range(len(self))]
+        return style.with_remarks(style.listed(entries), self._remarks(style))
+
+    def _remarks(self, style: Plain) -> list[str]:
+        label = style.sentence("incomplete; undetermined: ")
+        return [label + case._render(style) for case in self._undetermined]
+
+    def undetermined(self) -> list[Any]:
+        r"""
+        Return what is known of the solutions that are neither listed nor impossible.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import ThetaOperatorRing
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaOperatorRing(R)
+            sage: L = (x^2 + O(x^3))*theta^2 + (1 + O(x))*theta - 1 + O(x^2)
+            sage: L.formal_solutions().undetermined()
+            [1 solution with Q = 1/(2*x^2) + ?/x; the coefficients of theta, theta^2 are known only to O(x), O(x^3)]
+        """
+        return list(self._undetermined)
 
     def subs(self: Any, *values: Any, **named: Any) -> list[Any]:
         r"""
@@ -74,23 +117,7 @@ class _Entries:
     substitute = subs
 
 
-class ResultList(_Entries, Rendered, SageObject, list):
-    """A list of results that prints as mathematics."""
-
-    def __init__(self, chart: Chart, entries: Sequence[Result]) -> None:
-        list.__init__(self, entries)
-        self._chart = chart
-
-    def _remarks(self, style: Plain) -> list[str]:
-        return []
-
-    def _render(self, style: Plain) -> str:
-        return style.with_remarks(entry_text(list(self), style), self._remarks(style))
-
-    __hash__ = None
-
-
-class Solutions(_Entries, Result):
+class Solutions(ResultList, Result):
     """The solutions of one kind of a linear equation, and what the data leave open."""
 
     def __init__(self, source: Source, top: int | None, undetermined: Sequence[Any]) -> None:
@@ -101,9 +128,6 @@ class Solutions(_Entries, Result):
         yield from self._source.names
 
     def _entry(self, index: int) -> Any:
-        raise NotImplementedError
-
-    def _entry_text(self, index: int, style: Plain) -> str:
         raise NotImplementedError
 
     def __len__(self) -> int:
@@ -125,22 +149,8 @@ class Solutions(_Entries, Result):
 
     __hash__ = Result.__hash__
 
-    def _render(self, style: Plain) -> str:
-        entries = [self._entry_text(k, style) for k in range(len(self))]
-        return style.with_remarks(style.listed(entries), self._remarks(style))
-
-    def _remarks(self, style: Plain) -> list[str]:
-        label = style.sentence("incomplete; undetermined: ")
-        return [label + case._render(style) for case in self._undetermined]
-
     def _graphs(self, interval: tuple, options: dict[str, Any]) -> Any:
-        from sage.plot.colors import rainbow  # it takes long to load
-
-        entries = self.basis() if hasattr(self, "basis") else list(self)
-        if not entries:
-            raise ValueError("there is no solution to plot")
-        colours = zip(entries, rainbow(len(entries)), strict=True)
-        return sum(entry.plot(*interval, **{"color": c, **options}) for entry, c in colours)
+        return graphs(self.basis() if hasattr(self, "basis") else list(self), interval, options)
 
     def is_complete(self) -> bool:
         r"""
@@ -156,21 +166,6 @@ class Solutions(_Entries, Result):
             (True, False)
         """
         return not self._undetermined
-
-    def undetermined(self) -> list[Any]:
-        r"""
-        Return what is known of the solutions that the data leave open.
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import ThetaOperatorRing
-            sage: R.<x> = QQ[]
-            sage: A.<theta> = ThetaOperatorRing(R)
-            sage: L = (x^2 + O(x^3))*theta^2 + (1 + O(x))*theta - 1 + O(x^2)
-            sage: L.formal_solutions().undetermined()
-            [1 solution with Q = 1/(2*x^2) + ?/x; the coefficients of theta, theta^2 are known only to O(x), O(x^3)]
-        """
-        return list(self._undetermined)
 
     def counterexample(self, index: Any = None) -> tuple[Any, Any]:
         r"""

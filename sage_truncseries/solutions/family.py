@@ -1,42 +1,87 @@
-"""Families of power series solutions of a nonlinear equation."""
+"""A family of series solutions of a nonlinear equation or system."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from copy import copy
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
 
-from ..constants.conversions import as_constant, field_holding
-from ..constants.embeddings import FieldMap, into_common_field
-from ..constants.fields import parameter_names
-from ..constants.narrowing import narrow_field
+from ..constants.conversions import as_constant
+from ..constants.element import Constant
+from ..constants.embeddings import FieldMap, conversion
 from ..constants.symbolic_field import CONSTANTS
+from ..constants.values import NoValue
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..printing.notation import Maple, Plain
+from ..printing.notation import Plain
 from ..series.evaluation import CalledAsFunction
-from ..series.local_series import power_series, root_chart
+from ..series.local_series import laurent_series, power_series, root_chart
 from ..series.substitution import Substitution, by_name, parameters_in
 from ..storage import stored
-from ..support.aliases import Field, Number, Polynomial, Series, Symbolic
-from .base import Result, ResultList, checked_position
-from .free_constants import Specialization
+from ..support.aliases import Field, Number, Symbolic
+from ..support.moved import moved_from
+from .base import Result, graphs, named_texts
+from .free_constants import FreeConstants, field_for
+from .named_solutions import NamedSolutions
+from .open_cases import in_order
 
-_NONE = "there is no power series solution; puiseux=True also finds poles and branch points"
+__getattr__ = moved_from(__name__)
 
 
-@stored("family")
+class Origin(Protocol):
+    """The equations that a family solves, and the first terms that single it out."""
+
+    @property
+    def numbers(self) -> Field:
+        """The user's field of algebraic numbers."""
+
+    def parameters(self) -> set[str]:
+        """Those of the equations, which need not show in the known terms."""
+
+    def with_values(self, values: Mapping[str, Constant]) -> Origin:
+        """With values for parameters, of the family or of the equations."""
+
+    def family(self, top: int | None = None) -> Family:
+        """Solved again, by default as far as before."""
+
+    def can_tell_more(self) -> bool:
+        """Whether a special member may have more terms than the family, or be better known."""
+
+    def leading_powers(self) -> list[Number | None]:
+        """Of the local variable, even beyond the terms that were asked for; None for zero."""
+
+    def resonances(self) -> list[Constant]: ...
+
+    def counterexample(self) -> tuple[Any, Any] | None:
+        """None if no series stopped for lack of data."""
+
+
+class Conditions(NamedTuple):
+    """On the free constants; ``solved`` has the user's symbols that the equations determine."""
+
+    names: tuple[str, ...]
+    equations: Sequence[Constant]
+    inequations: Sequence[Constant]
+    solved: Mapping[str, Constant]
+
+
+@stored("nonlinear family")
 class Family(CalledAsFunction, Result):
     r"""
-    Power series solutions, one for each point that meets some equations and inequations.
+    Series solutions, one for each point that meets some equations and inequations.
 
-    The parameter ``c4`` is the derivative `y^{(4)}(0)`. A single solution has no parameters.
+    In a power series, the parameter ``c4`` is the derivative `y^{(4)}` at the point. With
+    ``puiseux=True`` it is the coefficient of the power 4, ``c3_2`` of 3/2, and ``cm2`` of -2. In a
+    system, the parameters are named after the unknowns, as ``u_4``. A single solution has none.
 
     EXAMPLES::
 
-        sage: from sage_truncseries import AlgebraicODE
+        sage: from sage_truncseries import AlgebraicODE, desolve_series
         sage: y = function('y')(x)
         sage: AlgebraicODE(diff(y, x)^2 + y^2 - 1, y).series_solutions(top=2)
         [c0 + c1*x - 1/2*c0*x^2 + O(x^3) for any c0, c1 with c0^2 + c1^2 - 1 = 0 and c1 != 0,
@@ -44,150 +89,170 @@ class Family(CalledAsFunction, Result):
          -1 + O(x^3),
          1 - 1/2*x^2 + O(x^3),
          1 + O(x^3)]
+        sage: desolve_series(["u' = u*v", "v' = u"], ics=[0, 1, None], top=1)[0]
+        [u = 1 + v_0*x + O(x^2), v = v_0 + x + O(x^2)] for any v_0
     """
 
     def __init__(
         self,
         chart: Chart,
-        series: Jet,
-        names: Sequence[str],
-        equations: list[Polynomial],
-        inequations: list[Polynomial],
-        solved: dict[str, Any],
+        jets: Sequence[Jet],
+        index: int,
+        conditions: Sequence,
         open_question: str | None,
-        index: int = 1,
+        origin: Origin | None,
+        is_ramified: bool = False,
+        unknowns: Sequence[str] = (),
     ) -> None:
-        # `solved` has the user's symbols that the equation determines. The series is in the
-        # index-th root of the local variable.
-        self._index = index
-        self._chart, self._series, self._names = chart, series, list(names)
-        self._equations, self._inequations = equations, inequations
-        self._solved, self._open_question = solved, open_question
+        # The jets are in the index-th root of the local variable. Only a system has `unknowns`.
+        self._conditions = Conditions(*conditions)
+        self._names = self._conditions.names
+        self._field_of_numbers = numbers = origin.numbers if origin else QQ
+        if self._names or numbers is not QQ or {jet.field for jet in jets} not in ({QQ}, {QQbar}):
+            jets = [jet.mapped(conversion(jet.field, CONSTANTS)) for jet in jets]
+            field = (
+                CONSTANTS if self._names else field_for([c for y in jets for c in y.poly], numbers)
+            )
+            jets = [jet.mapped(conversion(CONSTANTS, field)) for jet in jets]
+        self._chart, self._jets, self._index = chart, tuple(jets), index
+        self._open_question, self._origin = open_question, origin
+        self._is_ramified, self._unknowns = is_ramified, tuple(unknowns)
 
     def _state(self) -> tuple:
-        conditions = self._equations, self._inequations, self._solved, self._open_question
-        return self._chart, self._series, self._names, *conditions, self._index
+        *given, unknowns = self._content()
+        return *given, self._origin, self._is_ramified, unknowns
+
+    def _content(self) -> tuple:
+        names, equations, inequations, solved = self._conditions
+        conditions = tuple(names), list(equations), list(inequations), dict(solved)
+        return self._chart, self._jets, self._index, conditions, self._open_question, self._unknowns
+
+    def _series_texts(self, style: Plain) -> list[str]:
+        return [style.series(y, self._index) for y in self._jets]
+
+    def _condition_texts(self, style: Plain) -> list[str]:
+        _, equations, inequations, solved = self._conditions
+        return [
+            *(f"{style.name(name)} = {style.number(value)}" for name, value in solved.items()),
+            *(f"{style.number(p)} = 0" for p in equations),
+            *(f"{style.number(p)} {style.unequal} 0" for p in inequations),
+        ]
 
     def _render(self, style: Plain) -> str:
-        series = style.series(self._series, self._index)
-        conditions = [f"{style.name(name)} = {style.number(v)}" for name, v in self._solved.items()]
-        conditions += [f"{style.number(p)} = 0" for p in self._equations]
-        conditions += [f"{style.number(p)} {style.unequal} 0" for p in self._inequations]
-        if isinstance(style, Maple):
-            doubt = ['"certified" = false'] if self._open_question else []
-            is_bare = not conditions and not doubt
-            return (
-                series
-                if is_bare
-                else style.listed([series, f"{{{', '.join(conditions)}}}", *doubt])
-            )
-        pieces = ["", series]
-        if self._names:
-            pieces += [" for any ", ", ".join(map(style.name, self._names))]
-        for place, condition in enumerate(conditions):
-            pieces += [" and " if place else " with ", condition]
-        if self._open_question:
-            pieces += [f" (not certified: {style.words(self._open_question)})"]
-        return style.sentence(*pieces)
+        series = named_texts(style, self._unknowns, self._series_texts(style))
+        names = [*map(style.name, self._names)]
+        return style.family(series, names, self._condition_texts(style), self._open_question)
 
-    @property
-    def _constants(self) -> Field:
-        return self._series.field.base_ring() if self._names else self._series.field
+    def _each(self, entries: list) -> Any:
+        return entries if self._unknowns else entries[0]
 
     def _known_terms(self) -> Symbolic:
-        return self._chart.known_terms(self._series, self._index)
+        if self._unknowns:
+            raise TypeError("the family of a system has several series; take an entry of series()")
+        return self._chart.known_terms(self._jets[0], self._index)
+
+    def _truncated_series(self) -> list[tuple[Jet, int]]:
+        return [(jet, self._index) for jet in self._jets]
 
     def _numbers(self) -> list[Number]:
-        return [*self._series.poly, *self._equations, *self._inequations, *self._solved.values()]
+        _, equations, inequations, solved = self._conditions
+        return [
+            *(c for y in self._jets for c in y.poly),
+            *equations,
+            *inequations,
+            *solved.values(),
+        ]
 
-    def _with_parameters(self, given: dict[str, Any]) -> Family:
-        own = {name: value for name, value in given.items() if name in self._names}
-        others = {name: value for name, value in given.items() if name not in own}
-        self._check_values(others)
-        family = super()._with_parameters(others).specialize(own)
-        for name in given.keys() & family._solved.keys():
-            if as_constant(given[name], CONSTANTS) != as_constant(family._solved[name], CONSTANTS):
-                raise ValueError(
-                    f"these values are not in the family: it has {name} = {family._solved[name]}"
-                )
-        return family
+    def _parameter_names(self) -> set[str]:
+        hidden = self._origin.parameters() if self._origin else set()
+        return super()._parameter_names() | hidden | set(self._names)
 
-    def _substituted(self, put: Substitution) -> Family:
-        numbers = self._numbers()
-        if self._names:
-            parts = (
-                part
-                for c in numbers
-                for part in ((c.numerator(), c.denominator()) if c.parent().is_field() else (c,))
-            )
-            numbers = [c for part in parts for c in part.coefficients()]
-        field = narrow_field([put(number) for number in numbers])
-        embed = FieldMap(self._constants, field, lambda number: as_constant(put(number), field))
-        if self._names:
-            family = self._specialized(Specialization(self._names, {}, embed))
-        else:
-            family = copy(self)
-            family._series = self._series.mapped(embed)
-            family._solved = {name: embed(value) for name, value in self._solved.items()}
-        family._chart = put.chart(self._chart)
-        return family
+    def _kept_origin(self) -> Origin:
+        if self._origin is None:
+            raise ValueError("this family was saved without its equation; solve that again")
+        return self._origin
 
-    def counterexample(self) -> tuple[Any, Any]:
+    @cached_property
+    def _free(self) -> FreeConstants:
+        return FreeConstants(
+            self._names, self._numbers() if self._names else [], self._field_of_numbers
+        )
+
+    def series(self) -> Any:
         r"""
-        Return two prolongations of the equation whose solutions differ in the next term.
+        Return the series; for a system, a list with one for each unknown.
 
-        It is an error if the series did not stop for lack of data.
+        Its terms are polynomials or fractions in the parameters, or symbolic constants if they need
+        roots or functions of symbols. With fractional powers it is a series in `t`, the `q`-th root
+        of the local variable, where `q` is the :meth:`ramification_index`.
 
         EXAMPLES::
 
             sage: from sage_truncseries import desolve_series
-            sage: desolve_series("y' = y^2")[0].counterexample()
-            Traceback (most recent call last):
-            ...
-            ValueError: this series did not stop for lack of data, so there is no counterexample
+            sage: desolve_series("y' = y^2", top=2)[0].series()
+            c0 + c0^2*x + c0^3*x^2 + O(x^3)
+            sage: desolve_series("y' + y^2 = x", at=oo, top=2, puiseux=True)[0].series()
+            t^-1 - 1/4*t^2 - 5/32*t^5 + O(t^6)
         """
-        raise ValueError("this series did not stop for lack of data, so there is no counterexample")
+        chart = root_chart(
+            self._chart, self._index, self._parameter_names() if self._index > 1 else ()
+        )
+        is_laurent = self._is_ramified or any(y.valuation() < 0 for y in self._jets)
+        entries = [
+            (laurent_series if is_laurent else power_series)(y, chart)
+            for y in self._free.jets(self._jets)
+        ]
+        return NamedSolutions(chart, entries, self._unknowns) if self._unknowns else entries[0]
 
-    def series(self) -> Series:
+    def value(self, point: Any) -> Any:
         r"""
-        Return the series, over the constants, or polynomials or fractions in the parameters.
+        Return the sum of the known terms at ``x = point``; for a system, one for each unknown.
 
         EXAMPLES::
 
-            sage: from sage_truncseries import AlgebraicODE
-            sage: y = function('y')(x)
-            sage: f, = AlgebraicODE(diff(y, x) - y^2, y).series_solutions(top=2)
-            sage: f.series()
-            c0 + c0^2*x + c0^3*x^2 + O(x^3)
+            sage: from sage_truncseries import desolve_series
+            sage: desolve_series(["u' = u*v", "v' = u"], ics=[0, 1, None], top=1)[0].value(1/2)
+            [1/2*v_0 + 1, v_0 + 1/2]
         """
-        taken = (
-            {*self._names, *self._parameter_names(), *parameter_names(self._constants)}
-            if self._index > 1
-            else ()
-        )
-        return power_series(self._series, root_chart(self._chart, self._index, taken))
+        if not self._unknowns:
+            return super().value(point)
+        return [entry.value(point) for entry in self._entries()]
 
-    def parameters(self) -> tuple[Polynomial, ...]:
+    def _entries(self) -> list[Family]:
+        rest = self._index, self._conditions, self._open_question, None
+        return [Family(self._chart, [jet], *rest) for jet in self._jets]
+
+    def plot(self, *interval: Any, **options: Any) -> Any:
         r"""
-        Return the parameters, as generators of a polynomial ring.
+        Return the graph of the known terms; for a system, one curve for each unknown.
+
+        INPUT: as for Sage's ``plot``: ``(a, b)`` or ``(x, a, b)``, and options
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: desolve_series(["u' = u*v", "v' = u"])[0].specialize(u_0=1, v_0=0).plot((0, 1))
+            Graphics object consisting of 2 graphics primitives
+        """
+        if not self._unknowns:
+            return super().plot(*interval, **options)
+        return graphs(self._entries(), interval, options)
+
+    def parameters(self) -> tuple[Number, ...]:
+        r"""
+        Return the parameters, in the ring of the terms of :meth:`series`.
 
         One that first enters the series beyond ``top`` is listed too.
 
         EXAMPLES::
 
-            sage: from sage_truncseries import AlgebraicODE
-            sage: y = function('y')(x)
-            sage: f, = AlgebraicODE(x*diff(y, x, 2) - 3*diff(y, x) + x^2*y^2, y).series_solutions()
-            sage: f.parameters()
+            sage: from sage_truncseries import desolve_series
+            sage: desolve_series("x*y'' - 3*y' + x^2*y^2", top=2)[0].parameters()
             (c0, c4)
         """
-        return (
-            PolynomialRing(self._constants, len(self._names), self._names).gens()
-            if self._names
-            else ()
-        )
+        return tuple(self._free.polynomial(CONSTANTS._parameter(name)) for name in self._names)
 
-    def equations(self) -> list[Polynomial]:
+    def equations(self) -> list[Number]:
         r"""
         Return the polynomials in the parameters that must vanish.
 
@@ -198,9 +263,9 @@ class Family(CalledAsFunction, Result):
             sage: AlgebraicODE(diff(y, x)^2 + y^2 - 1, y).series_solutions()[0].equations()
             [c0^2 + c1^2 - 1]
         """
-        return list(self._equations)
+        return [*map(self._free.polynomial, self._conditions.equations)]
 
-    def inequations(self) -> list[Polynomial]:
+    def inequations(self) -> list[Number]:
         r"""
         Return the polynomials in the parameters of which none may vanish.
 
@@ -211,7 +276,21 @@ class Family(CalledAsFunction, Result):
             sage: AlgebraicODE(y*diff(y, x) - 1, y).series_solutions()[0].inequations()
             [c0]
         """
-        return list(self._inequations)
+        return [*map(self._free.polynomial, self._conditions.inequations)]
+
+    def assumptions(self) -> list[Symbolic]:
+        r"""
+        Return the conditions on real parts under which the later terms are small.
+
+        Only ``formal=True`` and powers such as `x^n` give any.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: desolve_series("y' = y^2")[0].assumptions()
+            []
+        """
+        return []
 
     def is_certified(self) -> bool:
         r"""
@@ -241,6 +320,75 @@ class Family(CalledAsFunction, Result):
         """
         return self._open_question
 
+    def ramification_index(self) -> Number:
+        r"""
+        Return the `q` for which :meth:`series` is in the `q`-th root of the local variable.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y = function('y')(x)
+            sage: [f.ramification_index() for f in AlgebraicODE(y*diff(y, x) == 1, y).puiseux_solutions()]
+            [1, 2, 2]
+        """
+        return ZZ(self._index)
+
+    def exponent(self) -> Any:
+        r"""
+        Return the leading power of the local variable, for a generic member; infinite for `y = 0`.
+
+        For a system it is a list, with one for each unknown.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: [f.exponent() for f in desolve_series("y' = y^3", top=1, puiseux=True)]
+            [-1/2, -1/2, 0]
+        """
+        if all(jet.poly for jet in self._jets):
+            return self._each([QQ((jet.shift, self._index)) for jet in self._jets])
+        return self._each(
+            [Infinity if r is None else r for r in self._kept_origin().leading_powers()]
+        )
+
+    def resonances(self) -> list[Number]:
+        r"""
+        Return the powers at which the linearised equations are singular, from the leading power on.
+
+        A small change of a solution `x^r + \cdots` begins with `x^{r+j}` for such a `j`. Each is
+        repeated by its multiplicity, and the rational ones come first, in ascending order. For
+        `y = 0` they are counted from 0; there are none if the linearised equation is `0 = 0`.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: desolve_series("y'' = 6*y^2 + x", puiseux=True)[0].resonances()
+            [-1, 6]
+        """
+        return in_order(self._kept_origin().resonances())
+
+    def counterexample(self) -> tuple[Any, Any]:
+        r"""
+        Return two prolongations of the equations whose solutions differ in the first unknown term.
+
+        They are exact, and of the kind that was given: an ``AlgebraicODE``, a symbolic equation, or
+        a list of those. It is an error if no series stopped for lack of data.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y = function('y')(x)
+            sage: f, = AlgebraicODE(diff(y, x) == y + (y^3).Order(), y).series_solutions([1]); f
+            1 + O(x)
+            sage: [G.series_solutions([1], top=1) for G in f.counterexample()]
+            [[1 + x + O(x^2)], [1 + 2*x + O(x^2)]]
+        """
+        if self._origin is None or (pair := self._origin.counterexample()) is None:
+            raise ValueError(
+                "this series did not stop for lack of data, so there is no counterexample"
+            )
+        return pair
+
     def specialize(self, values: Mapping[Any, Any] | None = None, **named: Any) -> Family:
         r"""
         Return the member, or the smaller family, in which parameters have the given values.
@@ -262,114 +410,55 @@ class Family(CalledAsFunction, Result):
         given = by_name([values], named)
         if strangers := [name for name in given if name not in self._names]:
             raise ValueError(
-                f"{strangers[0]} is not a parameter of this family; it has {self._names}"
+                f"{strangers[0]} is not a parameter of this family; it has {list(self._names)}"
             )
-        return self._with_values(given) if given else self
+        return self._with_values(given, self._chart) if given else self
+
+    def _with_parameters(self, given: dict[str, Any]) -> Family:
+        own = {name: value for name, value in given.items() if name in self._names}
+        others = {name: value for name, value in given.items() if name not in own}
+        self._check_values(others)
+        family = super()._with_parameters(others).specialize(own)
+        for name, value in family._conditions.solved.items():
+            if name in given and as_constant(given[name], CONSTANTS) != value:
+                raise ValueError(f"these values are not in the family: it has {name} = {value}")
+        return family
+
+    def _substituted(self, put: Substitution) -> Family:
+        for jet in self._jets:
+            jet.mapped(FieldMap(jet.field, CONSTANTS, put))  # its error gives the right advice
+        return self._with_values(put.values, put.chart(self._chart))
 
     def _check_values(self, given: Mapping[str, Any]) -> None:
         if taken := parameters_in(given.values()) & {*self._names, self._chart.name}:
             raise ValueError(f"a value cannot depend on {min(taken)}")
 
-    def _with_values(self, given: Mapping[str, Any]) -> Family:
+    def _with_values(self, given: Mapping[str, Any], chart: Chart) -> Family:
         self._check_values(given)
-        field = field_holding(given.values())
-        if set(parameter_names(field)) & set(self._names):
-            field = narrow_field(as_constant(value, CONSTANTS) for value in given.values())
-        own, theirs = into_common_field(self._constants, field)
-        numbers = {name: theirs(as_constant(value, field)) for name, value in given.items()}
-        return self._specialized(Specialization(self._names, numbers, own))
-
-    def _specialized(self, put: Specialization) -> Family:
-        style, kept = Plain(self._chart), []
-        for conditions, must_vanish in ((self._equations, True), (self._inequations, False)):
-            images = [put.polynomial(condition) for condition in conditions]
-            for condition, image in zip(conditions, images, strict=True):
-                if put.is_constant(image) and bool(image) == must_vanish:
-                    relation = "=" if must_vanish else style.unequal
-                    raise ValueError(
-                        f"these values are not in the family: {style.number(condition)} {relation} 0 fails"
-                    )
-            kept.append([image for image in images if not put.is_constant(image)])
-        terms = [put(c) for c in self._series.poly]
-        ring = put(self._series.field.one()).parent()
-        series = Jet.of_list(ring, terms, self._series.shift, self._series.prec)
-        solved = {name: put(value) for name, value in self._solved.items()}
-        return Family(
-            self._chart,
-            series,
-            put.names,
-            kept[0],
-            kept[1],
-            solved,
-            self._open_question,
-            self._index,
+        values = {name: as_constant(value, CONSTANTS) for name, value in given.items()}
+        put = FieldMap(
+            CONSTANTS, CONSTANTS, lambda n: as_constant(n, CONSTANTS)._substituted(values)
         )
-
-
-@stored("families")
-class Families(ResultList):
-    r"""
-    A list of families that together hold all solutions.
-
-    EXAMPLES::
-
-        sage: from sage_truncseries import AlgebraicODE
-        sage: y = function('y')(x)
-        sage: AlgebraicODE(y^2 - 2 - x, y).series_solutions(top=1)
-        [sqrt(2) + 1/4*sqrt(2)*x + O(x^2), -sqrt(2) - 1/4*sqrt(2)*x + O(x^2)]
-    """
-
-    def __init__(
-        self, chart: Chart, families: Sequence[Family], is_exhaustive: bool = True
-    ) -> None:
-        super().__init__(chart, families)
-        self._is_exhaustive = is_exhaustive
-
-    def _state(self) -> tuple:
-        return self._chart, list(self), self._is_exhaustive
-
-    def _remarks(self, style: Plain) -> list[str]:
-        if not self._is_exhaustive:
-            found = "other solutions" if self else "a solution; none was found for generic ones"
-            return [style.sentence(f"special initial values may give {found}")]
-        return [] if self else [style.sentence(_NONE)]
-
-    def is_complete(self) -> bool:
-        r"""
-        Return whether it is proved that these families are exactly all the solutions.
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import desolve_series
-            sage: desolve_series("y' = y^2").is_complete()
-            True
-        """
-        return self._is_exhaustive and all(family.is_certified() for family in self)
-
-    def undetermined(self) -> list[Any]:
-        r"""
-        Return the cases in which the O-terms of the equation decide whether there is a solution.
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import desolve_series
-            sage: desolve_series("y' = y^2").undetermined()
-            []
-        """
-        return []
-
-    def counterexample(self, index: Any = 0) -> tuple[Any, Any]:
-        r"""
-        Return two prolongations of the equation that differ in the next term of one family.
-
-        INPUT:
-
-        - ``index`` -- the number of that family (default: 0)
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import desolve_series
-            sage: desolve_series("y' = y^2 + O(x^2)").counterexample()
-            (-y(x)^2 + diff(y(x), x) == 0, -x^2 - y(x)^2 + diff(y(x), x) == 0)
-        """
-        return self[checked_position(index, len(self), "family")].counterexample()
+        names, kept = tuple(name for name in self._names if name not in values), []
+        try:
+            for conditions, relation in zip(self._conditions[1:3], ("=", "!="), strict=True):
+                images = [*map(put, conditions)]
+                kept.append([image for image in images if image._parameters() & set(names)])
+                for condition, image in zip(conditions, images, strict=True):
+                    if not image._parameters() & set(names) and bool(image) == (relation == "="):
+                        raise NoValue(f"{Plain(chart).number(condition)} {relation} 0 fails")
+            origin = self._origin and self._origin.with_values(values)
+            if (
+                origin
+                and not kept[0]
+                and values.keys() <= set(self._names)
+                and origin.can_tell_more()
+            ):
+                return origin.family()
+            jets = [jet.mapped(put) for jet in self._jets]
+            solved = {name: put(value) for name, value in self._conditions.solved.items()}
+        except (NoValue, ZeroDivisionError) as error:
+            reason = error if isinstance(error, NoValue) else "a denominator vanishes"
+            raise ValueError(f"these values are not in the family: {reason}") from None
+        rest = self._open_question, origin, self._is_ramified, self._unknowns
+        return Family(chart, jets, self._index, (names, *kept, solved), *rest)

@@ -20,6 +20,13 @@ MOVED = {
     "kernels.limits.limits": "support.limits.limits",
     "operators.system.DifferentialSystem": "operators.system.differential_system.DifferentialSystem",
     "series.display.Rendered": "printing.display.Rendered",
+    "solutions.family.Families": "solutions.families.Families",
+    "solutions.generic_family.GenericFamily": "solutions.family.Family",
+    "solutions.open_cases.SearchedFamilies": "solutions.families.Families",
+    "solutions.puiseux.Obstruction": "solutions.open_cases.Obstruction",
+    "solutions.puiseux.PuiseuxFamilies": "solutions.families.Families",
+    "solutions.puiseux.PuiseuxFamily": "solutions.family.Family",
+    "solutions.searched_family.SearchedFamily": "solutions.family.Family",
 }
 
 

@@ -146,7 +146,7 @@ def _solved_with_names(formula, options, variable, unknown, p, q):
 @pytest.mark.parametrize("formula, options", RENAMED)
 def test_no_name_changes_an_answer(formula, options):
     random, names = Random(formula), _made_up_names()
-    assert {"c0", "C1", "root_", "symbol_0", "derivative_1", "number_", "g0", "jet_1"} <= set(names)
+    assert {"c0", "C1", "absolute_", "g0", "v1"} <= set(names)
     wanted = _solved_with_names(formula, options, "x", "y", "p", "q")
     likely = ["a", "t", "c0", "c1", "C0", "Dx", "x_minus_1", "x_local", "x_", "j", "n", "pi", "g0"]
     for pool in [likely] * 6 + [names] * 4:

@@ -108,21 +108,29 @@ def test_parameters_may_be_set_before_or_after():
 
 
 @pytest.mark.parametrize(
-    "formulas, values, message",
+    "formulas, values, constants",
     [
-        ("y1 == z, z1 == -y^3", [[1, 2], 1], r"too many .* y'\(0\)"),
-        ("y2 == z^2, z1 == -y^3", [1, 1], r"too few .* y'\(0\)"),
-        ("y1^2 == z, z1 == -y^3", [1, 1], r"no single solution, but 2: y'\(0\) may be 1 or -1"),
-        ("x*y1 == 3*y + z^2, z1 == 1 + y", [0, 0], r"no single solution.* y'''\(0\) is free"),
-        ("x*y1 == 2*y + z^2, z1 == 1 + y", [0, 0], "has no power series solution"),
-        ("x*y1 == 2*y + z^3 + O(x^2), z1 == 1 + y", [0, 0], "depend on the O-terms"),
-        (TOV, [1, p], "has no power series solution"),
-        ("y1 == sqrt(z), z1 == y", [0, 0], "not known to fix a single solution"),
+        ("y1 == z, z1 == -y^3", [[1, 2], 1], []),
+        ("y2 == z^2, z1 == -y^3", [1, 1], [["y_1"]]),
+        ("y2 == z^2, z1 == -y^3", [1], [["z_0", "y_1"]]),
+        ("y1 == y*(1 - z), z1 == z*(y - 1)", [None, 2], [["y_0"]]),
+        ("y1^2 == z, z1 == -y^3", [1, 1], [[], []]),
+        ("x*y1 == 3*y + z^2, z1 == 1 + y", [0, 0], [["y_3"]]),
+        ("x*y1 == 2*y + z^2, z1 == 1 + y", [0, 0], []),
+        (TOV, [1, 1], []),
     ],
 )
-def test_a_start_that_fixes_no_single_solution(formulas, values, message):
-    with pytest.raises(ValueError, match=message):
-        solve(formulas, values)
+def test_a_start_that_fixes_no_single_solution(formulas, values, constants):
+    found = solve(formulas, values)
+    assert found.is_complete()
+    assert [{*map(str, f.parameters())} for f in found] == [*map(set, constants)]
+
+
+def test_a_start_that_is_not_decided():
+    found = solve("x*y1 == 2*y + z^3 + O(x^2), z1 == 1 + y", [0, 0])
+    assert found == [] and "depends on the O-terms" in found.undetermined()[0].reason()
+    with pytest.raises(ValueError, match="base vanishes.*puiseux=True"):
+        solve("y1 == sqrt(z), z1 == y", [0, 0])
 
 
 def test_each_series_stops_exactly_where_prolongations_differ():

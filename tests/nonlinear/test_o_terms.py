@@ -90,8 +90,9 @@ def test_counterexamples_of_an_analytic_equation():
     (family,) = desolve_series(equation("y2 + sin(y) + O(x)*y"), y)
     first, second = (desolve_series(e, y, ics=[0, 1, 2], top=3) for e in family.counterexample())
     assert family.series().prec() == 3 and (first - second).valuation() == 3
-    with pytest.raises(ValueError, match="no counterexample is known"):
-        family.specialize(c0=0).counterexample()
+    member = family.specialize(c0=0)
+    first, second = (desolve_series(e, y, ics=[0, 0, 2], top=4) for e in member.counterexample())
+    assert member.series().prec() == 4 and (first - second).valuation() == 4
     with pytest.raises(ValueError, match="did not stop"):
         AlgebraicODE(equation("y1 == y^2 + O(x^20)"), y).series_solutions()[0].counterexample()
 

@@ -1,0 +1,176 @@
+"""After the last resonance: the constraints, the denominators, and the terms up to ``top``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import inf
+
+from ..coefficients.errors import NoExpansion
+from ..constants.factoring import integer_roots
+from ..constants.symbolic_field import CONSTANTS
+from ..kernels.jets import Jet
+from ..reading import tree
+from .beginnings import Beginning
+from .constraints import MOST_DERIVATIVES, identities, indicial_polynomial
+from .leading_terms import first_terms
+from .lifting import Settled, over_constants
+from .outcomes import Found, Gap, Next, split, zeros
+from .problem import Problem
+from .stops import stops
+
+_DIVISOR = "a denominator of the equation vanishes as far as it was examined, perhaps for good"
+
+
+def exact_values(problem: Problem, case: Beginning, nodes: Sequence[tree.Node]) -> list[Jet] | None:
+    """The first terms of trees at the known terms alone; None if one has no value there."""
+    at = problem.place.at([case.reduced_jet(y.known_part()) for y in case.series], case.root)
+    try:
+        return [first_terms(at.series(node, [at.evaluator(node)])[0], case) for node in nodes]
+    except (NoExpansion, ZeroDivisionError):
+        return None
+
+
+def is_solution(problem: Problem, case: Beginning) -> bool:
+    """Whether the known terms solve every prolongation."""
+    values = exact_values(problem, case, [equation.root for equation in problem.equations])
+    return values is not None and all(value.is_exact_zero() for value in values)
+
+
+def _unless_nonzero(problem: Problem, case: Beginning, value: Jet) -> Next | None:
+    """What becomes of a case at which a divisor has this value; None if it is never zero."""
+    if not value.poly:
+        return [] if value.is_exact_zero() else [Gap(case, "tail")]
+    return None if case.never_vanishes(c := case.witness(value.poly)) else split(problem, case, c)
+
+
+def whole_solution(problem: Problem, case: Beginning) -> Next:
+    """The known terms, where they are a solution."""
+    case = replace(case, series=tuple(y.known_part() for y in case.series), settled=None)
+    nodes = [equation.root for equation in problem.equations]
+    if (values := exact_values(problem, case, [*nodes, *problem.divisors])) is None:
+        return []
+    for value in sorted(values[: len(nodes)], key=lambda value: not value.poly):
+        if not value.is_exact_zero():
+            return zeros(case, value.poly[0]) if value.poly else [Gap(case, "tail")]
+    for value in values[len(nodes) :]:
+        if (cases := _unless_nonzero(problem, case, value)) is not None:
+            return cases
+    return [Found(problem, case, [y.truncated(case.root * (problem.top + 1)) for y in case.series])]
+
+
+class Ending:
+    """Of a case that is beyond its resonances; ``question`` is what is open about it."""
+
+    def __init__(
+        self, problem: Problem, case: Beginning, settled: Settled, question: str | None
+    ) -> None:
+        self.problem, self.case, self.settled, self.question = problem, case, settled, question
+        self._series: Sequence[Jet] = case.series
+        self._first = settled.steps_in(case.series)
+
+    def _terms(self, goals: Sequence[int]) -> list[Jet]:
+        """Each series up to a step, or as far as all prolongations agree."""
+        settled = self.settled
+        steps, series, _ = stops(settled, self._series, goals, self._first)
+        self._series = settled.lifted(series, max(*steps, settled.steps_in(series)))
+        return settled.truncated(self._series, steps)
+
+    def _value(self, node: tree.Node, more: int) -> Jet:
+        series = over_constants(self._terms([self._first + more] * self.problem.size))
+        at = self.problem.place.at([*map(self.case.reduced_jet, series)], self.case.root)
+        return self.case.reduced_jet(at.value(node, self._first + more + 1))
+
+    def _first_terms(self, node: tree.Node) -> Jet:
+        """Of a tree at the solution, if they come within the bound."""
+        more = 0
+        while not (value := self._value(node, more)).poly and value.prec != inf:
+            if more >= self.problem.bound * self.case.root:
+                break
+            if more and self._is_polynomial:
+                return (exact_values(self.problem, self.case, [node]) or [value])[0]
+            more = 2 * more + 1
+        return value
+
+    @cached_property
+    def _is_polynomial(self) -> bool:
+        return is_solution(self.problem, self.case)
+
+    def outcomes(self) -> Next:
+        problem, case = self.problem, self.case
+        if len(problem.equations) > problem.size and (cases := self._constrained()) is not None:
+            return cases
+        for divisor in problem.divisors:
+            value = self._first_terms(divisor)
+            if not value.poly and not value.is_exact_zero() and not problem.has_tails:
+                self.question = self.question or _DIVISOR
+            elif (cases := _unless_nonzero(problem, case, value)) is not None:
+                return cases
+        end = case.root * (problem.top + 1)
+        goals = [max(end - k, 0) for k in self.settled.layout.known]
+        if problem.is_algebraic and problem.has_plain_parts:
+            self._series = self.settled.over_algebraic_numbers(
+                self._series, max(goals), problem.coefficients
+            )
+        series = self._terms(goals)
+        return [
+            Found(problem, case, [y.truncated(end) for y in series], self.settled, self.question)
+        ]
+
+    def _constrained(self) -> Next | None:
+        """None if the other equations hold, or if that becomes the question."""
+        problem, case = self.problem, self.case
+        others = tuple(problem.equations[k].tree for k in self.settled.chosen)
+        nodes = tuple(
+            e.tree for k, e in enumerate(problem.equations) if k not in self.settled.chosen
+        )
+        # The first rows are cheap, and mostly refute what is to be refuted.
+        if (cases := self._vanishing(nodes, 1)) is not None or self._is_polynomial:
+            return cases
+        for depth in range(MOST_DERIVATIVES + 1):
+            rows = []
+            for own in identities(others, nodes, problem.chart, depth):
+                leads = (
+                    (self._value(identity.lead, 2 + max(problem.orders)), identity)
+                    for identity in own
+                )
+                known = [(lead, identity) for lead, identity in leads if lead.poly]
+                known.sort(key=lambda row: (not case.never_vanishes(row[0].poly[0]), row[0].shift))
+                rows += known[:1]
+            if len(rows) < len(nodes):
+                continue
+            slope = problem.place.evaluator(CONSTANTS, case.root).slope.top
+            more = 4 + max(problem.orders)
+            polynomial = indicial_polynomial(rows, lambda node, n=more: self._value(node, n), slope)  # type: ignore[misc]
+            if polynomial is None or case.has_free(
+                *(polynomial := polynomial.map_coefficients(case.reduced))
+            ):
+                continue
+            if (
+                cases := self._vanishing(nodes, 1, max(integer_roots(polynomial), default=-inf))
+            ) is not None:
+                return cases
+            doubtful = next(
+                (lead.poly[0] for lead, _ in rows if not case.never_vanishes(lead.poly[0])), None
+            )
+            return None if doubtful is None else split(problem, case, doubtful)
+        last = case.root * max(problem.top, problem.bound)
+        self.question = self.question or (
+            f"the extra equations hold up to the power {last // case.root}, and that they hold "
+            "beyond was not proved"
+        )
+        return self._vanishing(nodes, 1, last)
+
+    def _vanishing(self, nodes: Sequence[tree.Node], more: int, last: float = -inf) -> Next | None:
+        """None if they vanish with so many more steps, and up to the power ``last``."""
+        before = None
+        while True:
+            values = [self._value(node, more) for node in nodes]
+            if conditions := [value.poly[0] for value in values if value.poly]:
+                return zeros(self.case, self.case.witness(conditions))
+            if (end := min(value.prec for value in values)) > last:
+                return None
+            if end == before and self.problem.has_tails:
+                return [Gap(self.case, "tail")]
+            before, more = end, more + min(more, int(last - end) + 1)

@@ -1,0 +1,355 @@
+"""What the search found, in the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from ..constants import splitting
+from ..constants.conversions import names_in
+from ..constants.element import Constant
+from ..constants.embeddings import FieldMap
+from ..constants.symbolic_field import CONSTANTS
+from ..kernels.jets import Jet
+from ..printing.notation import Plain
+from ..reading import tree
+from ..reading.calculus import substituted, written_out
+from ..reading.stored_trees import with_values
+from ..reading.tails import tails_in
+from ..series.substitution import Substitution
+from ..solutions.families import Families
+from ..solutions.family import Family
+from ..solutions.open_cases import Obstruction, OpenCase
+from ..storage import stored
+from ..support.aliases import Field, Number
+from ..support.interrupts import guarded
+from ..support.limits import limit_advice
+from .beginnings import Beginning, coarser
+from .conditions import never_zero, primitive
+from .endings import is_solution
+from .layouts import Layout
+from .lifting import over_constants
+from .outcomes import Failure, Found, Gap, Outcome
+from .problem import Problem
+from .remarks import left_out
+from .search import continued, radicands
+
+_LONGEST_QUOTE = 300
+_LAST_LEADING_POWER = 64  # an unknown with no term up to there counts as zero
+_REASONS = {
+    "tail": "whether there are any, and which, depends on the O-terms",
+    "vertex": "the lowest terms cancel for each such power, so there may be infinitely many families",
+    "moving": "the next power may depend on the constants, as {}",
+    "condition": "the case {} = 0 could not be solved for a constant",
+}
+
+
+def _shown_unknowns(problem: Problem) -> tuple[str, ...]:
+    return problem.unknowns if problem.is_system else ()
+
+
+def families(problem: Problem, outcomes: Sequence[Outcome]) -> Families:
+    found: list[Family] = []
+    seen = []
+    several = len({o.problem for o in outcomes if isinstance(o, Found)}) > 1
+    for outcome in _conjugates_together([o for o in outcomes if isinstance(o, Found)]):
+        member = family(outcome.problem, outcome)
+        # Two factors are known to share a solution only if that is a polynomial.
+        if (
+            several
+            and not outcome.question
+            and is_solution(
+                outcome.problem,
+                replace(outcome.beginning, series=tuple(over_constants(outcome.series))),
+            )
+        ):
+            if member in seen:
+                continue
+            seen.append(member)
+        found.append(member)
+    if problem.is_ramified:
+        found.sort(key=lambda f: QQ((min(y.valuation() for y in f._jets), f._index)))
+    gaps = [o for o in outcomes if isinstance(o, Gap)]
+    return Families(
+        problem.chart,
+        found,
+        not any(gap.reason in ("generic", "refused") for gap in gaps),
+        open_cases(problem, gaps),
+        obstructions(problem, [o for o in outcomes if isinstance(o, Failure)]),
+        left_out(problem, outcomes),
+        problem.is_ramified,
+    )
+
+
+def _conjugates_together(found: list[Found]) -> list[Found]:
+    if len(found) < 3 or not found[0].beginning.keeps_equations:
+        return found
+    groups: dict[tuple, list[Found]] = {}
+    for outcome in found:
+        terms = ((j, n, c) for j, y in enumerate(outcome.beginning.series) for n, c in y.terms())
+        numbers = ((j, n, c, all(g.is_algebraic for g in c._generators())) for j, n, c in terms)
+        key = tuple(
+            (j, n, is_algebraic and QQbar(c).minpoly()) for j, n, c, is_algebraic in numbers
+        )
+        is_irrational = any(polynomial and polynomial.degree() > 1 for *_, polynomial in key)
+        groups.setdefault(key if is_irrational else (len(groups),), []).append(outcome)
+    return [outcome for group in groups.values() for outcome in group]
+
+
+def family(problem: Problem, found: Found) -> Family:
+    problem, case, series = found.problem, found.beginning, list(found.series)
+    if case.equations:
+        series = [
+            y.mapped(FieldMap(CONSTANTS, CONSTANTS, case.cancelled)) for y in over_constants(series)
+        ]
+    if case.free and not problem.is_rational and found.settled:
+        numbers = [c for y in series if y.field is CONSTANTS for c in y.poly]
+        case = case.excluding(*radicands(problem, case), *never_zero(numbers, set(case.free)))
+    fixed = (name for name in problem.symbols if name in case.fixed)
+    solved = {name: case.cancelled(case.fixed[name]) for name in fixed}
+    spare, names = case.spare_root, tuple(sorted(case.free, key=problem.owner))
+    return Family(
+        problem.chart,
+        [coarser(y, spare) for y in series],
+        case.root // spare,
+        (names, case.equations, case.needed_inequations(), solved),
+        found.question,
+        Branch(problem, case, found.question is not None and found.settled is None),
+        problem.is_ramified,
+        _shown_unknowns(problem),
+    )
+
+
+def open_cases(problem: Problem, gaps: Iterable[Gap]) -> list[OpenCase]:
+    """Those with the same beginning and reason are joined, if their next powers are adjacent."""
+    found: list[tuple] = []
+    for gap in (gap for gap in gaps if gap.is_open):
+        case, detail = gap.beginning, gap.detail
+        text = Plain(problem.chart).number(detail) if isinstance(detail, Constant) else str(detail)
+        reason = _REASONS.get(gap.reason, "").format(text[:_LONGEST_QUOTE])
+        reason = reason or f"the search reached its limit; {limit_advice(gap.reason)}"
+        jets, powers = [coarser(y, case.spare_root) for y in case.series], None
+        if problem.is_ramified and (case.settled is None or gap.before is not None):
+            jets = [y.known_part() for y in jets]
+            powers = (case.last_powers[0], gap.before) if problem.size == 1 else None
+        same = case.root // case.spare_root, [*case.nonzero.values()], reason
+        earlier = [entry for entry in found if entry[1:-1] == same and _begins(jets, entry[0])]
+        if powers and earlier and earlier[-1][0] == jets and (last := earlier[-1][-1]):
+            if last[1] is not None and last[1] == powers[0]:
+                found[found.index(earlier[-1])] = jets, *same, (last[0], powers[1])
+                continue
+        if not any(entry[-1] == powers for entry in earlier):
+            found.append((jets, *same, powers))
+    return [OpenCase(problem.chart, *entry, _shown_unknowns(problem)) for entry in found]  # type: ignore[call-arg]
+
+
+def _begins(jets: Sequence[Jet], shorter: Sequence[Jet]) -> bool:
+    return all(y.truncated(z.prec) == z for y, z in zip(jets, shorter, strict=True))
+
+
+def _offset(layout: Layout, block: Sequence[int], leading: Sequence[Number | None]) -> Number:
+    """What turns a step into a resonance: step 0 is so far above the leading powers."""
+    distances = [layout.known[j] - r for j in block if (r := leading[j]) is not None]
+    return max(distances, default=min(layout.known[j] for j in block))
+
+
+def _resonances(
+    case: Beginning, layout: Layout, leading: Sequence[Number | None]
+) -> list[Constant]:
+    return [
+        (root + _offset(layout, block, leading)) / case.root
+        for block, determinant in zip(layout.blocks, layout.determinants, strict=True)
+        for root, times in splitting.roots(determinant.map_coefficients(case.reduced))
+        for _ in range(times)
+    ]
+
+
+def obstructions(problem: Problem, failures: Iterable[Failure]) -> list[Obstruction]:
+    found: list[Obstruction] = []
+    for failure in failures:
+        case, layout, condition = failure.beginning, failure.layout, failure.condition
+        if not condition._is_number():
+            condition = primitive(condition, condition._fraction.top)
+        leading = [Jet.term(CONSTANTS, y[y.shift], y.shift) for y in case.series]
+        power = failure.step + layout.known[0]
+        first = [y.shift if y.poly else None if problem.size > 1 else power for y in leading]
+        if problem.size > 1:
+            pairs = zip(layout.blocks, layout.determinants, strict=True)
+            block = next(b for b, d in pairs if not case.reduced(d(CONSTANTS(failure.step))))
+            power = failure.step + _offset(layout, block, first)
+        rest = (
+            case.root,
+            power,
+            condition,
+            _shown_unknowns(problem),
+            _resonances(case, layout, first),
+        )
+        if (obstruction := Obstruction(problem.chart, leading, *rest)) not in found:
+            found.append(obstruction)
+    return found
+
+
+@stored("branch")
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """The ``Origin`` of a family. If it ``is_open``, the search gave up at this beginning."""
+
+    problem: Problem
+    beginning: Beginning
+    is_open: bool = False
+
+    def _state(self) -> tuple:
+        return self.problem, self.beginning, self.is_open
+
+    @property
+    def numbers(self) -> Field:
+        return self.problem.numbers
+
+    def parameters(self) -> set[str]:
+        return set(self.problem.taken) - {self.problem.chart.name, *self.beginning.fixed}
+
+    def with_values(self, values: Mapping[str, Constant]) -> Branch:
+        problem, case = self.problem, self.beginning
+        put = FieldMap(CONSTANTS, CONSTANTS, lambda number: number._substituted(values))
+        initial = tuple(tuple(v and put(v) for v in own) for own in problem.initial)
+        symbols = tuple(name for name in problem.symbols if name not in values)
+        reserved = (problem.taken - values.keys()) | names_in(values.values())
+        problem = replace(problem, initial=initial, symbols=symbols, reserved=reserved)
+        if values.keys() - set(case.free):
+            change = Substitution(values, problem.chart)
+            problem = replace(
+                problem, roots=with_values(problem.roots, change), chart=change.chart(problem.chart)
+            )
+        cases = replace(case, equations=(), elsewhere=()).setting(values)
+        if not cases:
+            raise ZeroDivisionError
+        case = replace(cases[0], equations=tuple(filter(None, map(put, case.equations))))
+        return Branch(problem, case, self.is_open)
+
+    def can_tell_more(self) -> bool:
+        return not self.is_open and (self.problem.has_tails or self.found(0).question is not None)
+
+    @guarded
+    def found(self, top: int | None = None) -> Found:
+        if self.is_open:
+            raise ValueError("it is open which solutions begin with these terms")
+        problem = self.problem if top is None else replace(self.problem, top=top)
+        starts = replace(self.beginning, equations=()).imposing(*self.beginning.equations)
+        outcomes = [outcome for start in starts for outcome in continued(problem, start)]
+        # The generic members come last, or else first.
+        found = sorted(
+            (o for o in outcomes if isinstance(o, Found)), key=lambda o: len(o.beginning.fixed)
+        )
+        if found:
+            return found[0]
+        if any(isinstance(outcome, Gap) for outcome in outcomes):
+            raise ValueError("for these values, it is undetermined whether there is a solution")
+        raise ValueError("these values are not in the family: no solution begins so")
+
+    def family(self, top: int | None = None) -> Family:
+        return family(self.problem, self.found(top))
+
+    def leading_powers(self) -> list[Number | None]:
+        top, case = max(self.problem.top, 1), self.beginning
+        while True:
+            series = [case.reduced_jet(y) for y in case.series]
+            whole = replace(case, series=tuple(over_constants(series)))
+            if all(y.poly for y in series) or is_solution(self.problem, whole):
+                break
+            if top > _LAST_LEADING_POWER:
+                break
+            found = self.found(top)
+            if any(not y.poly and y.prec <= top * found.beginning.root for y in found.series):
+                raise ValueError("the leading term of this solution depends on the O-terms")
+            case, top = replace(found.beginning, series=tuple(found.series)), 2 * top
+        return [QQ((y.shift, case.root)) if y.poly else None for y in series]
+
+    def resonances(self) -> list[Constant]:
+        found = self.found(0)
+        if (layout := found.layout) is None:
+            return []
+        case = found.beginning
+        return _resonances(case, layout, [r and r * case.root for r in self.leading_powers()])
+
+    @guarded
+    def counterexample(self) -> tuple[Any, Any] | None:
+        problem = self.problem
+        if not problem.has_tails or self.is_open:
+            return None
+        found = self.found()
+        root = found.beginning.root
+        ends = {j: y.prec for j, y in enumerate(found.series) if y.prec < root * (problem.top + 1)}
+        if not ends:
+            return None
+        tails = sorted({tail for node in problem.roots for tail in tails_in(node, problem.size)})
+
+        def solved(sizes: Mapping[tuple[int, int], int]) -> tuple[Sequence[tree.Node], list]:
+            roots = _prolonged(problem, sizes)
+            series = _solution_of(
+                replace(problem, roots=roots, reserved=problem.taken), found, ends
+            )
+            return roots, [series[j][end] for j, end in ends.items()]
+
+        first, terms = solved({})
+        # A series may occur in several powers, which cancel for some sizes.
+        tries = [{tail: size} for size, tail in product((1, 2, 3), tails)]
+        tries[len(tails) : len(tails)] = [
+            {tail: (k + 2) ** n for k, tail in enumerate(tails)} for n in (1, 2)
+        ]
+        best, most = None, 0
+        for sizes in tries:
+            second, others = solved(sizes)
+            if (count := sum(a != b for a, b in zip(terms, others, strict=True))) > most:
+                best, most = second, count
+            if most == len(ends):
+                break
+        if best is None:
+            raise ValueError(
+                "no counterexample was found, so this series may stop earlier than it must"
+            )
+        return problem.presented(first), problem.presented(best)
+
+
+def _solution_of(prolongation: Problem, found: Found, ends: Mapping[int, int]) -> list[Jet]:
+    """The member of a prolongation's family, with the terms at the ``ends``."""
+    case, known = found.beginning, found.beginning.settled
+    assert known is not None
+    steps = min(end - known[j] for j, end in ends.items())
+    series = tuple(y.truncated(k + steps) for y, k in zip(case.series, known, strict=True))
+    later = names_in(c for y in case.series for c in y.poly) - names_in(
+        c for y in series for c in y.poly
+    )
+    start = replace(
+        case, series=series, free=tuple(n for n in case.free if n not in later), fixed={}
+    )
+    other = Branch(prolongation, start).found(max(ends.values()) // case.root)
+    # A resonance beyond the first stop frees its constant again.
+    put = FieldMap(CONSTANTS, CONSTANTS, lambda number: number._substituted(case.fixed))
+    return [y.mapped(put) for y in over_constants(other.series)]
+
+
+def _prolonged(problem: Problem, sizes: Mapping[tuple[int, int], int]) -> tuple[tree.Node, ...]:
+    """Each size multiplies the first power that a derivative of an O-term's series can have."""
+    is_plain = problem.base == 1 and not problem.chart.at_infinity
+
+    def term(order: int, size: int) -> tree.Node:
+        power = QQ((order if is_plain else min(order, 1), problem.base))
+        return tree.Product(
+            (tree.Number(size), tree.Power(tree.Variable(True), tree.Number(power)))
+        )
+
+    def rule(node: tree.Node) -> tree.Node | None:
+        if not isinstance(node, tree.Unknown) or node.place < problem.size:
+            return None
+        own = (term(order, size) for (place, order), size in sizes.items() if place == node.place)
+        series: tree.Node = tree.Sum((tree.Number(0), *own))
+        for _ in range(node.order):
+            series = tree.Derived(series)
+        return series
+
+    return tuple(written_out(substituted(root, rule), problem.chart) for root in problem.roots)
