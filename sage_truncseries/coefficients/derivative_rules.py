@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import permutations
 
 from sage.functions import all as sage
 from sage.symbolic.constants import pi
@@ -10,6 +11,7 @@ from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.ring import SR
 
 from ..support.aliases import Symbolic
+from ..support.interrupts import text_of
 
 _Rule = Callable[..., Symbolic]
 
@@ -22,6 +24,28 @@ def _struve_l(n: Symbolic, z: Symbolic) -> Symbolic:
 def _spherical(name: str) -> _Rule:
     function = getattr(sage, name)
     return lambda n, z: n * function(n, z) / z - function(n + 1, z)
+
+
+def _by_parameter(u: Symbolic, m: Symbolic) -> dict[str, Symbolic]:
+    """The derivatives by m of am, sn, cn, dn and eu. Sage's hold only for a small u."""
+    sn, cn, dn = (getattr(sage, f"jacobi_{letter}n")(u, m) for letter in "scd")
+    eu = sage.elliptic_eu(u, m)
+    am = (((1 - m) * u - eu) * dn + m * sn * cn) / (2 * m * (1 - m))
+    of_dn = sn * (cn * (eu - (1 - m) * u) - dn * sn) / (2 * (1 - m))
+    return {"am": am, "s": cn * am, "c": -sn * am, "d": of_dn, "eu": (eu - u) / (2 * m) + dn * am}
+
+
+def _jacobi(above: str, below: str) -> _Rule:
+    """By m, as a quotient of two of sn, cn, dn and 1."""
+
+    def rule(u: Symbolic, m: Symbolic) -> Symbolic:
+        slopes = _by_parameter(u, m)
+        top, bottom = (
+            1 if p == "n" else getattr(sage, f"jacobi_{p}n")(u, m) for p in (above, below)
+        )
+        return (slopes.get(above, 0) * bottom - top * slopes.get(below, 0)) / bottom**2
+
+    return rule
 
 
 def _inverse_jacobi(kind: str) -> _Rule:
@@ -50,15 +74,15 @@ _RULES: dict[tuple[str, int, int], _Rule] = {
     ("binomial", 2, 0): lambda n, k: sage.binomial(n, k) * (sage.psi(n + 1) - sage.psi(n - k + 1)),
     ("binomial", 2, 1): lambda n, k: sage.binomial(n, k) * (sage.psi(n - k + 1) - sage.psi(k + 1)),
     ("elliptic_eu", 2, 0): lambda u, m: sage.jacobi_dn(u, m) ** 2,
+    ("elliptic_eu", 2, 1): lambda u, m: _by_parameter(u, m)["eu"],
+    ("jacobi_am", 2, 1): lambda u, m: _by_parameter(u, m)["am"],
+    **{(f"jacobi_{p}{q}", 2, 1): _jacobi(p, q) for p, q in permutations("scdn", 2)},
     **{
         (f"spherical_{kind}", 2, 1): _spherical(f"spherical_{kind}")
         for kind in ("bessel_J", "bessel_Y", "hankel1", "hankel2")
     },
     **{
-        (f"inverse_jacobi_{p}{q}", 2, 0): _inverse_jacobi(p + q)
-        for p in "scdn"
-        for q in "scdn"
-        if p != q
+        (f"inverse_jacobi_{p}{q}", 2, 0): _inverse_jacobi(p + q) for p, q in permutations("scdn", 2)
     },
 }
 
@@ -77,10 +101,10 @@ def _ruled(formula: Symbolic, symbol: Symbolic) -> Iterator[tuple[Symbolic, Symb
 
 
 def derivative(formula: Symbolic, symbol: Symbolic) -> Symbolic:
-    slopes = dict(_ruled(formula, symbol))
-    if not slopes:
+    found = {text_of(call): (call, slope) for call, slope in _ruled(formula, symbol)}
+    if not found:
         return formula.derivative(symbol)
-    names = {call: SR.symbol() for call in slopes}
-    plain = formula.subs(names)
-    terms = (plain.derivative(name) * slopes[call] for call, name in names.items())
-    return sum(terms, plain.derivative(symbol)).subs({name: call for call, name in names.items()})
+    named = [(SR.symbol(), call, slope) for call, slope in found.values()]
+    plain = formula.subs({call: name for name, call, _ in named})
+    terms = (plain.derivative(name) * slope for name, _, slope in named)
+    return sum(terms, plain.derivative(symbol)).subs({name: call for name, call, _ in named})

@@ -15,7 +15,7 @@ from ..constants.conversions import as_constant
 from ..constants.embeddings import FieldMap
 from ..constants.fields import OutsideField
 from ..kernels.jets import Jet, Precision
-from ..printing.notation import Maple, Plain
+from ..printing.notation import Plain
 from ..storage import pack_code, stored, unpack_code
 from ..support.aliases import Field, Number
 from ..support.compat import is_lazy_ring, lazy_terms
@@ -180,17 +180,13 @@ class Stream(Differentiable):
         )
 
     def render(self, style: Plain) -> str:
-        if self.source.text is not None and style.reads_back:
-            text = self.source.text
-            is_maple = isinstance(style, Maple)
-            return getattr(self.source.given, "maple_text", text) if is_maple else text
-        if isinstance(style, Maple):
-            raise ValueError("a coefficient given term by term has no formula; truncate it first")
-        try:
-            shown = style.series(self.expand(self.low() + _TERMS_SHOWN).known_part())
-        except ValueError:  # the function's fault is reported when its terms are needed
-            shown = "?"
-        return style.bracket(f"{shown} + {style.dots}")
+        def first_terms() -> str:
+            try:
+                return style.series(self.expand(self.low() + _TERMS_SHOWN).known_part())
+            except ValueError:  # the function's fault is reported when its terms are needed
+                return "?"
+
+        return style.given_by_terms(self.source.given, first_terms)
 
 
 @stored("stretched")

@@ -6,7 +6,6 @@ with the function's values near the centre.
 
 from __future__ import annotations
 
-import operator
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise, product
@@ -21,13 +20,11 @@ from sage.symbolic.ring import SR
 
 from ..constants.certify import enclosure
 from ..constants.element import Constant
-from ..constants.powers import power
-from ..constants.symbolic_field import CONSTANTS, evaluate
+from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import Function, NoValue, Value, value_of
 from ..support.aliases import Number, Symbolic
-from ..support.interrupts import text_of
-from .derivative_rules import derivative
 from .errors import NoExpansion
+from .flat_formulas import FlatFormulas
 
 Orders = tuple[int, ...]  # one for each argument that varies
 _DEGREE_CHECKED, _MOST_BITS = 3, 4096
@@ -50,7 +47,7 @@ class Taylor:
             raise NoExpansion(f"{function.name} is not expanded as an analytic function")
         self.function, self.centre, self.places = function, list(centre), list(places)
         self._symbols = {place: SR.symbol() for place in sorted({*places, *function.orders})}
-        self._parts = {text_of(s): self.centre[place] for place, s in self._symbols.items()}
+        self._flat = FlatFormulas([*self._symbols.values()], [centre[k] for k in self._symbols])
         self._formulas: dict[Orders, Symbolic] = {}
         self._derivatives: dict[Orders, Constant] = {}
         self._terms: dict[Orders, Constant] = {}
@@ -84,22 +81,9 @@ class Taylor:
             return value_of(function._replace(orders=tuple(places)), self.centre)
         formula = self._formula(orders)
         try:
-            return evaluate(formula, self._at_centre)
+            return self._flat.value(formula)
         except (NoValue, ZeroDivisionError) as error:
             raise NoValue(f"a derivative of {function.name} is singular") from error
-
-    def _at_centre(self, part: Symbolic) -> Constant:
-        """Not by ``subs``: Sage takes another branch of ``(-3/8)^(1/3)``."""
-        if not any(part.has(symbol) for symbol in self._symbols.values()):
-            return CONSTANTS(part)
-        if (key := text_of(part)) not in self._parts:
-            if part.operator() is operator.pow:
-                value = power(*(evaluate(p, self._at_centre) for p in part.operands()))
-            else:
-                function, operands = Function.applied_in(part)
-                value = value_of(function, [evaluate(p, self._at_centre) for p in operands])
-            self._parts[key] = value
-        return self._parts[key]
 
     def _formula(self, orders: Orders) -> Symbolic:
         if not self._formulas:
@@ -108,7 +92,7 @@ class Taylor:
                 formula = self.function._replace(orders=()).symbolic(arguments)
             except (ValueError, TypeError, RuntimeError):
                 raise NoValue(f"Sage has no formula for {self.function.name} there") from None
-            self._formulas[(0,) * len(orders)] = formula
+            self._formulas[(0,) * len(orders)] = self._flat.flat(formula)
         reached = [0] * len(orders)
         for k, place in enumerate(self._symbols):
             for _ in range(orders[k]):
@@ -120,7 +104,7 @@ class Taylor:
 
     def _differentiated(self, formula: Symbolic, place: int) -> Symbolic:
         try:
-            return derivative(formula, self._symbols[place]).expand()
+            return self._flat.derivative(formula, list(self._symbols).index(place))
         except (ValueError, TypeError, RuntimeError, NotImplementedError):
             raise NoValue(
                 f"Sage cannot differentiate {self.function.name} by its argument {place + 1}"
@@ -170,7 +154,7 @@ class Taylor:
                 )
             except NoValue:  # the user's own rule defines a function that has no values
                 return isinstance(self.function.head, SymbolicFunction)
-            if _size(rest) < allowed:
+            if _size(rest) < allowed or (bits == _MOST_BITS and rest.contains_zero()):
                 return True
             if not rest.contains_zero():
                 break

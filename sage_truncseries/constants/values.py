@@ -223,6 +223,8 @@ def value_of(function: Function, arguments: Sequence[Constant]) -> Constant:
             Function.of(sage_functions.gamma(SR.symbol()).operator()),
             [arguments[0] + arguments[0].parent().one()],
         )
+    if function.name == "lambert_w" and len(arguments) == 2 and not arguments[0]:
+        return _by_sage(Function.of(function.head), arguments[1:])
     if function.name == "abs" and not arguments[0]._parameters():
         for candidate in (arguments[0], -arguments[0]):
             if is_positive(candidate):

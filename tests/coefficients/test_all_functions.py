@@ -117,7 +117,7 @@ ONLY_AT = dict.fromkeys(
 ) | {"erfinv": REAL[2:]}
 # Other names of tested functions; polynomials that Sage writes out; and the package's own constant.
 SAME_AS_TESTED = "abs_symbolic ln gamma_inc ultraspherical hahn krawtchouk meixner root_of".split()
-SLOW = ("lambert_w", "legendre_Q", "gen_legendre_Q", "elliptic_pi", "spherical_harmonic")
+SLOW = ("legendre_Q", "gen_legendre_Q", "elliptic_pi", "spherical_harmonic")
 
 
 def _terms(text, point, count):
@@ -142,6 +142,13 @@ def test_inverse_jacobi_functions_invert(kind):
     value, slope = _terms(f"inverse_jacobi_{kind}(x, 1/3)", point, 2)
     composed = mp.taylor(lambda z: mp.ellipfun(kind, value + slope * z, +THIRD), 0, 1)
     assert [*map(complex, composed)] == pytest.approx([point, 1], abs=1e-7)
+
+
+@pytest.mark.parametrize("kind, point", [("sn", 3), ("cd", -3), ("ds", 2), ("nc", -7)])
+def test_jacobi_functions_in_their_parameter_beyond_a_quarter_period(kind, point):
+    expected = mp.taylor(lambda m: mp.ellipfun(kind, 5, m), point / 8, 3)
+    found = _terms(f"jacobi_{kind}(5, x)", QQ(point) / 8, 4)
+    assert found == pytest.approx([*map(complex, expected)], 1e-7)
 
 
 def test_every_other_function_is_refused():
