@@ -12,7 +12,7 @@ from ..support.interrupts import guarded
 from ..support.limits import checked_initial
 from . import tree
 from .equations import given_names, native, read_equation, read_equations
-from .symbolic import read_symbolic_condition, symbolic_uses
+from .symbolic import functions_in, read_symbolic_condition, symbolic_uses
 from .text.conditions import passages_of, read_condition, uses_in
 from .text.passages import Passage
 from .text.setting import Setting
@@ -150,7 +150,7 @@ def _in_ics(ics: Any, setting: Setting) -> tuple[list[Any] | None, list[Any]]:
     else:
         entries = [ics] if _is_equation(ics) else checked_initial(ics, "ics")
     kinds = {_is_equation(entry) for entry in entries}
-    if kinds == {True}:
+    if kinds == {True} or (entries and _has_unknown(entries[0], setting)):
         return None, [*_parts(entries, setting)]
     if True in kinds or isinstance(ics, (set, frozenset)):
         raise TypeError(
@@ -158,6 +158,11 @@ def _in_ics(ics: Any, setting: Setting) -> tuple[list[Any] | None, list[Any]]:
             f'y(x=0) == 1 or "y(0) = 1", not {ics!r}'
         )
     return entries, []
+
+
+def _has_unknown(entry: Any, setting: Setting) -> bool:
+    """Then it is no point, but an expression that is to be zero."""
+    return isinstance(entry, Expression) and bool({*functions_in(entry)} & {*setting.unknowns})
 
 
 def _is_equation(entry: Any) -> bool:

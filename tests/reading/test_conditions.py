@@ -6,7 +6,7 @@ import pytest
 from prompt import x, y
 from sage.all import QQ, RBF, RR, SR, Infinity, e, euler_gamma, exp, limit, pi, sin, sqrt
 
-from sage_truncseries import DifferentialSystem, DiffOperatorRing
+from sage_truncseries import DifferentialSystem, DiffOperatorRing, desolve_series
 from sage_truncseries.reading import tree
 from sage_truncseries.reading.conditions import all_conditions, points_of, values_in
 from sage_truncseries.reading.initial_values import as_ics
@@ -23,6 +23,10 @@ SPELLINGS = [
     ("eqs = {{y[0] == 2, Derivative[1][y][0] == 3}, Derivative[2][y][x] == -y[x]}", None),
     (r"(y^\[Prime]\[Prime])[x] + y[x] == 0 && y[0] == 2 && y\[Prime][0] \[Equal] 3", None),
     (r"{y''[x] == -y[x], y[0] + 1 == y'[0] == 0.3*^1}", None),
+    ("y'' + y = 0, y(0) = 2 and y'(0) = 3.", None),
+    ("e := {diff(y(x),x,x) = -y(x)}; c := {y(0) = 2, D(y)(0) = 3}; e union c;", None),
+    ("{Derivative[2][y] == -y, y[0] == 2.`, y'[0] == 0.3`20.*^1}", None),
+    (OSCILLATOR, [y(x=0) - 2, y1(x=0) == 3]),
     ("y'' + y = 0; y(0) = 2; dy/dx(0) = 3", None),
     ("y'(0) = 3, y(0) = 2, y^(2) + y = 0", None),
     ("y'' + y, y'(0) + 2y(0) = 7, y(0) - y^(1)(0) = -1", None),
@@ -118,7 +122,10 @@ def test_uncertain_numbers_stay_as_they_are():
     [
         ("y' = 1,5*y", None, "1.5 for a decimal"),
         ("y' = 2 y(0) = 1", None, "lack a comma"),
-        ("y' = y\ny(0) = 1", None, "or a comma"),
+        ("y'' = y, y(0) = 1 y'(0) = 0", None, "lack a comma"),
+        ("y'' = y, y(0) = a y'(0) = 0", None, "lack a comma"),
+        ("y' = y(x) = 1", None, "lack a comma"),
+        ("y' = y\ny(0) = 1", None, "a comma"),
         ("y' = y, y(0) = 1,", None, "position 17.*expected an equation"),
         ("y' = y, y(0) = 1 +", None, "position 18"),
         ("y' = y, z(0) = 1", None, "no value of the unknown"),
@@ -177,3 +184,15 @@ def test_a_matrix_as_text(text):
 def test_what_is_no_matrix_is_refused(text, message):
     with pytest.raises(ValueError, match=message):
         DifferentialSystem.first_order(DiffOperatorRing(QQ["x"]).gen(), text)
+
+
+def test_desolve_series_takes_conditions():
+    expected = desolve_series(OSCILLATOR, ics=[0, 2, 3], top=3)
+    for de, ics in SPELLINGS[::3]:
+        assert (
+            desolve_series(de, ics=ics, top=3).list() == expected.list() == [2, 3, -1, -QQ(1) / 2]
+        )
+    u, v = desolve_series("{u'[t] == v[t]^2, v'[t] == u[t], v[1] == 2, u[1] == 3}", top=1)
+    assert (u.list(), v.list()) == ([3, 4], [2, 3])
+    with pytest.raises(ValueError, match="desolve_certified"):
+        desolve_series("y'' + y = 0, y(0) = 0, y(1) = 1")

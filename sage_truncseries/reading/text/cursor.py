@@ -41,11 +41,12 @@ class Cursor:
         return int(self.tokens[self.at - 1].text[:20]) if is_whole else None
 
     def derived_function(self) -> tuple[str, str, tuple[int, ...]] | None:
-        """``D(y)``, ``(D@@2)(y)``, ``D[1](f)`` or ``Derivative[2][y]``, if arguments follow: its
+        """``D(y)``, ``(D@@2)(y)``, ``D[1](f)`` if arguments follow, or ``Derivative[2][y]``: its
         kind of syntax, name and orders."""
         start, position = self.at, self.next.position
-        found = self._mathematica_derivative() or self._function(0)
-        if found is None or not found[2] or self.next.kind not in ("(", "["):
+        spelled = self._mathematica_derivative()
+        found = spelled or self._function(0)
+        if found is None or not found[2] or not (spelled or self.next.kind in ("(", "[")):
             self.at = start
             return None
         return found[0], found[1], repeated(found[2], position)

@@ -226,7 +226,9 @@ class Parser(Cursor):
     def _primary(self) -> Syntax:
         position = self.next.position
         if self.next.text in ("(", "D", "Derivative") and (found := self.derived_function()):
-            return self._primed(Token(found[0], found[1], position), found[2], True)
+            return self._primed(
+                Token(found[0], found[1], position), found[2], self.next.kind in ("(", "[")
+            )
         if self.next.kind in _CLOSING:
             return self._bracket()
         token = self.take("number", *NAMES, "leibniz", "quotient")

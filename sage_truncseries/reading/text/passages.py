@@ -10,6 +10,7 @@ from .setting import Dialect
 from .tokens import ReadError, Token, ambiguous, check_text_limit, closing_brackets
 
 _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
+_JOINING = ("&&", "and", "union")
 _SOLVERS = ("dsolve", "desolve", "DSolve", "DSolveValue", "NDSolve", "NDSolveValue")
 
 
@@ -94,6 +95,7 @@ class Statements:
 
 def members(text: str, tokens: list[Token]) -> list[Passage]:
     """The equations and conditions in a text; ``a = b = c`` is two."""
+    tokens = [t._replace(kind=",") if t.text in _JOINING else t for t in tokens]
     statements = Statements(text, tokens, any(token.text == "==" for token in tokens))
     found: list[Passage] = []
 
@@ -104,7 +106,7 @@ def members(text: str, tokens: list[Token]) -> list[Passage]:
             raise ReadError("expected an equation", part[0].position)
         part = statements.expanded(part)
         _check_not_a_command(part)
-        entries, inner = cut(part, ",", "&&"), inside(part)
+        entries, inner = cut(part, ","), inside(part)
         if len(entries) > 1:
             _check_not_decimal(entries)
             for entry in entries:
@@ -112,6 +114,8 @@ def members(text: str, tokens: list[Token]) -> list[Passage]:
         elif inner is not None and (part[0].kind != "(" or len(cut(inner, ",", "=")) > 1):
             collect(inner, depth + 1)
         elif len(sides := cut(part, "=")) > 2:
+            for side in sides[1:-1]:
+                _check_lone_value(side)
             sign = next(token for token in part if token.position == sides[0][-1].position)
             for side in sides[:-1]:
                 found.append(statements.passage([*side[:-1], sign, *sides[-1]]))
@@ -129,6 +133,19 @@ def _check_not_a_command(tokens: list[Token]) -> None:
     if tokens[0].text in _SOLVERS and tokens[1].kind in _OPENING:
         raise ReadError(
             f"give only the first argument of {tokens[0].text}: the equations and the conditions",
+            tokens[0].position,
+        )
+
+
+def _check_lone_value(tokens: list[Token]) -> None:
+    """For the middle of a chain; ``y(0) = 1 y'(0) = 0`` lacks a comma."""
+    closed, at, outer = closing_brackets(tokens), 0, []
+    while at < len(tokens) - 1:
+        outer.append(tokens[at])
+        at = closed.get(at, at) + 1
+    if not outer or outer[0].kind == "number" or any(t.gap or t.kind in "+-*" for t in outer[1:]):
+        raise ReadError(
+            "between two '=' only one value may stand, as in y(0) = y(1) = 0; the text may lack a comma",
             tokens[0].position,
         )
 

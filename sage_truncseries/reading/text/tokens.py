@@ -91,7 +91,7 @@ _LETTER = rf"\\\[(?!(?:{'|'.join(_NAMED)})\])[A-Za-z]+\]"
 _PATTERN = re.compile(
     rf"""(?P<space>(?:[\s\ufeff\u200b\u2060\u2061]|\\(?=[\r\n])|\#[^{_BREAK}]*|\(\*[^*]*\*\))+)
     |(?P<dots>\.\.\.|…|⋯)
-    |(?P<number>(?:{_DIGITS}(?:\.(?!\.)(?:{_DIGITS})?)?|\.{_DIGITS})(?:(?:[eE]|\*\^)[-+]?[0-9]+)?)
+    |(?P<number>(?:{_DIGITS}(?:\.(?!\.)(?:{_DIGITS})?)?|\.{_DIGITS})(?:`[0-9.]*)?(?:(?:[eE]|\*\^)[-+]?[0-9]+)?)
     |(?P<spelled>(?:[A-Za-z][A-Za-z0-9]*)?{_LETTER}(?:{_LETTER}|[A-Za-z0-9_])*)
     |(?P<named>(?:\^(?=\\\[(?:Double)?Prime\]))?\\\[[A-Za-z]+\])
     |(?P<name>[A-Za-z_](?:(?:{_CONTINUED})?[A-Za-z0-9_₀-₉])*|[{"".join(_WORDS)}])
@@ -205,7 +205,7 @@ def _normalised(kind: str, word: str, position: int) -> list[tuple[str, str]]:
         word = re.sub(_LETTER, lambda named: _letter(named[0], position), word)
         kind = "name" if word in ("Infinity", "E", "I") else "letter"
     if kind == "number":
-        word = word.replace("*^", "e")
+        word = re.sub("`[0-9.]*", "", word).replace("*^", "e")  # Mathematica's marks
     word = re.sub(rf"{_CONTINUED}[ \t]*", "", word) if "\\" in word else word
     return [(kind, _WORDS.get(word) or (word if word.isascii() else plain_name(word)))]
 
