@@ -41,7 +41,7 @@ def value_ball(
     balls: ComplexBallField,
 ) -> ComplexBall:
     """For Sage's function of this name; ``groups`` has the lengths of its tuples of arguments."""
-    method = _BY_ARB.get((name, len(groups)))
+    method = BY_ARB.get((name, len(groups)))
     for bits in (balls.precision(), 4 * balls.precision()) if method else ():
         flat = (enclosure(argument._fraction, bits) for argument in arguments)
         values = [next(flat) if n is None else [next(flat) for _ in range(n)] for n in groups]
@@ -153,7 +153,7 @@ _SAME_NAMES = (
 )
 _INVERSES = {"arccot": "arctan", "arcsec": "arccos", "arccsc": "arcsin"}
 # By the name and the number of arguments. Each means what Sage's function does.
-_BY_ARB: dict[tuple[str, int], Callable[..., ComplexBall]] = {
+BY_ARB: dict[tuple[str, int], Callable[..., ComplexBall]] = {
     **{(name, 1): methodcaller(name) for name in _SAME_NAMES.split()},
     **{(f"bessel_{kind}", 2): partial(_of_last, f"bessel_{kind}") for kind in "JYIK"},
     **{

@@ -33,7 +33,7 @@ def sages_function(name):
     return getattr(functions, name, None) or symbol_table["functions"][name]
 
 
-@pytest.mark.parametrize("name, count", sorted(enclosures._BY_ARB))
+@pytest.mark.parametrize("name, count", sorted(enclosures.BY_ARB))
 def test_arbs_function_is_sages_also_on_the_cuts(name, count):
     orders = [QQ(1)] if name in WITH_INTEGER_ORDER else [QQ(2) / 3, QQ(9) / 4][: count - 1]
     compared = 0
@@ -42,7 +42,7 @@ def test_arbs_function_is_sages_also_on_the_cuts(name, count):
         values = [BALLS(SR(a)) for a in arguments]
         if name == "hypergeometric":
             values = [[values[0], values[0] + 1], [values[1]], values[2]]
-        ball = BALLS(enclosures._BY_ARB[name, count](*values))
+        ball = BALLS(enclosures.BY_ARB[name, count](*values))
         if enclosures.is_narrow(ball):
             wanted = CC(SR(sages_function(name)(*map(SR, arguments))).n(53))
             assert abs(CC(ball.mid()) - wanted) < 1e-12 * (1 + abs(wanted)), point
