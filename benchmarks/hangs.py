@@ -37,6 +37,7 @@ _HORIZONS = {
 _MATRICES = {
     "one parameter": ["a/x 1/x 1", "1 0 1/x", "1/x 2/x 1"],
     "a parameter twice": ["1/x a/x 1", "a/x 0 1/x", "1 1/x 2/x"],
+    "two parameters": ["a/x 1/x 1", "1 0 1/x", "b/x 2/x 1"],
 }
 
 

@@ -12,48 +12,27 @@ from sage.misc.misc_c import prod
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import FieldElement
 from sage.structure.richcmp import op_EQ, op_NE
 from sage.symbolic.ring import SR
 
 from ..storage import stored
-from ..support.aliases import Field, Number, Polynomial, Symbolic
+from ..support.aliases import Field, Number, Polynomial, Ring, Symbolic
 from ..support.folding import sum_in_pairs
 from ..support.interrupts import text_of, unbroken
-from . import certify
+from . import certify, inverses
 from .frames import (
     EMPTY,
-    LONGEST_FACTORED,
     Fraction,
-    Frame,
     Monomial,
     frame_of,
-    irreducible_factors,
-    product,
     radicals_in,
 )
 from .generators import Generator, radical_product
 
-_LARGEST_RATIONALISED = 16  # the degree of the roots that are taken out of a denominator
 _LARGEST_GUESSED_DENOMINATOR = 1000
 _LARGEST_TIDIED_PRODUCT = 20000  # terms; past it, a factor that only roots cancel may stay
-
-
-def _may_stay_below(frame: Frame, factor: Polynomial) -> bool:
-    """Whether a factor with roots of parameters is a plain sum of them, or looks prime.
-
-    Any other shares a divisor with further denominators, unseen, and swells all that follows.
-    """
-    if factor.total_degree() == 1 and all(g.relation for g in frame.used([factor])):
-        return True
-    total = certify.norm(frame, factor, _LARGEST_RATIONALISED, frame.parametric_roots)
-    if total is None:
-        return True
-    leads = {lead for relation in frame.relations for lead in relation.lead}
-    found = irreducible_factors(Fraction(frame, total, {}).reduced().top)
-    return [times for part, times in found if part / part.lc() not in leads] == [1]
 
 
 @stored("constant")
@@ -84,8 +63,8 @@ class Constant(FieldElement):
 
     if TYPE_CHECKING:  # Sage's coercion supplies these
 
-        def __truediv__(self, other: Any) -> Constant: ...
-        def __mul__(self, other: Any) -> Constant: ...
+        def __truediv__(self, other: Number) -> Constant: ...
+        def __mul__(self, other: Number) -> Constant: ...
 
     def _state(self) -> tuple:
         frame, top, factors = self._fraction
@@ -93,8 +72,8 @@ class Constant(FieldElement):
 
     @classmethod
     def _from_state(cls, parent: Field, top: list, factors: list) -> Constant:
-        inverses = (parent._of_terms(terms) ** -power for terms, power in factors)
-        return prod(inverses, parent._of_terms(top))
+        below = (parent._of_terms(terms) ** -power for terms, power in factors)
+        return prod(below, parent._of_terms(top))
 
     def _new(self, fraction: Fraction, ball: ComplexBall | None = None) -> Constant:
         return type(self)(self.parent(), fraction, ball)
@@ -166,56 +145,8 @@ class Constant(FieldElement):
 
     def __invert__(self) -> Constant:
         if self._inverse is None:
-            self._inverse = self._inverted(keeps_roots=True)
+            self._inverse = inverses.inverse(self)
         return self._inverse
-
-    def _inverted(self, keeps_roots: bool) -> Constant:
-        """With ``keeps_roots``, a prime factor that has roots of parameters stays below the line.
-
-        That is shorter; but such a factor is not seen to cancel, so it swells an elimination.
-        """
-        if not self:
-            raise ZeroDivisionError("division by zero")
-        frame, top, factors = self._fraction
-        if frame is EMPTY:
-            return self.parent()(~top.lc())
-        inverse = self._of_polynomial(product(factors))._scaled(~top.lc())
-        is_short = top.number_of_terms() <= LONGEST_FACTORED
-        for factor, power in irreducible_factors(top) if is_short else [(top, 1)]:
-            inverse *= self._factor_inverse(factor * ~factor.lc(), keeps_roots) ** power
-        return inverse
-
-    def _factor_inverse(self, factor: Polynomial, keeps_roots: bool) -> Constant:
-        frame = self._fraction.frame
-        generators = frame.used([factor])
-        if factor.is_monomial() and (relation := generators[0].relation):
-            if not any(relation[1:]):
-                return -self._of_polynomial(factor ** (len(relation) - 1)) / relation[0]
-        is_number = all(generator.relation and generator.is_algebraic for generator in generators)
-        has_roots = any(generator in frame.parametric_roots for generator in generators)
-        if is_number or (has_roots and not (keeps_roots and _may_stay_below(frame, factor))):
-            if (
-                inverse := self._of_polynomial(factor)._rationalised_inverse(is_number)
-            ) is not None:
-                return inverse
-        return self._new(Fraction(frame, frame.ring.one(), {factor: 1}))
-
-    def _rationalised_inverse(self, of_numbers: bool = True) -> Constant | None:
-        """Of a nonzero polynomial: the inverse with no root below the line, if they are few.
-
-        Without ``of_numbers``, algebraic numbers may stay there.
-        """
-        frame, top, _ = self._fraction
-        spare = frame.ring.gen(0)
-        among = None if of_numbers else frame.parametric_roots
-        polynomial = certify.norm(frame, spare - top, _LARGEST_RATIONALISED, among)
-        if polynomial is None:
-            return None
-        terms = [polynomial.coefficient({spare: k}) for k in range(polynomial.degree(spare) + 1)]
-        lowest, *others = map(self._of_polynomial, terms[[*map(bool, terms)].index(True) :])
-        if not lowest:
-            return None
-        return -PolynomialRing(self.parent(), "z")(others)(self) / lowest
 
     def _cancelled(self) -> Constant:
         """Also without the factors that divide the numerator only by the relations of roots."""
@@ -223,7 +154,7 @@ class Constant(FieldElement):
         for factor in self._fraction.factors if self._fraction.frame.relations else ():
             divisor = self._of_polynomial(factor)
             if any(g.relation for g in divisor._generators()):
-                inverse = divisor._rationalised_inverse()
+                inverse = inverses.rationalised_inverse(divisor)
                 while inverse is not None and factor in number._fraction.factors:
                     size = number._fraction.top.number_of_terms()
                     if size * inverse._fraction.top.number_of_terms() > _LARGEST_TIDIED_PRODUCT:
@@ -241,7 +172,7 @@ class Constant(FieldElement):
             self._fraction = self.parent().zero()._fraction
         return bool(self._fraction.top)
 
-    def _richcmp_(self, other: Constant, relation: int) -> Any:
+    def _richcmp_(self, other: Constant, relation: int) -> bool:
         if relation not in (op_EQ, op_NE):
             return NotImplemented
         return bool(self._sub_(other)) == (relation == op_NE)
@@ -279,7 +210,7 @@ class Constant(FieldElement):
             raise TypeError(f"{self} is not a rational number")
         return rational
 
-    def _integer_(self, ring: Any = None) -> Number:
+    def _integer_(self, ring: Ring = None) -> Number:
         return ZZ(self._rational_())
 
     def _algebraic_(self, field: Field) -> Number:
@@ -296,18 +227,18 @@ class Constant(FieldElement):
 
         return field(prod((polynomial(f) ** -k for f, k in factors.items()), polynomial(top)))
 
-    def _evaluated(self, value: Callable[[Generator], Any], convert: Callable) -> Any:
+    def _evaluated(self, value: Callable[[Generator], Number], convert: Callable) -> Number:
         """With ``value`` for each generator, and the rational numbers converted."""
         frame, top, factors = self._fraction
         values = {generator: value(generator) for generator in self._generators()}
-        powers: dict[tuple[Generator, int], Any] = {}
+        powers: dict[tuple[Generator, int], Number] = {}
 
-        def power(generator: Generator, k: int) -> Any:
+        def power(generator: Generator, k: int) -> Number:
             if (generator, k) not in powers:
                 powers[generator, k] = values[generator] ** k
             return powers[generator, k]
 
-        def polynomial(p: Polynomial) -> Any:
+        def polynomial(p: Polynomial) -> Number:
             terms = [prod((power(*f) for f in m), convert(c)) for m, c in frame.terms(p)]
             return sum_in_pairs(terms) if terms else convert(0)
 
@@ -348,7 +279,7 @@ class Constant(FieldElement):
                 above = Fraction(frame, top * conjugate, factors).reduced()
                 yield self._new(above), self._of_polynomial(conjugate)
 
-    def _symbolic_(self, ring: Any = SR) -> Symbolic:
+    def _symbolic_(self, ring: Ring = SR) -> Symbolic:
         frame, top, factors = self._cancelled()._fraction
         powers: dict[tuple[Generator, int], Symbolic] = {}
 

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache, partial
 from itertools import chain, count
-from typing import Any
 
 from sage.arith.misc import gcd
 from sage.rings.fraction_field import FractionField_generic
@@ -23,6 +22,7 @@ from ..support.aliases import Field, Number, Polynomial, Ring, Symbolic
 from ..support.compat import UnivariateRing
 from ..support.interrupts import guarded
 from .element import Constant
+from .inverses import inverse
 from .symbolic_field import CONSTANTS
 
 
@@ -30,7 +30,7 @@ class OutsideField(ValueError):
     """A number that the constant field at hand does not hold."""
 
     @classmethod
-    def of(cls, number: Any, field: Field) -> OutsideField:
+    def of(cls, number: Number, field: Field) -> OutsideField:
         return cls(f"{number} does not lie in {field}; work over QQbar or a larger field")
 
 
@@ -184,10 +184,10 @@ def from_algebraic(number: Number, field: Field) -> Number:
     raise OutsideField.of(number, field)
 
 
-def fast_conversion(ring: Ring) -> Callable[[Any], Number]:
+def fast_conversion(ring: Ring) -> Callable[[Number], Number]:
     """Of rationals, or polynomials in the generator; several times faster than Sage's own."""
     if isinstance(ring, NumberField) and ring is not QQ:
-        element_class: Any = type(ring.one())
+        element_class: Callable[..., Number] = type(ring.one())
         return partial(element_class, ring)
     return ring
 
@@ -202,7 +202,12 @@ def inverse_of(number: Number) -> Number:
 
 def inverse_of_pivot(number: Number) -> Number:
     """For a divisor that will mostly cancel again: that is seen only if no root is below the line."""
-    return number._inverted(keeps_roots=False) if isinstance(number, Constant) else ~number
+    return inverse(number, keeps_roots=False) if isinstance(number, Constant) else ~number
+
+
+def length_of(number: Number) -> int:
+    """The number of terms above the line, in a symbolic constant; 1 for other numbers."""
+    return int(number._fraction.top.number_of_terms()) if isinstance(number, Constant) else 1
 
 
 def has_parametric_roots(values: Iterable[Number]) -> bool:
@@ -212,8 +217,8 @@ def has_parametric_roots(values: Iterable[Number]) -> bool:
 @lru_cache(maxsize=8)  # all solutions at one point divide by the same number
 def _inverse_by_flint(field: Field, number: Number) -> Number:
     polynomial = jet_ring(QQ)(number.list())
-    _, inverse, _ = polynomial.xgcd(jet_ring(QQ)(field.polynomial().list()))
-    return fast_conversion(field)(inverse)
+    _, cofactor, _ = polynomial.xgcd(jet_ring(QQ)(field.polynomial().list()))
+    return fast_conversion(field)(cofactor)
 
 
 def rational_factor(polynomial: Polynomial) -> Polynomial:

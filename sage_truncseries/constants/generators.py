@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 from itertools import count
 from math import lcm
 from random import Random
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from sage.misc.misc_c import prod
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .element import Constant
 
 _Kind = TypeVar("_Kind", bound="Generator")
-_existing: WeakValueDictionary[Any, Any] = WeakValueDictionary()
+_existing: WeakValueDictionary[tuple, Generator] = WeakValueDictionary()
 _serials = count()
 _MOST_HELD_BITS = 1024  # beyond, Arb may take seconds for a special function
 
@@ -56,11 +56,11 @@ class Generator:
         self._balls: dict[int, ComplexBall] = {}
 
     @classmethod
-    def unique(cls: type[_Kind], key: Hashable, *arguments: Any) -> _Kind:
+    def unique(cls: type[_Kind], key: Hashable, *arguments: object) -> _Kind:
         """The one generator with this key; it is made from the arguments if there is none."""
         if (generator := _existing.get((cls, key))) is None:
-            generator = _existing[cls, key] = cls(*arguments)
-        return generator
+            generator = _existing[cls, key] = cls(*arguments)  # type: ignore[arg-type]
+        return cast(_Kind, generator)
 
     @cached_property
     def is_algebraic(self) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import Any
 
 from sage.misc.latex import latex
 from sage.rings.complex_arb import ComplexBall, ComplexBallField
@@ -32,7 +31,7 @@ _LARGEST_RETRACED, _MOST_ORIGINS = 32, 256
 _origins: dict[AlgebraicRoot, Mapping[Monomial, Number]] = {}
 
 
-def place_in_plane(value: Any) -> tuple[float, float]:
+def place_in_plane(value: Number) -> tuple[float, float]:
     """The key by which the roots of one polynomial are numbered."""
     z = complex(ComplexField()(value))
     return round(z.real, 12), round(z.imag, 12)
@@ -55,12 +54,12 @@ class _RootOf(BuiltinFunction):
     def _state(self) -> tuple:
         return ()
 
-    def _evalf_(self, position: Any, *coefficients: Any, **options: Any) -> Any:
+    def _evalf_(self, position: Number, *coefficients: Number, **options: object) -> Number:
         field = ComplexField(getattr(options.get("parent"), "precision", lambda: 53)())
         root = _numerical_roots(coefficients, field.precision())[int(field(position).real())]
         return root if root.imag() else root.real()
 
-    def _print_latex_(self, position: Any, *coefficients: Any) -> str:
+    def _print_latex_(self, position: Symbolic, *coefficients: Symbolic) -> str:
         terms = ", ".join(map(latex, coefficients))
         return rf"\operatorname{{root}}_{{{position}}}\left({terms}\right)"
 

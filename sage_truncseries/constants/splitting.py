@@ -29,6 +29,7 @@ from .frames import (
     product,
 )
 from .generators import Generator
+from .inverses import inverse
 from .powers import power, some_root
 from .roots import Root
 
@@ -97,7 +98,7 @@ def gcd(first: Polynomial, second: Polynomial) -> Polynomial:
 
 def _euclid(first: Polynomial, second: Polynomial) -> Polynomial:
     while second:
-        monic = second * second.leading_coefficient()._inverted(keeps_roots=False)
+        monic = second * inverse(second.leading_coefficient(), keeps_roots=False)
         first, second = monic, (first % monic).map_coefficients(Constant._cancelled)
     return first
 

@@ -15,7 +15,7 @@ from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap
-from ..constants.fields import inverse_of_pivot, jet_ring
+from ..constants.fields import has_parametric_roots, inverse_of_pivot, jet_ring, length_of
 from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import held, in_degree
 from .graphs import strong_components
@@ -58,7 +58,8 @@ def echelon(matrix: Matrix) -> tuple[list[int], Matrix]:
         reduced = matrix.echelon_form(algorithm="flint")
         pivots = list(reduced.pivots())
         return pivots, reduced.matrix_from_rows(range(len(pivots)))
-    done = eliminated(sorted(rows_of(matrix), key=len))
+    # Short rows first: they give the pivots, which are inverted.
+    done = eliminated(sorted(rows_of(matrix), key=lambda row: sum(map(length_of, row.values()))))
     pivots = sorted(done)
     rows = [done[pivot] | {pivot: field.one()} for pivot in pivots]
     return pivots, from_rows(field, rows, range(matrix.ncols()))
@@ -97,25 +98,36 @@ def from_rows(
     return new_matrix(field, len(rows), len(column), entries)
 
 
+def _short_columns_first(matrix: Matrix) -> tuple[list[int], Matrix]:
+    """Their order, and the matrix in it. A long symbolic constant is then seldom a pivot."""
+    lengths = [1] * matrix.ncols()
+    for (_, j), value in () if matrix.base_ring() is QQ else matrix.dict().items():
+        lengths[j] = max(lengths[j], length_of(value))
+    order = sorted(range(len(lengths)), key=lengths.__getitem__)
+    return order, matrix if order == sorted(order) else matrix.matrix_from_columns(order)
+
+
 @held
 def kernel(matrix: Matrix) -> Matrix:
     """Its rows are a basis of the vectors that ``matrix`` maps to zero."""
     field, width = matrix.base_ring(), matrix.ncols()
+    order, matrix = _short_columns_first(matrix)
     pivots, reduced = echelon(matrix)
-    basis = {j: {j: field.one()} for j in range(width) if j not in pivots}
+    basis = {j: {order[j]: field.one()} for j in range(width) if j not in pivots}
     for (i, j), value in reduced.dict().items():
         if j in basis:
-            basis[j][pivots[i]] = -value
+            basis[j][order[pivots[i]]] = -value
     return from_rows(field, list(basis.values()), range(width))
 
 
-def chain_space(first: Matrix, second: Matrix) -> Matrix:
+def chain_space(first: Matrix, second: Matrix, dimension: Precision = inf) -> Matrix:
     """Rows that span the least space V with ``first`` mapping only V into ``second * V``.
 
-    These are the Jordan chains of ``first + value * second`` at 0.
+    These are the Jordan chains of ``first + value * second`` at 0. If the dimension is known, as
+    the multiplicity of that root, the last and dearest step is saved.
     """
     space = kernel(first)
-    while space.nrows():
+    while 0 < space.nrows() < dimension:
         larger = kernel(kernel(space * second.transpose()) * first)
         if larger.nrows() == space.nrows():
             break
@@ -139,8 +151,12 @@ def inverse(matrix: Matrix) -> Matrix:
             return ~matrix
         except ZeroDivisionError:
             return None
+    order, matrix = _short_columns_first(matrix)
     pivots, reduced = echelon(matrix.augment(identity(field, size)))
-    return reduced.matrix_from_columns(range(size, 2 * size)) if pivots[-1] < size else None
+    if pivots[-1] >= size:
+        return None
+    rows = sorted(range(size), key=order.__getitem__)
+    return reduced.matrix_from_rows_and_columns(rows, range(size, 2 * size))
 
 
 def characteristic_polynomial(matrix: Matrix) -> Polynomial:
@@ -153,7 +169,11 @@ def characteristic_polynomial(matrix: Matrix) -> Polynomial:
             total *= ring([-part[0, 0], 1])
         else:
             degree = len(block) * field.degree() if isinstance(field, NumberField) else 1
-            total *= ring(in_degree(degree // 4, part.charpoly, ring.variable_name()).list())
+            # Hessenberg's form would divide by roots, which do not cancel again.
+            method = ["df"] if has_parametric_roots(part.list()) else []
+            total *= ring(
+                in_degree(degree // 4, part.charpoly, ring.variable_name(), *method).list()
+            )
     return total
 
 

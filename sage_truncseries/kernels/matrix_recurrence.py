@@ -10,9 +10,10 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from math import prod
 from operator import add
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.arith.functions import lcm
+from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
@@ -37,14 +38,14 @@ class _Ratio:
 
     __slots__ = ("bottom", "top")
 
-    def __init__(self, top: Matrix, bottom: Any) -> None:
+    def __init__(self, top: Matrix, bottom: Integer) -> None:
         self.top, self.bottom = top, bottom
 
     @classmethod
     def of(cls, matrix: Matrix) -> _Ratio:
         return cls(*matrix._clear_denom()) if matrix.base_ring() is QQ else cls(matrix, ZZ.one())
 
-    def over(self, bottom: Any) -> Matrix:
+    def over(self, bottom: Integer) -> Matrix:
         return self.top if bottom == self.bottom else self.top * (bottom // self.bottom)
 
     def __add__(self, other: _Ratio) -> _Ratio:
@@ -143,12 +144,12 @@ class MatrixRecurrence:
             cofactor = indicial // (indicial.parent().gen() - root)
             units = (one.matrix_from_columns([j]) for j in range(one.ncols()))
             return next(filter(None, (self._at_rest(cofactor, unit) for unit in units)))
-        return chain_space(self._lowest(root), self._lead).transpose()
+        return chain_space(self._lowest(root), self._lead, self.roots[root]).transpose()
 
     def _split(self, root: int) -> _Root:
         if root not in self._at_roots:
             lead, lowest, free = self._lead, self._lowest(root), self._free[root]
-            dual = chain_space(lowest.transpose(), lead.transpose())
+            dual = chain_space(lowest.transpose(), lead.transpose(), self.roots[root])
             nilpotent = free * inverse(dual * lead * free) * dual
             rest = identity(self.field, lead.nrows()) - lead * nilpotent
             invertible = inverse(lowest + lead * nilpotent * lead) * rest

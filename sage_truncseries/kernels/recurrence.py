@@ -12,11 +12,11 @@ This module picks the arithmetic for the field; ``sweeps`` and ``halving`` run t
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache, partial
 from itertools import accumulate, repeat
 from operator import mul
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.arith.functions import lcm
 from sage.rings.integer import Integer
@@ -64,7 +64,11 @@ class _System(NamedTuple):
     def rows(self, divide: Division) -> Rows:
         return Rows(self.columns, self.free, self.start, self.end, self.logarithms, divide)
 
-    def mapped(self, on_polynomial: Any, on_number: Any) -> _System:
+    def mapped(
+        self,
+        on_polynomial: Callable[[Polynomial], Polynomial],
+        on_number: Callable[[Number], Number],
+    ) -> _System:
         return self._replace(
             columns=[on_polynomial(column) for column in self.columns],
             forcing=[on_polynomial(part) for part in self.forcing],
@@ -143,7 +147,7 @@ def _as_integer_polynomial(polynomial: Polynomial) -> Polynomial:
     return jet_ring(ZZ)(polynomial.list()) if polynomial.degree() < 8 else polynomial.numerator()
 
 
-def _cancel_excess(numerators: list[Integer], steps: list[Any]) -> list[Any]:
+def _cancel_excess(numerators: list[Integer], steps: list[Integer]) -> list[Integer]:
     """The steps of the least denominator of one series, which shared them with the others.
 
     FLINT would cancel the excess too, but at its full size in every term.
@@ -158,7 +162,7 @@ def _cancel_excess(numerators: list[Integer], steps: list[Any]) -> list[Any]:
     return own
 
 
-def _catch_up(numerators: list[Integer], steps: list[Any]) -> Integer:
+def _catch_up(numerators: list[Integer], steps: list[Integer]) -> Integer:
     """Bring lagging terms over the last denominator, and return it."""
     cofactor = ZZ.one()
     for n in reversed(range(len(numerators))):
@@ -220,7 +224,7 @@ def _over_symbolic_constants(system: _System) -> list[list[Number]]:
     return terms
 
 
-def _divide_but_by_number(value: Number, divisor: Number) -> tuple[Number, Any]:
+def _divide_but_by_number(value: Number, divisor: Number) -> tuple[Number, Integer]:
     """Singular multiplies polynomials with integer coefficients twice as fast."""
     lead = divisor._fraction.top.lc()
     growth = abs(lead.numerator()) if value._fraction.top else 1
@@ -252,12 +256,12 @@ def _powers(field: Field, number: Number, count: int) -> list[Number]:
     return list(accumulate(repeat(number, count - 1), mul, initial=field.one()))
 
 
-def _divide_by_small(value: Integer, divisor: Integer) -> tuple[Integer, Any]:
+def _divide_by_small(value: Integer, divisor: Integer) -> tuple[Integer, Integer]:
     common = value.gcd(divisor) if divisor > 0 else -value.gcd(divisor)
     return value.divide_knowing_divisible_by(common), divisor // common
 
 
-def _divide_integers(value: Integer, divisor: Integer) -> tuple[Integer, Any]:
+def _divide_integers(value: Integer, divisor: Integer) -> tuple[Integer, Integer]:
     """With one long division, where a gcd would need a second."""
     quotient, remainder = value.quo_rem(divisor)
     if not remainder:
@@ -267,7 +271,9 @@ def _divide_integers(value: Integer, divisor: Integer) -> tuple[Integer, Any]:
     return quotient * growth + remainder // common, growth
 
 
-def _divide_without_gcd(integer: Any, value: Number, divisor: Number) -> tuple[Number, Any]:
+def _divide_without_gcd(
+    integer: Callable[[Integer], Number], value: Number, divisor: Number
+) -> tuple[Number, Integer]:
     # The denominator grows by a few digits more than it needs to; that is cheaper than a large gcd.
     if not value:
         return value, 1
@@ -278,7 +284,7 @@ def _divide_without_gcd(integer: Any, value: Number, divisor: Number) -> tuple[N
     return value * (inverse * integer(growth)), growth
 
 
-def _divide_algebraic(value: Number, divisor: Number) -> tuple[Number, Any]:
+def _divide_algebraic(value: Number, divisor: Number) -> tuple[Number, Integer]:
     quotient = value * inverse_of(divisor)
     growth = quotient.denominator()
     return quotient * growth, growth

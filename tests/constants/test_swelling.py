@@ -6,7 +6,7 @@ from sage.all import QQ, SR, ComplexField, I, Infinity, QQbar, sqrt
 
 from sage_truncseries import DifferentialSystem, ThetaOperatorRing, desolve_series
 from sage_truncseries.constants.conversions import as_constant
-from sage_truncseries.constants.fields import OutsideField
+from sage_truncseries.constants.fields import OutsideField, inverse_of_pivot
 from sage_truncseries.constants.symbolic_field import CONSTANTS as K
 
 C = ComplexField(100)
@@ -135,6 +135,7 @@ def test_the_exponents_at_a_charged_horizon():
     [
         "[[a/x, 1/x, 1], [1, 0, 1/x], [1/x, 2/x, 1]]",
         "[[1/x, a/x, 1], [a/x, 0, 1/x], [1, 1/x, 2/x]]",
+        "[[a/x, 1/x, 1], [1/x, a^2/x, 1/x], [1, 1/x, 2/x]]",
         "[[a, 1, x], [x, 0, 1], [1, 2, x]]",
         "[[a/x, 1/x + 1], [2/x + 1, 1/x]]",
     ],
@@ -163,3 +164,19 @@ def test_painleve_six_with_four_symbols():
         y = sum(QQ(constant(family.series()[n], **values)) * t**n for n in range(6))
         names = {"x": t, "y": y, "y1": y.derivative(), "y2": y.derivative().derivative()}
         assert symbolic(equation, **names, **values).valuation(t.numerator()) >= 4
+
+
+@pytest.mark.parametrize("formula", ["sqrt(a^2) + a", "sqrt(a)*sqrt(b) + sqrt(a*b)"])
+def test_a_divisor_that_is_zero_for_other_signs_stays_in_sight(formula):
+    number = K(symbolic(formula))
+    for inverse in (~number, inverse_of_pivot(number)):
+        assert inverse.subs(a=4, b=4) == QQ(1) / 8
+        with pytest.raises(ZeroDivisionError):
+            inverse.subs(a=-1, b=-1)
+
+
+@pytest.mark.parametrize(
+    "formula", ["a^2 + sqrt(a)", "a + a^(1/3)", "1 + b*sqrt(a)", "sqrt(a) + sqrt(b)"]
+)
+def test_an_inverse_gets_no_new_pole(formula):
+    assert SR(~K(symbolic(formula))).subs(a=1, b=1) == QQ(1) / 2
