@@ -1,0 +1,466 @@
+"""The first or last step of a path, from a singular point to a point near it.
+
+This chooses how near, and how many exact terms; ``volterra`` gives the bounds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from math import ceil, inf, lcm, log2
+
+from sage.rings.complex_arb import ComplexBall
+from sage.rings.rational_field import QQ
+
+from ..constants.fields import integer_value
+from ..printing.notation import Plain
+from ..support.aliases import Field, Number
+from .balls import (
+    BOUNDS,
+    ROUGH,
+    Bound,
+    Matrix,
+    TooWide,
+    above,
+    are_real,
+    ball_field,
+    largest,
+    matrix_of,
+    size_in_bits,
+)
+from .equations import LinearEquation
+from .formal_solutions import Formal, Local, are_equal, difference
+from .formulas import Written
+from .local_rows import LocalRows
+from .local_series import Frame, Kind
+from .points import GAUSSIAN, Line, Point, as_complex, height, power_of_two
+from .steps import Place
+from .volterra import (
+    Certificate,
+    Imprecise,
+    Liouville,
+    Race,
+    Truncation,
+    Undetermined,
+    race,
+    residual_power,
+    small_power,
+)
+
+_FIRST_TOP = 8
+_MOST_TRIES = 60
+_BITS_WITH_TAILS = 12  # by which the first step's share of an O-term's effect is made small
+
+
+@dataclass(frozen=True)
+class Ray:
+    """From a point, straight in its local variable to another. From infinity to a real point, it is
+    the real axis."""
+
+    point: Point
+    toward: Point
+
+    @cached_property
+    def line(self) -> Line:
+        origin = Point(GAUSSIAN.zero())
+        if not self.point.sign:
+            return Line.through(self.point, self.toward)
+        if self.toward.is_real:
+            return Line(origin, Point(GAUSSIAN(self.point.sign)))
+        return Line.through(origin, self.toward)
+
+    @property
+    def longest(self) -> float:
+        """The size of the local variable at its end."""
+        if not self.point.sign:
+            return abs(as_complex(self.toward.near - self.point.near))
+        position = self.line.position(self.toward)
+        return 1 / (float(position) * self.line.length) if position > 0 else inf
+
+    def halved(self) -> Ray:
+        """It leaves room for a ray from the other end, which may be infinite."""
+        if self.toward.sign:
+            far = Ray(self.toward, self.point)
+            return Ray(self.point, far.at(min(far.longest / 2, 0.5)))
+        return Ray(self.point, self.at(min(self.longest / 2, 0.5 if self.point.sign else inf)))
+
+    def at(self, size: float) -> Point:
+        """Where the local variable is a little smaller than that."""
+        line, toward = self.line, self.toward
+        if size >= self.longest and (toward.is_short or not line.is_rational):
+            return toward
+        size = min(size, self.longest * (0.5 if toward.is_uncertain else 1))
+        if self.point.sign:
+            far = 1 / (size * line.length)
+            grid = power_of_two(far / 8)
+            return line.at(ceil(far / grid) * grid)
+        start, grid = line.position(self.point), power_of_two(size / line.length / 8)
+        return line.at((start / grid + int(size / line.length / grid)).floor() * grid)
+
+    def local(self, point: Point, balls: Field) -> ComplexBall:
+        if (exact := self.exact_local(point)) is not None:
+            return balls(exact)
+        if self.point.sign:
+            return self.point.sign / point.ball(balls)
+        wide = ball_field(balls.precision() + 2 * min(height(point.near), 1024))
+        return balls(point.ball(wide) - self.point.ball(wide))
+
+    def exact_local(self, point: Point) -> Number | None:
+        if not (point.is_rational and self.point.is_rational):
+            return None
+        return self.point.sign / point.near if self.point.sign else point.near - self.point.near
+
+    @cached_property
+    def direction(self) -> Number | None:
+        """A positive multiple of the local variable."""
+        if self.line.is_rational:
+            return self.point.sign / self.line.unit.near if self.point.sign else self.line.unit.near
+        start, end = self.point.exact(), self.toward.exact()
+        if start is None or end is None:
+            return None
+        return self.point.sign / end if self.point.sign else difference(end, start)
+
+
+class SingularEnd:
+    """True solutions with the formal ones as expansions, as states at ``point``, which is on the ray.
+
+    ``columns`` has one for each basis solution, and None where an O-term leaves that open. One that
+    has ``smaller`` ones is not fixed by its expansion; its column is then some solution with it.
+    """
+
+    def __init__(self, equation: LinearEquation, ray: Ray, bits: int) -> None:
+        self.equation, self.ray, self.bits = equation, ray, bits
+        self.chart = ray.point.chart(equation.statement.variable)
+        self._rows = LocalRows(equation, self.chart)
+        self._is_scalar = len(equation.orders) == 1
+        self._ask(_FIRST_TOP)
+        if len(self.local.basis) != len(equation.places):
+            raise ValueError(f"the formal solutions at {ray.point} are no basis")
+        self._search()
+
+    def _ask(self, top: int) -> None:
+        self.local: Local = self.equation.expansions.at(self.chart, top, self.equation.is_affine)
+        self.index = lcm(self._rows.index, *(formal.index for formal in self.local.all))
+
+    @property
+    def _slope(self) -> Number:
+        return -min((n for formal in self.local.all for n in formal.exponential), default=0)
+
+    def _search(self) -> None:
+        """More bits mend rounding, and a shorter step mends a system's few terms, or an O-term."""
+        size, goal = None, self.bits + 8 + 3 * sum(f.levels + 1 for f in self.local.basis)
+        if not self._is_scalar:
+            self._ask(ceil(goal * max(self._slope, 1) / 2.5))
+        is_exact, best, failure = self.equation.spare_bits(self.bits) >= 0, inf, TooWide()
+        for _ in range(_MOST_TRIES):
+            size = (
+                self._first_size(goal) if size is None else min(size, self._separated(size, goal))
+            )
+            try:
+                lost = self._attempt(size, goal)
+            except TooWide as error:
+                failure, size = error, size * (0.5 if self._slope <= 1 else 0.75)
+                continue
+            except Imprecise as lack:
+                lost = lack.bits
+            else:
+                wanted = _BITS_WITH_TAILS if self.equation.bounds else self.bits
+                if lost <= -wanted or (not is_exact and lost > best - 1 and lost < -2):
+                    return
+                best, lost = lost, lost + wanted
+            lost = min(lost, 4 * goal)
+            goal += ceil(lost) + 4
+            if self.equation.bounds or not is_exact:
+                size /= 2
+            elif not self._is_scalar:
+                size *= 0.9 * 2 ** (-lost / self.local.top)
+        raise ValueError(
+            f"no step from the singular point {self.ray.point} could be certified: in the way is "
+            f"{failure.reason if is_exact else 'the uncertainty of the data'}"
+        )
+
+    def _first_size(self, goal: int) -> float:
+        point, others = self.ray.point, [z.near for z in self.equation.singularities]
+        if point.sign:
+            distances = [1 / abs(as_complex(z)) for z in others if z]
+        else:
+            distances = [abs(as_complex(z - point.near)) for z in others]
+            distances = [d for d in distances if d > 2.0**-150 * abs(as_complex(point.near))]
+        share = 2 if self._is_scalar and self.index == 1 else 4
+        size = min([self.ray.longest, 2.0**100, *(d / share for d in distances)])
+        numbers, allowed = self.equation.numbers, 8 + goal / 32
+        for formal in self.local.all:  # the terms should not cancel much
+            sizes = [
+                (n, size_in_bits(numbers.ball(c, ROUGH)))
+                for s in formal.terms.values()
+                for n, c in s.items()
+                if n <= _FIRST_TOP
+            ]
+            first = max((bits for n, bits in sizes if not n), default=0)
+            size = min(
+                [
+                    size,
+                    *(
+                        2 ** min((allowed + first - bits) / n, 100)
+                        for n, bits in sizes
+                        if n and bits < inf
+                    ),
+                ]
+            )
+        return self._separated(size, goal)
+
+    def _separated(self, size: float, goal: int) -> float:
+        """A divergent series has a least term near ``exp(-|Q1 - Q2|)``."""
+        numbers = self.equation.numbers
+        for one, other in combinations([formal.exponential for formal in self.local.all], 2):
+            gaps = (
+                (n, difference(one.get(n, QQ.zero()), other.get(n, QQ.zero())))
+                for n in sorted({*one, *other})
+            )
+            if (first := next(((n, c) for n, c in gaps if c), None)) is not None:
+                reach = size_in_bits(numbers.ball(first[1], ROUGH)) - log2(0.8 * goal + 12)
+                size = min(size, 2 ** max(min(reach / -float(first[0]), 900), -900))
+        return size
+
+    def _frame(self, point: Point, goal: int) -> Frame:
+        equation, ray, sign = self.equation, self.ray, self.ray.point.sign
+        degree = max(
+            (
+                n.polynomial.degree()
+                for row in equation.rows
+                for n in row.values()
+                if isinstance(n, Written)
+            ),
+            default=0,
+        )
+        exact, bits = ray.exact_local(point), goal + 96 + 12 * max(equation.orders) + 4 * degree
+        tall = 16 if exact is None else min(max(height(exact), height(ray.point.near)), 64)
+        scale = ray.local(point, ball_field(bits + 32 + (degree + 2) * tall))
+        rows = self._rows.at(equation.numbers, scale, self.index, bits)
+        slope = -sign * scale / self.index if sign else ~(self.index * scale)
+        multiplier = None
+        if exact is not None and not equation.has_unseen_singularities:
+            parts = (exact, ~exact) if sign else (exact, ray.point.near)
+            multiplier = lcm(*(int(part.denominator()) for part in parts)) ** (
+                degree + max(equation.orders)
+            )
+        drop = -self.index if sign else self.index
+        return Frame(
+            equation.orders,
+            rows,
+            equation.numbers,
+            scale,
+            self.index,
+            slope,
+            drop,
+            multiplier,
+            bits,
+        )
+
+    def _attempt(self, size: float, goal: int) -> float:
+        """The binary logarithm of the relative error."""
+        self.point = self.ray.at(size)
+        frame = self._frame(self.point, goal)
+        self._check_sides(frame)
+        has_tail = any(small.place is None for row in frame.rows for small in row.small)
+        formals = self.local.all + [Formal.zero()] * has_tail
+        kinds, size_of_basis = _kinds(frame, formals), len(self.local.basis)
+        liouville = Liouville(
+            frame, [kind.rate for kind in kinds[:size_of_basis]], int(self._slope * self.index)
+        )
+        self.races = [
+            race(frame, self.local.basis, formal, self.ray.direction) for formal in formals
+        ]
+        logarithmic = 1 + sum(formal.levels > 1 for formal in self.local.basis)
+        spare = [float(liouville.power.upper()) + max(_gain(own), 0) for own in self.races]
+        count = max(
+            ceil(used + logarithmic + 1) - residual_power(frame, liouville, kind, 0)
+            for kind, used in zip(kinds, spare, strict=True)
+        )
+        count = max(
+            count,
+            ceil(max(0, *map(_gain, self.races))) + 2,
+            min(self.local.top, _FIRST_TOP) * self.index,
+        )
+        if min(formal.end for formal in formals) * self.index < count:
+            self._ask(
+                self.local.top
+                + ceil(count / self.index - min(formal.end for formal in formals))
+                + 1
+            )
+            return self._attempt(size, goal)
+        if not self._is_scalar:
+            count = max(
+                count, int(min(self.local.top, *(formal.end for formal in formals)) * self.index)
+            )
+        rooms = [
+            small_power(frame, liouville, f) - used for f, used in zip(formals, spare, strict=True)
+        ]
+        room = min([2 * logarithmic, *(r for r in rooms if r > 1e-3)])
+        truncations = _truncations(formals, kinds, size_of_basis, count, goal)
+        self._certify = lambda turns: Certificate(
+            frame,
+            liouville,
+            truncations[:size_of_basis],
+            QQ(power_of_two(room / 2 / logarithmic)),
+            turns,
+        )
+        self.truncations, self.frame = truncations, frame
+        self.certificate, self.errors = self._errors(0)
+        known = [(own, pair[0]) for own, pair in zip(truncations, self.errors, strict=True) if pair]
+        return size_in_bits(largest(self.certificate.relative(*pair) for pair in known))
+
+    def _errors(self, turns: int) -> tuple[Certificate, list[tuple[Bound, Bound] | None]]:
+        try:
+            certificate = self._certify(turns)
+        except Undetermined:
+            raise ValueError(self._hidden()) from None
+        if not 2 * certificate.contraction < 1:
+            raise Imprecise(
+                size_in_bits(certificate.contraction) + (0 if self.equation.bounds else self.bits)
+            )
+        errors: list[tuple[Bound, Bound] | None] = []
+        for own, rivals in zip(self.truncations, self.races, strict=True):
+            try:
+                errors.append(certificate.error(own, rivals.gain))
+            except Undetermined:
+                errors.append(None)
+        return certificate, errors
+
+    def _hidden(self) -> str:
+        return f"the O-terms come too early to fix this solution at the singular point {self.ray.point}"
+
+    def _check_sides(self, frame: Frame) -> None:
+        for side in (side for row in frame.rows for side in row.sides):
+            if all(
+                f.is_beside(side.exponential, side.exponent) is None for f in self.local.particular
+            ):
+                raise ValueError(
+                    f"a term of the right side has no formal solution at {self.ray.point}"
+                )
+
+    def matrix(
+        self, wanted: Sequence[bool] | None = None, turns: int = 0, unique: bool = True
+    ) -> Matrix:
+        """A column for each basis solution, zero if it is not wanted, and one for the particular one.
+
+        With ``unique``, each must be the only solution with its expansion.
+        """
+        certificate, errors = self._errors(turns) if turns else (self.certificate, self.errors)
+        balls, size = self.frame.scale.parent(), len(self.local.basis)
+        columns = [[balls.zero()] * size for _ in range(size + self.equation.is_affine)]
+        for c, (own, error, rivals) in enumerate(
+            zip(self.truncations, errors, self.races, strict=True)
+        ):
+            if wanted is not None and c < size and not wanted[c]:
+                continue
+            if error is None:
+                raise ValueError(self._hidden())
+            if unique and rivals.smaller:
+                raise ValueError(self._not_fixed(own.formal, self.local.basis[rivals.smaller[0]]))
+            before = columns[min(c, size)]
+            columns[min(c, size)] = [
+                *map(ComplexBall.__add__, before, certificate.state(own, error[0]))
+            ]
+        last = [[0] * size + [1]] * self.equation.is_affine
+        return matrix_of(balls, [*map(list, zip(*columns, strict=True)), *last])
+
+    def size(self, column: int, place: Place, gap: Number) -> Bound:
+        """Bounds a derivative of a solution without logarithms or an exponential part, over
+        ``t^(index * (exponent + gap))``, for 0 < t <= 1. Its expansion must have no earlier term."""
+        own, error, frame = self.truncations[column], self.errors[column], self.frame
+        shift = gap * self.index + frame.drop * place[1]
+        if (
+            error is None
+            or not self.local.is_regular
+            or not error[1] - self.certificate.margin > shift
+        ):
+            return BOUNDS(inf)
+        size = self.certificate.size(own, place)
+        size += error[0] * self.certificate.error_sizes(
+            self.truncations[: len(self.local.basis)], place
+        )
+        return size * above(frame.head(own.formal, 0) * frame.slope ** place[1])
+
+    @property
+    def has_real_equation(self) -> bool:
+        """Whether its coefficients are real on the ray, which is real too."""
+        rows = self.frame.rows
+        models = [
+            *(m for row in rows for m in row.models.values()),
+            *(s.model for row in rows for s in row.sides),
+        ]
+        return self.ray.line.is_real and all(model.is_real for model in models)
+
+    def is_real(self, wanted: Sequence[bool] | None = None) -> bool:
+        """Whether the columns of ``matrix`` are proved to be real."""
+        numbers, size = self.equation.numbers, len(self.local.basis)
+        is_positive = bool(self.frame.scale.real() > 0)
+
+        def is_real(formal: Formal) -> bool:
+            terms = (c for series in formal.terms.values() for c in series.values())
+            own = [formal.exponent, *formal.exponential.values(), *terms]
+            is_whole = (
+                integer_value(formal.exponent) is not None and formal.levels == self.index == 1
+            )
+            return (is_positive or is_whole) and are_real(numbers.ball(c, ROUGH) for c in own)
+
+        formals = (
+            f for c, f in enumerate(self.local.all) if wanted is None or c >= size or wanted[c]
+        )
+        return self.has_real_equation and all(map(is_real, formals))
+
+    def _not_fixed(self, formal: Formal, smaller: Formal) -> str:
+        return (
+            f"at the irregular point {self.ray.point}, an expansion with {self._head(formal)} fixes no "
+            f"single solution on this ray: any multiple of the one with {self._head(smaller)} could "
+            "be added to it"
+        )
+
+    def _head(self, formal: Formal) -> str:
+        block = next((block for own in formal.blocks for block in own), None)
+        if block is None or not block.exponential.poly:
+            return "no exponential factor"
+        style = Plain(self.chart)
+        return style.written(lambda s: s.call("exp", s.series(block.exponential, block.index)))
+
+
+def _gain(own: Race) -> float:
+    return -inf if own.gain is None else float(own.gain.upper())
+
+
+def _kinds(frame: Frame, formals: Sequence[Formal]) -> list[Kind]:
+    kinds: list[Kind] = []
+    for formal in formals:
+        alike = (
+            kind
+            for other, kind in zip(formals, kinds, strict=False)
+            if are_equal(other.exponential, formal.exponential)
+            and frame.numbers.ball(other.exponent, ROUGH).overlaps(
+                frame.numbers.ball(formal.exponent, ROUGH)
+            )
+            and not difference(other.exponent, formal.exponent)
+        )
+        kinds.append(next(alike, None) or Kind(frame, formal))
+    return kinds
+
+
+def _truncations(
+    formals: Sequence[Formal], kinds: Sequence[Kind], size: int, count: int, goal: int
+) -> list[Truncation]:
+    """Those of one kind share the coefficients of their recurrence."""
+    groups: dict[tuple[Kind, bool], list[int]] = {}
+    for c, (formal, kind) in enumerate(zip(formals, kinds, strict=True)):
+        groups.setdefault((kind, c >= size and bool(formal.blocks)), []).append(c)
+    found = {}
+    for (kind, is_particular), members in groups.items():
+        sums = kind.summed([formals[c] for c in members], count, goal, is_particular)
+        found.update(
+            {
+                c: Truncation(formals[c], kind, own, count)
+                for c, own in zip(members, sums, strict=True)
+            }
+        )
+    return [found[c] for c in range(len(formals))]
