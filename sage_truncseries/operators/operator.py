@@ -28,6 +28,7 @@ from ..support.compat import is_ore_ring
 from ..support.limits import as_integer, check_limit, undecided
 from . import applying, moving, ore
 from .algebra import OperatorAlgebra
+from .continuing import Continuing
 from .maple_equations import left_sides
 from .solving import Solving
 
@@ -35,7 +36,7 @@ _LONGEST_WITH_ROOT_OF = 400
 
 
 @stored("operator")
-class Operator(Typeset, OperatorAlgebra, AlgebraElement, Solving):
+class Operator(Typeset, OperatorAlgebra, AlgebraElement, Solving, Continuing):
     r"""
     An operator `\sum_i a_i(x) \theta^i` or `\sum_i a_i(x) D^i`.
 

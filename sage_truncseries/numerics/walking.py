@@ -1,0 +1,104 @@
+"""Carrying a state along a path, step by step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple, cast
+
+from .balls import inverse_of
+from .covering import Progress, Stalled, cover
+from .equations import Equation, LinearEquation
+from .obstacles import first_passage, is_singular
+from .points import Disc, Line, Point, as_complex, decimal
+from .singular_ends import Ray, SingularEnd
+from .states import State
+from .steps import Patch, Step
+
+_STEPS_WITH_TAILS = 24  # at least so many since the start, as each bounds an O-term by its maximum
+
+
+class Leg(NamedTuple):
+    """``state`` is that at the ``end``. There is no patch across a singular point."""
+
+    start: Point
+    end: Point
+    patch: Patch | None
+    state: State
+    is_real: bool
+
+
+class Walk:
+    """At one precision. With ``keep``, each leg can be evaluated."""
+
+    def __init__(self, equation: Equation, bits: int, keep: bool, origin: Point) -> None:
+        self.equation, self.bits, self.keep, self.origin = equation, bits, keep, origin
+        self.progress = Progress()
+
+    def legs(
+        self, state: State, start: Point, end: Point, line: Line | None = None
+    ) -> Iterator[Leg]:
+        """Between two ordinary points."""
+        line = line or Line.through(start, end)
+        while (point := first_passage(self.equation, start, end)) is not None:
+            equation = cast(LinearEquation, self.equation)
+            before, after = (
+                SingularEnd(equation, Ray(point, p).halved(), self.bits) for p in (start, end)
+            )
+            for leg in self._steps(state, start, before.point, line):
+                yield leg
+                state = leg.state
+            state = state.mapped(after.matrix() * inverse_of(before.matrix())).plus(None)
+            start = after.point
+            yield Leg(before.point, start, None, state, before.has_real_equation)
+        yield from self._steps(state, start, end, line)
+
+    def _steps(self, state: State, start: Point, end: Point, line: Line) -> Iterator[Leg]:
+        equation, is_linear = self.equation, isinstance(self.equation, LinearEquation)
+
+        def attempt(disc: Disc) -> tuple[Step, float]:
+            step = equation.step(disc, state, self.bits, self.keep)
+            return step, step.room
+
+        def longest(here: Point) -> float:
+            if not equation.bounds:
+                return inf
+            distance, total = (abs(as_complex(p.near - self.origin.near)) for p in (here, end))
+            first = min(total, 1) / 2 if self.origin.key == start.key else 0
+            return (
+                inf if self.origin.sign else max(distance, first, total / 2**20) / _STEPS_WITH_TAILS
+            )
+
+        singular = [z.near for z in equation.singularities]
+        try:
+            for step in cover(line, start, end, attempt, singular, not is_linear, longest):
+                patch = Patch(step, state, not equation.bounds)
+                state, disc = step.advance(state), step.disc
+                self.progress.note(disc.exit, end, self.bits)
+                yield Leg(disc.entry, disc.exit, patch, state, step.is_real and line.is_real)
+        except Stalled as stalled:
+            raise equation.stopped(
+                stalled.failure, decimal(stalled.point.near), self.bits
+            ) from None
+
+    def through(self, state: State, points: Sequence[Point]) -> tuple[State, bool]:
+        """The state at the last of some ordinary points, and whether all steps were real."""
+        is_real = True
+        for start, end in pairwise(points):
+            for leg in self.legs(state, start, end):
+                state, is_real = leg.state, is_real and leg.is_real
+        return state, is_real
+
+
+def with_ordinary_corners(equation: Equation, points: Sequence[Point]) -> list[Point]:
+    """Without repetitions. A corner at a point that can be passed is cut off, close to it."""
+    distinct = [p for k, p in enumerate(points) if not k or p.key != points[k - 1].key]
+    found = distinct[:1]
+    for k, corner in enumerate(distinct[1:-1], 1):
+        if is_singular(equation, corner):
+            rays = (Ray(corner, p).halved() for p in (distinct[k - 1], distinct[k + 1]))
+            found += [SingularEnd(cast(LinearEquation, equation), ray, 8).point for ray in rays]
+        else:
+            found.append(corner)
+    return found + distinct[1:][-1:]
