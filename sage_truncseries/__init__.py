@@ -7,6 +7,7 @@ from .support.limits import limits  # this also starts Sage, or says how to get 
 
 if _TYPE_CHECKING:
     from .interfaces.algebraic_ode import AlgebraicODE
+    from .interfaces.certified import desolve_certified
     from .interfaces.desolve import desolve_series
     from .operators.rings import DiffOperatorRing, ThetaOperatorRing
     from .operators.system.differential_system import DifferentialSystem
@@ -16,6 +17,7 @@ __all__ = [
     "DiffOperatorRing",
     "DifferentialSystem",
     "ThetaOperatorRing",
+    "desolve_certified",
     "desolve_series",
     "limits",
 ]
@@ -26,6 +28,7 @@ _HOMES = {
     "DiffOperatorRing": ".operators.rings",
     "DifferentialSystem": ".operators.system.differential_system",
     "ThetaOperatorRing": ".operators.rings",
+    "desolve_certified": ".interfaces.certified",
     "desolve_series": ".interfaces.desolve",
 }
 

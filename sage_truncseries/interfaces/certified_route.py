@@ -1,0 +1,134 @@
+"""For ``desolve_certified``: read a problem, and say what fixes its solution."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..kernels.chart import Chart
+from ..numerics.equations import Equation, LinearEquation
+from ..numerics.formal_solutions import Solution, blocks_of
+from ..numerics.function import Recipe
+from ..numerics.named_functions import NamedFunctions
+from ..numerics.obstacles import is_singular
+from ..numerics.points import Point
+from ..numerics.starts import InitialValues, Start, expansion_of, plain_values
+from ..numerics.statements import Statement, known_part
+from ..reading import tree
+from ..reading.conditions import all_conditions, points_of
+from ..reading.initial_values import as_ics
+from ..reading.linear_forms import nonlinear_part
+from ..reading.problems import Problem, read_problem
+from ..reading.stored_trees import as_rows, from_rows
+from ..solutions.inhomogeneous import InhomogeneousSolutions
+from ..storage import stored, stored_function
+from ..support.interrupts import guarded
+from .linear_route import solve_linear
+from .linear_system_route import solve_linear_system
+
+
+@guarded
+def solve_certified(de: Any, unknown: Any, ivar: Any, ics: Any, guess: Any, bound: Any) -> Any:
+    problem = read_problem(de, unknown, ivar, ics)
+    if not (conditions := all_conditions(problem)):
+        raise ValueError("a certified solution needs conditions, such as ics=[x0, y(x0), y'(x0)]")
+    equations = [equation.tree for equation in problem.equations]
+    posed = Posed(
+        tuple(equations), conditions, problem.variable, problem.unknowns, problem.is_system
+    )
+    functions = Recipe(_start_of_problem, (posed, guess, bound)).functions()
+    return NamedFunctions(functions, problem.unknowns) if problem.is_system else functions[0]
+
+
+@stored("posed problem")
+@dataclass(frozen=True)
+class Posed:
+    """Equations and conditions, as trees that are to be zero."""
+
+    roots: tuple[tree.Node, ...]
+    conditions: tuple[tree.Node, ...]
+    variable: str
+    unknowns: tuple[str, ...]
+    is_system: bool
+
+    def _state(self) -> tuple:
+        return (
+            as_rows(self.roots),
+            as_rows(self.conditions),
+            self.variable,
+            self.unknowns,
+            self.is_system,
+        )
+
+    @classmethod
+    def _from_state(cls, roots: tuple, conditions: tuple, *rest: Any) -> Posed:
+        return cls(from_rows(*roots), from_rows(*conditions), *rest)
+
+
+@stored_function("start of a posed problem")
+def _start_of_problem(posed: Posed, guess: Any, bound: Any) -> Start:
+    statement = Statement.of(posed.roots, posed.unknowns, Chart(posed.variable))
+    if guess is not None or len(points_of(posed.conditions)) > 1:
+        raise ValueError("certified solutions take conditions at one point only")
+    equations = tuple(tree.Equation(root, posed.variable, posed.unknowns) for root in posed.roots)
+    point, *entries = as_ics(Problem(equations, posed.is_system, posed.conditions))  # type: ignore[misc]
+    initial = (
+        [own if isinstance(own, list) else [own] for own in entries]
+        if posed.is_system
+        else [entries]
+    )
+    return start_of_values(statement, point, initial, bound)
+
+
+@dataclass
+class TreeSolver:
+    """Implements ``LocalSolver``."""
+
+    statement: Statement
+
+    def solved(self, chart: Chart, initial: Sequence[Sequence[Any]], top: int) -> Any:
+        roots = [*map(known_part, self.statement.roots)]
+        if len(roots) > 1:
+            return solve_linear_system(roots, chart, initial, top)
+        return solve_linear(roots[0], chart, initial[0] if initial else [], top)
+
+    def basis(self, chart: Chart, top: int) -> list[Solution]:
+        found = self.solved(chart, [], top)
+        return [
+            *map(
+                blocks_of, found.homogeneous if isinstance(found, InhomogeneousSolutions) else found
+            )
+        ]
+
+    def particular(self, chart: Chart, top: int) -> Solution:
+        found = self.solved(chart, [], top)
+        is_inhomogeneous = isinstance(found, InhomogeneousSolutions)
+        return (
+            blocks_of(found.particular) if is_inhomogeneous else [[] for _ in self.statement.roots]
+        )
+
+
+def equation_of(statement: Statement, bound: Any) -> Equation:
+    if any(map(nonlinear_part, statement.roots)):
+        raise ValueError("certified solutions need a linear equation")
+    return LinearEquation(statement, statement.bounds(bound), TreeSolver(statement))
+
+
+def start_of_values(
+    statement: Statement, at: Any, initial: Sequence[Sequence[Any]], bound: Any
+) -> Start:
+    """``initial`` has the derivatives of each unknown at the point."""
+    equation, point = equation_of(statement, bound), Point.of_datum(at)
+    if point.sign:
+        raise ValueError(
+            "initial values cannot be given at infinity; take a formal solution there, and its "
+            "as_function()"
+        )
+    if not is_singular(equation, point) and (values := plain_values(equation, initial)) is not None:
+        return InitialValues(equation, point, values)
+    exact = [[statement.parameter(value) for value in own] for own in initial]
+    chart, solver = point.chart(statement.variable), TreeSolver(statement)
+    equation = equation.with_values(statement.values)
+    assert isinstance(equation, LinearEquation)
+    return expansion_of(equation, point, lambda top: blocks_of(solver.solved(chart, exact, top)))
