@@ -20,6 +20,7 @@ from sage.symbolic.ring import SR
 
 from ..constants.certify import enclosure
 from ..constants.element import Constant
+from ..constants.enclosures import is_narrow
 from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import Function, NoValue, Value, value_of
 from ..support.aliases import Number, Symbolic
@@ -154,7 +155,8 @@ class Taylor:
                 )
             except NoValue:  # the user's own rule defines a function that has no values
                 return isinstance(self.function.head, SymbolicFunction)
-            if _size(rest) < allowed or (bits == _MOST_BITS and rest.contains_zero()):
+            is_below_all_bits = bits == _MOST_BITS and rest.contains_zero() and is_narrow(rest)
+            if _size(rest) < allowed or is_below_all_bits:
                 return True
             if not rest.contains_zero():
                 break

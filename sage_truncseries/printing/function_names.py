@@ -214,18 +214,10 @@ NOT_IN_SAGE = re.compile(
     r"|cases|complex_root_of|Legendre[PQ]|trunc|round|Round|ceiling|[mM]od|mod[ps]|irem|iquo|igcd"
     r"|gcd|lcm|argument|Arg|re|im|If|Which|Boole|Clip|Ramp|rand|shake|Wrightomega|euler|bernoulli"
     r"|fibonacci|lucas|subfactorial|factorial2|dirichlet_eta|lerchphi|meijerg|mathieu[cs]\w*"
+    r"|SingularityFunction|KroneckerDelta|Unit(Box|Triangle)|(Square|Triangle|Sawtooth)Wave"
 )
-
-
-def is_a_systems_word(name: str, is_square: bool) -> bool:
-    """Mathematica keeps capitalised words for itself, and Maple's have a capital inside too."""
-    return bool(
-        re.fullmatch(
-            r"[A-Z][A-Za-z]{2,}[A-Za-z\d]*" if is_square else r"[A-Z][a-z]{2,}[A-Z][A-Za-z\d]*",
-            name,
-        )
-    )
-
+# Before a square bracket, such a word is one of Mathematica's own.
+CAPITALISED_WORD = re.compile(r"[A-Z][A-Za-z]{2,}[A-Za-z\d]*")
 
 # Sage's name of a constant, and Maple's and Mathematica's.
 CONSTANT_NAMES = {

@@ -13,7 +13,7 @@ from ..support.limits import checked_initial
 from . import tree
 from .equations import given_names, native, read_equation, read_equations
 from .symbolic import functions_in, read_symbolic_condition, symbolic_uses
-from .text.conditions import passages_of, read_condition, uses_in
+from .text.conditions import ConditionTexts, passages_of, uses_in
 from .text.passages import Passage
 from .text.setting import Setting
 from .uses import are_conditions
@@ -69,8 +69,8 @@ def read_problem(de: Any, unknowns: Any = None, variable: Any = None, ics: Any =
             "there are conditions among the equations, and a list of values in ics; write all of "
             "them as equations, such as y(0) = 1"
         )
-    texts = [equation for equation in given if isinstance(equation, str)]
-    conditions = tuple(_condition(part, variable, names, texts) for part in [*stated, *more])
+    texts = ConditionTexts(variable, names, [part for part in given if isinstance(part, str)])
+    conditions = tuple(_condition(part, texts) for part in [*stated, *more])
     return Problem(tuple(equations), is_system, conditions, None if conditions else listed)
 
 
@@ -79,7 +79,7 @@ def read_value(value: Any, problem: Problem) -> tree.ValueAt | None:
     value = native(value)
     if not isinstance(value, (str, Expression)) or str(value).strip().isidentifier():
         return None
-    node = _condition(value, problem.variable, problem.unknowns, ())
+    node = _condition(value, ConditionTexts(problem.variable, problem.unknowns))
     while isinstance(node, tree.Sum) and len(node.terms) == 1:
         node = node.terms[0]
     return node if isinstance(node, tree.ValueAt) else None
@@ -170,14 +170,12 @@ def _is_equation(entry: Any) -> bool:
     return isinstance(entry, str) or (isinstance(entry, Expression) and entry.is_relational())
 
 
-def _condition(
-    part: Any, variable: str, unknowns: Sequence[str], texts: Sequence[str]
-) -> tree.Node:
+def _condition(part: Any, texts: ConditionTexts) -> tree.Node:
     def side(value: Any) -> tree.Node:
         if isinstance(value, str):
-            return read_condition(value, variable, unknowns, texts)
+            return texts(value)
         if isinstance(value, Expression):
-            return read_symbolic_condition(value, variable, unknowns)
+            return read_symbolic_condition(value, texts.variable, texts.unknowns)
         return tree.Number(value, source=value)
 
     if isinstance(part, tuple):
@@ -187,7 +185,7 @@ def _condition(
         node = side(part)
     if not node.has_unknown:
         raise ValueError(
-            f"the condition {node.source} has no value of the unknown, such as {unknowns[0]}(0)"
+            f"the condition {node.source} has no value of the unknown, such as {texts.unknowns[0]}(0)"
         )
     if any(isinstance(inner, (tree.BigOh, tree.Series, tree.Derived)) for inner in node.walk()):
         raise ValueError(f"the condition {node.source} must hold only numbers and values at points")

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from decimal import Decimal
 from typing import Any
 
-from sage.rings.real_mpfr import create_RealNumber as RealNumber
+from sage.rings.rational_field import QQ
+from sage.rings.real_mpfr import RealField
 from sage.symbolic.ring import SR
 
 from ..constants.arbitrary import arbitrary_function
@@ -35,9 +35,9 @@ def from_sympy(value: Any) -> Any:
     if "Symbol" in kinds:
         return SR.symbol(value.name if "Dummy" not in kinds else f"dummy{value.dummy_index}")
     if "Float" in kinds:
-        return SR(
-            RealNumber(str(value)) if is_uncertain(Decimal(str(value))) else exact_value(str(value))
-        )
+        sign, mantissa, exponent, _ = value._mpf_  # it prints fewer digits than it has
+        number = RealField(value._prec)((-1) ** sign * int(mantissa)) * QQ(2) ** exponent
+        return SR(number if is_uncertain(number) else exact_value(number))
     if "Tuple" in kinds:
         return [*map(from_sympy, value.args)]
     if "Expr" in kinds and not value.args:

@@ -43,11 +43,11 @@ def test_each_system_keeps_its_meaning(de, point, value):
         ("y'[x] == RealAbs[x] y[x]", "not analytic at 0"),
         ("y'[x] == Ramp[x] y[x]", "not analytic at 0"),
         ("y'[x] == Mod[x, 2] y[x]", "not a known function"),
-        ("y'[x] == SquareWave[x] y[x]", "Mathematica's own"),
+        ("y'[x] == FractionalPart[x] y[x]", "Mathematica's own"),
         ("y'[x] == Fibonacci[x] y[x]", "write fibonacci_"),
         ("diff(y(x), x) = trunc(x)*y(x)", "not a known function"),
         ("diff(y(x), x) = round(x)*y(x)", "not a known function"),
-        ("diff(y(x), x) = EllipticNome(x)*y(x)", "Maple's or"),
+        ("y' = re^x*y", "ambiguous"),
         ("y'[x] == Zeta[3, x - 1/2]", "HurwitzZeta"),
         ("Eq(Derivative(y(x), x), LambertW(2, -1))", r"lambert_w\(-1, 2\) for what it is in SymPy"),
         ("diff(y(x), x) - LambertW(2, -1)", "ambiguous"),
@@ -93,3 +93,12 @@ def test_long_decimals_in_text_are_not_exact_but_rounding_in_a_product_is_forgiv
         with pytest.raises(ValueError, match="not exact"):
             desolve_series(de)
     assert desolve_series("y' = y", ics=[0, sage_eval("9.81/2.5")])[0] == QQ(981) / 250
+
+
+def test_sympys_floats_are_judged_by_all_their_digits():
+    sympy = pytest.importorskip("sympy")
+    t = sympy.Symbol("t")
+    u = sympy.Function("u")(t)
+    assert desolve_series(u.diff(t) + 0.1 * u, ics=[0, 1])[1] == -QQ(1) / 10
+    with pytest.raises(ValueError, match="not exact"):
+        desolve_series(u.diff(t) - 1.000000000000001 * u, ics=[0, 1])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 
 from ...printing.function_names import CONSTANT_NAMES
 from .. import tree
@@ -84,18 +85,27 @@ def _use(name: str, order: int, arguments: Sequence[Syntax]) -> Use:
     return Use(name, order, frozenset(names), is_sole)
 
 
-def read_condition(
-    text: str, variable: str, unknowns: Sequence[str], equations: Sequence[str]
-) -> tree.Node:
-    """A name such as ``gamma`` or ``E`` means what it does in the texts of the ``equations``."""
-    setting = Setting(variable=variable, unknowns=tuple(unknowns))
-    with located(text):
-        parsed = ParsedText(text, setting, at_points=True, functions=unknowns)
-        if equations:
-            parsed.beside([ParsedText(equation, setting) for equation in equations])
-        parsed.unglue(setting)
-        meant = parsed.meant(variable, parsed.survey.unknowns())
-        node = built(meant, setting).node
-        if node is None:
-            raise ReadError("an operator is no condition", meant.syntax.position)
-    return tree.Sum((node,), source=meant.syntax if isinstance(text, Passage) else text.strip())
+class ConditionTexts:
+    """Reads conditions; a name such as ``gamma`` means what it does in the ``equations``."""
+
+    def __init__(
+        self, variable: str, unknowns: Sequence[str], equations: Sequence[str] = ()
+    ) -> None:
+        self.variable, self.unknowns, self._texts = variable, tuple(unknowns), equations
+        self._setting = Setting(variable=variable, unknowns=self.unknowns)
+
+    @cached_property
+    def _equations(self) -> list[ParsedText]:
+        return [ParsedText(text, self._setting) for text in self._texts]
+
+    def __call__(self, text: str) -> tree.Node:
+        with located(text):
+            parsed = ParsedText(text, self._setting, at_points=True, functions=self.unknowns)
+            if self._equations:
+                parsed.beside(self._equations)
+            parsed.unglue(self._setting)
+            meant = parsed.meant(self.variable, parsed.survey.unknowns())
+            node = built(meant, self._setting).node
+            if node is None:
+                raise ReadError("an operator is no condition", meant.syntax.position)
+        return tree.Sum((node,), source=meant.syntax if isinstance(text, Passage) else text.strip())

@@ -8,11 +8,11 @@ from decimal import Decimal
 
 from ...constants.floats import exact_value, is_uncertain
 from ...printing.function_names import (
+    CAPITALISED_WORD,
     CONSTANT_NAMES,
     MAPLE,
     MATHEMATICA,
     NOT_IN_SAGE,
-    is_a_systems_word,
 )
 from .calls import repeated
 from .conventions import known_call
@@ -185,9 +185,9 @@ class Meanings:
             reason = f"{name} is not a known function: Sage has none that means the same"
         elif (other := in_other_case(name)) not in (None, name):
             reason = f"{name} is not a known function, but {other} is"
-        elif is_a_systems_word(name, "[" in node.opening) and not self._is_own(node):
+        elif "[" in node.opening and CAPITALISED_WORD.fullmatch(name) and not self._is_own(node):
             reason = (
-                f"{name} is not a known function, but is spelled like one of Maple's or "
+                f"{name} is not a known function, but is spelled like one of "
                 f"Mathematica's own; write {name[0].lower()}{name[1:]}_ for an arbitrary function"
             )
         elif name == "D" and node.sole_name in unknowns:

@@ -106,7 +106,7 @@ def members(text: str, tokens: list[Token]) -> list[Passage]:
             raise ReadError("expected an equation", part[0].position)
         part = statements.expanded(part)
         _check_not_a_command(part)
-        entries, inner = cut(part, ","), inside(part)
+        entries, inner = cut(part, ",", ";"), inside(part)
         if len(entries) > 1:
             _check_not_decimal(entries)
             for entry in entries:

@@ -147,7 +147,7 @@ class Gluing:
 
 
 def _is_word(name: str) -> bool:
-    is_known = is_function(name) or bool(NOT_IN_SAGE.fullmatch(name))
+    is_known = is_function(name) or (name not in ("re", "im") and bool(NOT_IN_SAGE.fullmatch(name)))
     return is_known or name in GREEK_NAMES or name in CONSTANT_NAMES
 
 
