@@ -17,6 +17,7 @@ from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.power_series_poly import PowerSeries_poly
 from sage.rings.power_series_ring import PowerSeriesRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
@@ -87,6 +88,14 @@ def _detour(field: Field, arguments: list[Any]) -> tuple[FieldMap, FieldMap] | N
     if all(number._fraction.frame is EMPTY for number in numbers):
         return conversion(field, QQ), conversion(QQ, field)
     return None
+
+
+class _SymbolicUnit(PowerSeries_poly):
+    """A Laurent series asks for its valuation, and ``SR`` may take the first term for zero."""
+
+    def valuation(self) -> Precision:
+        present = (n for n, c in enumerate(self.list()) if Jet.is_present(c))
+        return next(map(ZZ, present), self.prec())
 
 
 @stored("jet")
@@ -160,7 +169,10 @@ class Jet:
         ring = _rings(self.field, name)[2]
         if not self.poly:
             return ring.zero() if self.prec == inf else ring.zero().add_bigoh(self.prec)
-        return ring.element_class(ring, self.shifted(-self.shift).power_series(name), self.shift)
+        unit = self.shifted(-self.shift).power_series(name)
+        if self.field is SR:
+            unit = _SymbolicUnit(unit.parent(), unit.polynomial(), unit.prec(), check=False)
+        return ring.element_class(ring, unit, self.shift)
 
     @held
     def power_series(self, name: str) -> Series:

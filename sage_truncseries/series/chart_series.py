@@ -7,7 +7,7 @@ from typing import Any
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.power_series_poly import PowerSeries_poly
-from sage.rings.power_series_ring import PowerSeriesRing_domain
+from sage.rings.power_series_ring import PowerSeriesRing, PowerSeriesRing_domain
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
@@ -31,6 +31,8 @@ from .substitution import Substitution
 
 @stored("local power series ring")
 class _LocalPowerRing(LocalRing, PowerSeriesRing_domain):
+    _sage_ring_over = staticmethod(PowerSeriesRing)
+
     def _initialise(self, ring: Ring) -> None:
         name, prec = ring.variable_name(), ring.default_prec()
         PowerSeriesRing_domain.__init__(self, ring.base_ring(), name, prec)
@@ -38,6 +40,8 @@ class _LocalPowerRing(LocalRing, PowerSeriesRing_domain):
 
 @stored("local laurent series ring")
 class _LocalLaurentRing(LocalRing, LaurentSeriesRing):
+    _sage_ring_over = staticmethod(LaurentSeriesRing)
+
     def _initialise(self, ring: Ring) -> None:
         LaurentSeriesRing.__init__(self, ring.power_series_ring())
 

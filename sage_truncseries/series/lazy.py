@@ -132,11 +132,10 @@ class _Termwise:
 
 @stored("local lazy series ring")
 class _LocalLazyRing(LocalRing, LazyLaurentSeriesRing):
+    _sage_ring_over = staticmethod(LazyLaurentSeriesRing)
+
     def _initialise(self, ring: Ring) -> None:
         LazyLaurentSeriesRing.__init__(self, ring.base_ring(), ring.variable_names())
-
-    def _over(self, numbers: Ring) -> Ring:
-        return LazyLaurentSeriesRing(numbers, self._chart.variable)
 
 
 @stored("local lazy series")

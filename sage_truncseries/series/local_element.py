@@ -7,12 +7,13 @@ what comes back gets the point again, and is shown over ``SR`` if an operand was
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, ItemsView, Iterator
 from functools import partial
 from inspect import isroutine
 from typing import Any, ClassVar
 
 from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
+from sage.rings.qqbar import QQbar
 from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import Element, coercion_model, parent
 from sage.structure.factorization import Factorization
@@ -28,19 +29,22 @@ from .evaluation import Evaluable
 from .local_rings import OPERATIONS, LocalRing, is_ring_of_operands, local_ring
 from .sage_forms import Form, as_series, exact, is_lazy, is_series, shown, variable_of
 from .substitution import by_name
-from .symbolic_operands import depends_on, side_by_side
+from .symbolic_operands import as_divisor, depends_on, side_by_side
 
+_PACKAGE = __name__.partition(".")[0]
 _SPECIAL = """
     __floordiv__ __mod__ __neg__ __invert__ __lshift__ __rshift__ __getitem__ __iter__ __bool__
     __pari__ _neg_ _mul_trunc_ _power_trunc
 """.split()
 _OF_ANY_SAGE_OBJECT = "base_ring category dump dumps get_custom_name rename reset_name save".split()
-# These hand the terms to the user's function, or to Maxima.
-_ON_SHOWN_TERMS = "map_coefficients roots real_roots complex_roots factor".split()
+# These hand the terms to the user's function, to Maxima, or to another kind of object.
+_ON_SHOWN_TERMS = """
+    map_coefficients map_item roots real_roots complex_roots factor content_ideal homogenize
+    sylvester_matrix
+""".split()
 # What these do to the local variable means nothing in the user's, so their results are in the former.
 _OF_THE_LOCAL_VARIABLE = """
-    V verschiebung reverse revert revert_series compositional_inverse egf_to_ogf ogf_to_egf
-    solve_linear_de gradient
+    V verschiebung reverse revert compositional_inverse egf_to_ogf ogf_to_egf solve_linear_de
 """.split()
 KEPT_BY_ARITHMETIC = """
         Like all arithmetic, it keeps the point of expansion::
@@ -62,6 +66,8 @@ def in_chart(value: Any, chart: Chart, is_shown: bool = False, likely: Ring = No
             return SR(value) if is_shown else value
         if isinstance(value, LocalElement) or variable_of(value) != chart.variable:
             return value
+        if value.base_ring().characteristic():
+            return value  # it is no function
         is_shown = is_shown and value.base_ring() in (CONSTANTS, SR)
         if chart.is_origin and value.base_ring() not in (CONSTANTS, SR):
             if not is_series(value) and not is_lazy(value):
@@ -75,6 +81,8 @@ def in_chart(value: Any, chart: Chart, is_shown: bool = False, likely: Ring = No
         return type(value)(map(inner, value))
     if type(value) is dict:
         return {key: inner(entry) for key, entry in value.items()}
+    if isinstance(value, ItemsView):
+        return inner(dict(value)).items()
     if isinstance(value, Factorization):
         pairs = [(inner(factor), k) for factor, k in value]
         return Factorization(pairs, inner(value.unit()), sort=False, simplify=False)
@@ -111,15 +119,12 @@ class LocalElement(Evaluable):
             return
         _kinds.append(cls)
         cls._ring_class.element_class = cls
-        own = {
-            name
-            for base in cls.__mro__
-            if base not in cls._sage_class.__mro__
-            for name in vars(base)
-        }
-        public = (name for name in dir(cls._sage_class) if not name.startswith("_"))
-        for name in {*public, *_SPECIAL} - own - set(_OF_ANY_SAGE_OBJECT):
-            if callable(original := getattr(cls._sage_class, name, None)):
+        ours = (base for base in cls.__mro__ if base.__module__.startswith(_PACKAGE))
+        own = {*_OF_ANY_SAGE_OBJECT, *(name for base in ours for name in vars(base))}
+        sample = cls._ring_class._sage_ring_over(QQbar, "x").one()  # its category adds methods
+        public = (name for name in {*dir(cls), *dir(sample)} if not name.startswith("_"))
+        for name in {*public, *_SPECIAL} - own:
+            if callable(original := getattr(sample, name, None)):
                 setattr(cls, name, passing_on(name, original.__doc__))
 
     def __init__(self, ring: LocalRing, *arguments: Any, **options: Any) -> None:
@@ -170,10 +175,10 @@ class LocalElement(Evaluable):
         return ring(*element) if element else ring
 
     def __getattr__(self, name: str) -> Any:
-        """The methods that Sage adds by the category, or has only for some numbers."""
+        """The methods that Sage has only for some numbers."""
         if not name.startswith("_") and isroutine(method := getattr(self._exact, name, None)):
             return passing_on(name, method.__doc__).__get__(self)
-        return super().__getattr__(name)  # type: ignore[misc]
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *(n for n in dir(self._exact) if not n.startswith("_"))})
@@ -201,7 +206,8 @@ class LocalElement(Evaluable):
 
     def _by_sage(self, name: str, *arguments: Any, **options: Any) -> Any:
         if name in _ON_SHOWN_TERMS:
-            return self._lifted(getattr(self._visible, name)(*map(plain, arguments), **options))
+            others = [a if self._lowered(a) is a else a._visible for a in arguments]
+            return self._lifted(getattr(self._visible, name)(*others, **options))
         own, others = self._exact, [*map(self._lowered, arguments)]
         for _ in range(min(len(others), 2)):  # a later operand may bring new constants
             for k, other in enumerate(others):
@@ -214,7 +220,7 @@ class LocalElement(Evaluable):
         result = getattr(own, name)(*others, **options)
         if name in _OF_THE_LOCAL_VARIABLE:
             return self._in_own_variable(result)
-        if name == "change_variable_name":
+        if name == "change_variable_name" and result.variable_name() != self._chart.variable:
             return self._lifted(result, chart=Chart(result.variable_name()))
         return self._lifted(result, *arguments)
 
@@ -229,7 +235,10 @@ class LocalElement(Evaluable):
         if self._yields_to(other := self._located(other)):
             return other._combined(operation, self, not is_reflected)
         own, theirs = self._beside(self._lowered(other))
-        return self._lifted(operation(*((theirs, own) if is_reflected else (own, theirs))), other)
+        left, right = (theirs, own) if is_reflected else (own, theirs)
+        if operation is operator.truediv:
+            right = as_divisor(right, left)
+        return self._lifted(operation(left, right), other)
 
     def _located(self, other: Any) -> Any:
         """A plain series in the local variable is at this point."""

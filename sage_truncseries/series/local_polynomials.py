@@ -30,6 +30,8 @@ from .symbolic_operands import depends_on, formula_of
 
 @stored("local polynomial ring")
 class _LocalPolynomialRing(LocalRing, PolynomialRing_integral_domain):
+    _sage_ring_over = staticmethod(PolynomialRing)
+
     def _initialise(self, ring: Ring) -> None:
         PolynomialRing_integral_domain.__init__(
             self, ring.base_ring(), ring.variable_name(), element_class=self.element_class
@@ -49,8 +51,9 @@ class _LocalFractionField(LocalRing, FractionField_generic):
     def _sage_element(self, top: Any, bottom: Any = 1, **options: Any) -> Form:
         return self._sage_ring(top, bottom)
 
-    def _over(self, numbers: Ring) -> Ring:
-        return PolynomialRing(numbers, self._chart.variable).fraction_field()
+    @staticmethod
+    def _sage_ring_over(numbers: Ring, name: str) -> Ring:
+        return PolynomialRing(numbers, name).fraction_field()
 
 
 class _RationalFunction(LocalElement):
@@ -106,6 +109,23 @@ class _RationalFunction(LocalElement):
         found = super()._compared(relation, other)
         is_undecided = isinstance(found, Expression) and not isinstance(other, Expression)
         return bool(found) if is_undecided else found
+
+    def _in_own_variable(self, value: Any) -> Any:
+        """It is printed in the local variable anyway."""
+        return self._lifted(value)
+
+    def specialization(self, D: Any = None) -> Any:
+        r"""
+        Return this with values for some parameters, which are given as a dictionary.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: a = var('a')
+            sage: SR(desolve_series("y' = y", ics=[a, 1], top=1).truncate().specialization({a: 3}))
+            x - 2
+        """
+        return self.subs(D)
 
     __pow__ = passing_on("__pow__", None)
     diff = differentiate = LocalElement.derivative

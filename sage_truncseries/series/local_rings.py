@@ -54,6 +54,7 @@ class LocalRing:
     """For a subclass of one of Sage's rings, which ``_initialise`` sets up like ``_sage_ring``."""
 
     element_class: ClassVar[Any]
+    _sage_ring_over: ClassVar[Any]  # takes the constants and the name of the variable
 
     def __init__(self, ring: Ring, chart: Chart) -> None:
         self._sage_ring, self._chart = ring, chart
@@ -117,8 +118,7 @@ class LocalRing:
         return element
 
     def _over(self, numbers: Ring) -> Ring:
-        """Sage's ring of this kind."""
-        return self._sage_ring.change_ring(numbers)
+        return self._sage_ring_over(numbers, self._chart.variable)
 
     def _coerce_map_from_base_ring(self) -> Morphism:
         """Through the constructor, which tells a formula in x from a constant."""
@@ -223,7 +223,8 @@ class _AtPoint(ConstructionFunctor):
     def _apply_functor(self, numbers: Ring) -> Ring:
         functions = series_ring(numbers)
         is_series_ring = functions is not None and functions.kind in ("series", "lazy")
-        if is_series_ring or depends_on(numbers.one(), self.ring._chart.name):
+        is_operand = is_ring_of_operands(numbers, self.ring) and not is_series_ring
+        if not is_operand or depends_on(numbers.one(), self.ring._chart.name):
             raise CoercionException(f"{numbers} is no ring of constants")
         return self.ring.change_ring(numbers)
 

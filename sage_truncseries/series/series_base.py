@@ -98,7 +98,11 @@ class LocalSeries(Rendered, KeepsProblem, LocalElement):
             -2 - 2/3*(x - 1) + O((x - 1)^2)
         """
         numbers = self._exact.base_ring()
-        if arguments or options or not (numbers is CONSTANTS or has_parameters(numbers)):
+        is_principal = numbers is CONSTANTS or has_parameters(numbers)
+        if numbers is QQ and self._exact and not is_lazy(self._exact):  # Sage's would lose terms
+            first = self._exact[self._exact.valuation()]
+            is_principal = first > 0 and first.is_nth_power(n)
+        if arguments or options or not is_principal:
             with suppress(AttributeError):
                 return self._by_sage("nth_root", n, *arguments, **options)
         return self._root(n)

@@ -157,6 +157,16 @@ def _expanded(function: Coefficient, own: Form, chart: Chart, is_laurent: bool =
     return jet.laurent_series(chart.variable) if is_laurent else jet.power_series(chart.variable)
 
 
+def as_divisor(bottom: Any, top: Any) -> Any:
+    """Sage would invert a series without an O-term to only 20 terms."""
+    if not is_series(bottom) or not is_series(top):
+        return bottom
+    known, divisor = Jet.of_series(top), Jet.of_series(bottom)
+    if divisor.prec != inf or known.prec == inf or not divisor.poly:
+        return bottom
+    return bottom.add_bigoh(divisor.shift + max(known.prec - known.valuation(), 1))
+
+
 def _beside_constant(own: Form, number: Any) -> tuple[Form, Any]:
     numbers = own.base_ring()
     if isinstance(number, Expression) and numbers is not SR:
