@@ -18,7 +18,17 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..support.aliases import Number, Series, Symbolic
-from .sage_forms import Form, as_series, is_fraction, is_lazy, is_series, like, mapped, shown
+from .sage_forms import (
+    Form,
+    as_series,
+    is_fraction,
+    is_lazy,
+    is_series,
+    like,
+    mapped,
+    shown,
+    variable_of,
+)
 from .symbolic_operands import joined, side_by_side
 
 LOCAL = "the local variable"  # in place of its name, which a parameter may have
@@ -81,15 +91,21 @@ def composed(outer: Form, inner: Form) -> Form:
     """With ``inner`` for the variable of ``outer``."""
     first, second = joined(outer.base_ring(), inner.base_ring())
     outer, inner = mapped(outer, first), mapped(inner, second)
-    if not is_series(outer) or outer.prec() is Infinity or is_lazy(inner) or is_fraction(inner):
+    if is_lazy(outer) and _has_big_oh(inner):
+        inner, outer = side_by_side(inner, outer, Chart(str(variable_of(outer))))
+    if not _has_big_oh(outer):
         return outer(inner)
-    inner = inner if is_series(inner) else as_series(inner)
+    outer, inner = side_by_side(outer, inner, Chart(str(variable_of(inner))))
     known, step = Jet.of_series(outer), Jet.of_series(inner)
     if step.valuation() < 1:
         raise ValueError("Can only substitute elements of positive valuation")
     if step.is_exact_zero():
         return outer(inner)
     return _composed_series(known, inner, step)
+
+
+def _has_big_oh(form: Form) -> bool:
+    return is_series(form) and form.prec() is not Infinity
 
 
 def _composed_series(known: Jet, inner: Series, step: Jet) -> Series:

@@ -14,6 +14,7 @@ from typing import Any, ClassVar
 
 from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
 from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
 from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import Element, coercion_model, parent
 from sage.structure.factorization import Factorization
@@ -33,7 +34,7 @@ from .symbolic_operands import as_divisor, depends_on, side_by_side
 
 _PACKAGE = __name__.partition(".")[0]
 _SPECIAL = """
-    __floordiv__ __mod__ __neg__ __invert__ __lshift__ __rshift__ __getitem__ __iter__ __bool__
+    __floordiv__ __mod__ __neg__ __invert__ __lshift__ __rshift__ __iter__ __bool__
     __pari__ _neg_ _mul_trunc_ _power_trunc
 """.split()
 _OF_ANY_SAGE_OBJECT = "base_ring category dump dumps get_custom_name rename reset_name save".split()
@@ -274,6 +275,10 @@ class LocalElement(Evaluable):
         except (TypeError, ValueError):  # it is at another point, or no series at this one
             return relation is operator.ne
         return relation(own, theirs)
+
+    def __getitem__(self, power: Any) -> Any:
+        term = self._exact[power]
+        return term if parent(term) is QQ else self._lifted(term)
 
     def __hash__(self) -> int:
         return hash(self._exact)

@@ -14,6 +14,7 @@ from sage.rings.complex_arb import ComplexBall, ComplexBallField
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.rings.real_arb import RealBall
 from sage.structure.element import Element, parent
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
@@ -25,6 +26,7 @@ from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
+from ..reading.symbolic import subexpressions
 from ..support.aliases import Number, Symbolic
 
 _GUARD_BITS, _MOST_BITS = 30, 2**15
@@ -38,17 +40,24 @@ class NotNumerical(TypeError):
 
 
 def numerical_function(formula: Symbolic, name: str) -> Callable[[Number], Number]:
-    """It keeps the precision of its argument, and raises a ValueError where there is no value."""
+    """It keeps the precision of its argument, and raises a ValueError where there is no value.
+
+    If the formula has balls, so may the value.
+    """
     enclosure = _enclosure(formula, SR.symbol(name))
+    has_balls = any(e.is_numeric() and _is_ball(e.pyobject()) for e in subexpressions(formula))
 
     def function(point: Number) -> Number:
         bits = point.prec() if isinstance(point, Element) else 53
-        numbers, working = ComplexField(bits), bits + _GUARD_BITS
+        numbers, working, last = ComplexField(bits), bits + _GUARD_BITS, None
         while True:
             ball = enclosure(ComplexBallField(working)(numbers(point)))
             if ball.accuracy() > bits + _GUARD_BITS // 2 or ball.is_zero() or working > _MOST_BITS:
                 break
-            working *= 2
+            if has_balls and last is not None and ball.rad() > last.rad() / 2:
+                ball = ComplexBallField(bits)(ball)  # its radius is that of the terms
+                return ball.real() if ball.imag().is_zero() else ball
+            working, last = 2 * working, ball
         if ball.is_NaN() or not ball.above_abs().is_finite():
             raise ValueError(f"the known terms have no value at {name} = {point}")
         real, imaginary = (0 if p.contains_zero() else p.mid() for p in (ball.real(), ball.imag()))
@@ -82,10 +91,13 @@ def _power(base: ComplexBall, exponent: ComplexBall) -> ComplexBall:
     return base if base.is_zero() and exponent.real() > 0 else base**exponent
 
 
+def _is_ball(number: object) -> bool:
+    return isinstance(number, (RealBall, ComplexBall))
+
+
 def _constant(formula: Symbolic) -> Callable[[ComplexBallField], ComplexBall]:
-    if formula.is_numeric() and (
-        parent(number := formula.pyobject()) in (ZZ, QQ) or is_float(number)
-    ):
+    number = formula.pyobject() if formula.is_numeric() else None
+    if parent(number) in (ZZ, QQ) or is_float(number) or _is_ball(number):
         return lambda balls: balls(number)
     constant = CONSTANTS(formula)
     if not constant._is_number():
@@ -134,7 +146,7 @@ def visibly_diverges(series: Iterable[tuple[Jet, int]], chart: Chart, point: Num
 
 def _ball(number: Number) -> ComplexBall:
     balls = ComplexBallField(53)
-    if parent(number) in (int, ZZ, QQ) or is_float(number):
+    if parent(number) in (int, ZZ, QQ) or is_float(number) or _is_ball(number):
         return balls(number)
     formula = number if isinstance(number, Expression) else to_formula(number)
     if formula.variables():

@@ -10,6 +10,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import parent
+from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..constants.conversions import as_constant
@@ -41,17 +42,28 @@ class LocalSeries(Rendered, KeepsProblem, LocalElement):
 
     def __pow__(self, exponent: Any, modulus: None = None) -> Any:
         exponent = py_scalar_to_element(exponent)
+        if parent(exponent) is ZZ and exponent < 0 and not self._has_field_of_constants():
+            return 1 / self**-exponent
         if parent(exponent) is ZZ or not self._exact.base_ring().is_exact():
             return self._by_sage("__pow__", exponent)
         if is_series(exponent) or is_lazy(exponent) or depends_on(exponent, self._chart.name):
             return (self._function("log") * exponent)._function("exp")
         number = as_constant(exponent, CONSTANTS)
         if (whole := integer_value(number)) is not None:
-            return self._by_sage("__pow__", ZZ(whole))
+            return self ** ZZ(whole)
         return self._raised(number)
 
     def _raised(self, exponent: Any) -> Any:
         return self._lifted(functions.raised(self._exact, exponent))
+
+    def __call__(self, *local: Any, **named: Any) -> Any:
+        """With something in place of the local variable; at the origin, a formula in x will do."""
+        chart = self._chart
+        if len(local) == 1 and isinstance(local[0], Expression) and chart.is_origin:
+            is_endless = is_lazy(self._exact) or self._exact.prec() in ZZ
+            if is_endless and not named and depends_on(local[0], chart.name):
+                local = (self._lifted(self._beside(local[0])[1]),)
+        return super().__call__(*local, **named)
 
     def __rpow__(self, base: Any, modulus: None = None) -> Any:
         return (self * SR(base).log())._function("exp")

@@ -158,11 +158,13 @@ def _expanded(function: Coefficient, own: Form, chart: Chart, is_laurent: bool =
 
 
 def as_divisor(bottom: Any, top: Any) -> Any:
-    """Sage would invert a series without an O-term to only 20 terms."""
-    if not is_series(bottom) or not is_series(top):
+    """Sage would not divide by a free constant, and would invert a polynomial to only 20 terms."""
+    if not is_series(bottom) or not (divisor := Jet.of_series(bottom)).poly:
         return bottom
-    known, divisor = Jet.of_series(top), Jet.of_series(bottom)
-    if divisor.prec != inf or known.prec == inf or not divisor.poly:
+    if is_polynomial_ring(numbers := divisor.field) and not divisor.poly[0].is_unit():
+        field = numbers.fraction_field()
+        bottom = mapped(bottom, FieldMap(numbers, field, field))
+    if divisor.prec != inf or not is_series(top) or (known := Jet.of_series(top)).prec == inf:
         return bottom
     return bottom.add_bigoh(divisor.shift + max(known.prec - known.valuation(), 1))
 

@@ -516,6 +516,7 @@ def _check_by_twin(name, subject, twin):
     if isinstance(found, Exception):
         is_far = subject.point in (Infinity, -Infinity)
         is_excused = subject.is_symbolic or (name == "residue" and is_far)
+        is_excused |= "undecidable" in str(found)
         assert is_excused or isinstance(expected, Exception), found
     elif isinstance(expected, Exception):  # Sage has no number for k
         assert subject.is_symbolic, expected

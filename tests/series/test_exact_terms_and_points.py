@@ -8,6 +8,7 @@ import pytest
 from prompt import terms, x
 from sage.all import (
     QQ,
+    RBF,
     SR,
     Infinity,
     QQbar,
@@ -158,6 +159,7 @@ def test_a_lazy_series_sums_the_terms_that_follow_from_those_asked_for(point):
             warnings.simplefilter("ignore")
             assert is_zero(image(s).value(point + HALF) - image(f).value(point + HALF))
     assert (s * exponential(point, top=30)).prec() == 31
+    assert terms(f(s - 1)) == terms(s(f - 1)) == terms(f(f - 1)) and f(f - 1).prec() == 4
 
 
 @pytest.mark.parametrize("point", [0, 1, a])
@@ -178,6 +180,26 @@ def test_a_solution_can_be_substituted_back(text, residual, point):
     f = desolve_series(text, ics=[point, 2, 1], top=4)
     assert terms(residual(f)) == ({}, 3)
     assert terms(residual(f + (x - point) ** 4))[0].keys() == {2}
+
+
+def test_a_general_solution_can_be_substituted_back():
+    f = desolve_series("y' = 1/y", top=3)[0].series()
+    assert terms(diff(f, x) - 1 / f) == ({}, 3)
+    g = DiffOperatorRing(QQ["x"])("y' = x*y").laurent_solutions(4)[0]
+    assert terms(diff(g, x) / g - x) == terms(g**-1 * diff(g, x) - x) == ({}, 4)
+
+
+def test_a_formula_may_replace_the_variable_at_the_origin():
+    f = exponential(top=3)
+    assert terms(f(-x) * f) == ({0: 1}, 4) and terms(f(log(1 + x))) == ({0: 1, 1: 1}, 4)
+    assert f(x**2).prec() == 8 and lazy()(2 * x)[5] == QQ(32) / 120
+    with pytest.raises(ValueError, match="positive valuation"):
+        f(x + 1)
+
+
+def test_terms_that_are_balls_give_a_ball():
+    value = (exponential() * RBF(1).add_error(0.25)).value(1.0)
+    assert value.contains_exact(RBF(2.5).add_error(0.6)) and value.rad() < 0.7
 
 
 def test_no_term_is_lost_to_the_default_precision():
