@@ -28,6 +28,7 @@ from ...storage import stored, stored_function
 from ...support.aliases import Number
 from ...support.limits import as_integer, check_limit, checked_initial, checked_top
 from ...systems.precision import needed_precisions
+from ..continuing import Continuing
 from ..initial_value_problem import InitialValueProblem
 from ..maple_equations import left_sides
 from ..stated_operators import StatedOperators
@@ -40,7 +41,7 @@ if TYPE_CHECKING:
 
 
 @stored("differential system")
-class DifferentialSystem(SageObject, Typeset):
+class DifferentialSystem(SageObject, Typeset, Continuing):
     r"""
     The system `M Y = 0`, for a square matrix `M` of operators.
 
