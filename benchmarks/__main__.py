@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import platform
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
 from functools import partial
 from statistics import median
 from time import perf_counter
@@ -16,47 +14,11 @@ from typing import Any
 from sage.all import Graphics, list_plot_loglog
 from sage.version import version
 
-from . import memory, peers, tables, workloads
+from . import certified, memory, peers, tables, workloads
+from .timing import medians, megabytes, milliseconds, print_table
 from .workloads import Workload
 
-_LEAST_RUNS, _MOST_RUNS, _SECONDS_A_ROW = 3, 101, 6
 _LITERAL_SECONDS = 3
-
-
-def seconds(run: Callable[[], Any]) -> float:
-    start = perf_counter()
-    run()
-    return perf_counter() - start
-
-
-def medians(*runs: Callable[[], Any]) -> list[float]:
-    """The runs take turns, so that a busy moment of the machine hits all alike."""
-    gc.collect()
-    samples: list[list[float]] = []
-    while len(samples) < _LEAST_RUNS or (
-        len(samples) < _MOST_RUNS and sum(map(sum, samples)) < _SECONDS_A_ROW
-    ):
-        samples.append([seconds(run) for run in runs])
-    return [median(column) for column in zip(*samples, strict=True)]
-
-
-def milliseconds(time: float) -> str:
-    return f"{1000 * time:,.0f}" if time >= 0.01 else f"{1000 * time:.2f}"
-
-
-def megabytes(size: float) -> str:
-    return f"{size / 2**20:.1f}"
-
-
-def print_table(title: str, head: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(len(row[k]) for row in [head, *rows]) for k in range(len(head))]
-    rule = ["=" * width for width in widths]
-    print(f"\n{title}\n")
-    for row in [rule, head, rule, *rows, rule]:
-        print(
-            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip(),
-            flush=True,
-        )
 
 
 def compared(workload: Workload, as_cost: bool) -> list[str]:
@@ -178,6 +140,7 @@ def main() -> None:
     print_table(
         "Against itself", [*head, "cost"], [compared(w, True) for w in tables.against_itself()]
     )
+    certified.print_tables()
     print_table("Literals", ["gap", "ms", "ms with literals", "monomials"], literal_rows())
     head = ["operator", "terms", "result MB", "ms", "peak MB", "ms per MB", "peak/result"]
     print_table("Growth", head, growth_rows(sys.argv[1] if len(sys.argv) > 1 else None))

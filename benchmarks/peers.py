@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from importlib import import_module
 from typing import Any
 
 from sage.all import QQ, PolynomialRing, PowerSeriesRing, falling_factorial
@@ -13,6 +14,14 @@ except ImportError:
     ore_algebra = None
 
 warnings.filterwarnings("ignore", message="Cython extensions not found")
+
+
+def has_compiled_parts() -> bool:
+    try:
+        import_module("ore_algebra.analytic.dac_sum_c")
+    except ImportError:
+        return False
+    return True
 
 
 def ore_generators() -> tuple[Any, Any, Any]:

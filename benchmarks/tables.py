@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import algebraic_points, nonlinear_workloads, system_workloads, workloads
+from . import algebraic_points, certified, hangs, nonlinear_workloads, system_workloads, workloads
 from .workloads import Workload
 
 
@@ -13,8 +13,10 @@ def against_peers() -> dict[str, list[Workload]]:
             *algebraic_points.with_parameters(),
             *nonlinear_workloads.against_peers(),
             *system_workloads.against_peers(),
+            *certified.graphs(),
         ],
         "At algebraic singular points": algebraic_points.at_singular_points(),
+        "At a textbook's size": hangs.at_a_textbooks_size(),
     }
 
 
