@@ -51,7 +51,7 @@ class Row:
 
 ROWS = [
     Row("arctangent, 0 to 2", lambda x, T, D: (1 + x**2) * D**2 + 2 * x * D, [0, 2]),
-    Row("Airy, 0 to 30", lambda x, T, D: D**2 - x, [0, 30]),
+    Row("Airy, 0 to -30", lambda x, T, D: D**2 - x, [0, -30]),
     Row("order 3, 0 to -pi/6", order_three, [0, -pi / 6]),
     Row("error function, 0 to 3 + 2i", lambda x, T, D: D**2 + 2 * x * D, [0, 3 + 2 * I]),
     Row(
@@ -129,7 +129,9 @@ def compared(row: Row, digits: int) -> tuple[float, float | None]:
 def print_tables(all_digits: Sequence[int] = DIGITS) -> None:
     rows = [row for row in ROWS if row.formula or peers.ore_algebra]
     if len(rows) < len(ROWS):
-        print("ore_algebra is not importable: these rows have no peer, and the fcc rows are left out.")
+        print(
+            "ore_algebra is not importable: these rows have no peer, and the fcc rows are left out."
+        )
     elif not peers.has_compiled_parts():
         print("ore_algebra runs without its compiled parts, so this comparison is not fair to it.")
     lines, means = [[row.name] for row in rows], ["geometric mean"]

@@ -13,7 +13,7 @@ from ..support.limits import as_integer, check_limit, limit_advice, limits
 from .balls import TooWide, below, largest, radius, size_in_bits
 
 Groups = Sequence[Sequence[ComplexBall]]  # each is to be right beside its largest ball
-_SPARE_BITS = 20
+_SPARE_BITS = 6
 _BITS_TO_ZERO = 256  # a ball round zero is made smaller by at least so many than the digits ask
 
 
@@ -37,12 +37,15 @@ def _lacking(group: Sequence[ComplexBall], wanted: int, bits: int) -> tuple[floa
     return (min(error - least, bits + 64) if error > -inf else 0), error
 
 
-def delivered(compute: Callable[[int], tuple[Groups, int]], wanted: int, is_exact: bool) -> Groups:
+def delivered(
+    compute: Callable[[int], tuple[Groups, int]], wanted: int, is_exact: bool, size: int = 2
+) -> Groups:
     """``compute(bits)`` works with at least so many, and says with how many, or raises ``TooWide``.
 
-    For data that are not exact, this ends when more bits no longer help.
+    For data that are not exact, this ends when more bits no longer help. The larger the
+    ``size`` of the system, the more are lost as a rule.
     """
-    bits, before = wanted + _SPARE_BITS, None
+    bits, before = wanted + _SPARE_BITS + 7 * min(size, 10), None
     while True:
         try:
             groups, used = compute(bits)

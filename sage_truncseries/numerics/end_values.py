@@ -13,7 +13,7 @@ from ..support.aliases import Field, Number
 from .balls import ROUGH
 from .equations import LinearEquation
 from .formal_solutions import Formal, Local
-from .singular_ends import Ray
+from .rays import Ray
 from .steps import Place
 from .volterra import real_sign
 

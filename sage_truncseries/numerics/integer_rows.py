@@ -9,7 +9,17 @@ from math import ceil
 from gmpy2 import gcd, mpz
 from sage.rings.complex_arb import ComplexBall
 
-from .balls import Bound, above, ball_of_integers, bound_of, nearest_integer, norm, size_in_bits
+from .balls import (
+    Bound,
+    TooWide,
+    above,
+    ball_of_integers,
+    bound_of,
+    is_finite,
+    nearest_integer,
+    norm,
+    size_in_bits,
+)
 from .models import Model
 from .recurrence import Gaussian, Term
 from .steps import Place
@@ -19,6 +29,8 @@ def rounded(model: Model, scale: ComplexBall) -> tuple[Gaussian, Bound]:
     """The terms of a multiple, and a bound on the unit disc on how far they are from it."""
     balls, exact = model.balls, model.polynomial._lmul_(scale)
     terms = exact.list()
+    if not is_finite(exact(balls.one())):
+        raise TooWide("a division by a number that may be zero")
     real = [nearest_integer(term.real()) for term in terms]
     imaginary = (
         []

@@ -17,6 +17,7 @@ from sage.rings.rational_field import QQ
 from ..constants.fields import rational_value
 from ..support.aliases import Number
 from .balls import (
+    ROUGH,
     ZERO,
     Bound,
     TooWide,
@@ -37,6 +38,7 @@ from .steps import Place
 from .summation import Sums, run, weighted
 
 _NIL = mpz(0)
+_LARGEST_OFFSET = 12
 _EVERY_BIT = 2**30  # a product with such a model drops no term
 
 
@@ -148,11 +150,10 @@ class Kind:
         # Below these powers of t, a series that begins at 1 leaves nothing in the rows.
         self.lows = [min(model.shift for model in row.values()) for row in self.rows]
 
-    def summed(
-        self, formals: Sequence[Formal], count: int, goal: int, is_particular: bool
-    ) -> list[Summed]:
+    def summed(self, members: Sequence[Member], count: int, goal: int) -> list[Summed]:
         """With ``count`` exact terms, and for one equation to ``goal`` bits."""
         frame, is_scalar = self.frame, len(self.rows) == 1
+        formals = [member.formal for member in members]
         shift = goal + ceil((max(frame.orders) + 2) * log2(4 * goal) + self._noise()) + 4
         starts = [self._first_power(i) if is_scalar else low for i, low in enumerate(self.lows)]
         rows = [
@@ -165,9 +166,10 @@ class Kind:
             and frame.multiplier * self._denominator ** max(frame.orders)
         )
         integers = [IntegerRow(row, _largest_first(row), multiplier, shift) for row in rows]
-        heads = [_Head(frame, formal, count, shift) for formal in formals]
+        heads = [_Head(frame, member, count, shift) for member in members]
         sides = [
-            self._sides(f, integers, starts, shift) if is_particular else ({}, {}) for f in formals
+            self._sides(m.formal, integers, starts, shift) if m.has_side else ({}, {})
+            for m in members
         ]
         levels = [
             max([f.levels, *(k + 1 for _, k in own)])
@@ -294,28 +296,79 @@ class Kind:
         return Summed(values, sizes, residuals)
 
 
+@dataclass
+class Member:
+    """A formal solution, whose series begins at position ``offset`` in the equation of its kind."""
+
+    formal: Formal
+    kind: Kind
+    offset: int
+    has_side: bool
+
+    @property
+    def rate(self) -> Model:
+        return self.kind.rate + self.kind.rate.number(self.offset)
+
+
+@dataclass
+class Truncation(Member):
+    """Summed, with ``count`` exact positions."""
+
+    summed: Summed
+    count: int
+
+
+def members_of(frame: Frame, formals: Sequence[Formal], are_particular: bool) -> list[Member]:
+    """Solutions whose exponents differ by little, and by whole powers, share their recurrence."""
+    sizes = [complex(frame.numbers.ball(formal.exponent, ROUGH)) for formal in formals]
+    most = _LARGEST_OFFSET if len(frame.orders) == 1 else 0
+    found: dict[int, Member] = {}
+    for c in sorted(range(len(formals)), key=lambda c: sizes[c].real):
+        for k, first in found.items():
+            guess = round((sizes[c] - sizes[k]).real * frame.index)
+            is_near = abs((sizes[c] - sizes[k]) * frame.index - guess) < 1e-6 and guess <= most
+            if is_near and not first.offset and not are_particular:
+                gap = first.formal.is_beside(formals[c].exponential, formals[c].exponent)
+                if gap is not None and gap * frame.index == guess:
+                    found[c] = Member(formals[c], first.kind, guess, False)
+                    break
+        else:
+            has_side = are_particular and bool(formals[c].blocks)
+            found[c] = Member(formals[c], Kind(frame, formals[c]), 0, has_side)
+    return [found[c] for c in range(len(formals))]
+
+
+def truncations(members: Sequence[Member], count: int, goal: int) -> list[Truncation]:
+    kinds = dict.fromkeys(member.kind for member in members)
+    sums = {k: iter(k.summed([m for m in members if m.kind is k], count, goal)) for k in kinds}
+    return [
+        Truncation(m.formal, m.kind, m.offset, m.has_side, next(sums[m.kind]), count)
+        for m in members
+    ]
+
+
 class _Head:
     """The exact first terms in fixed point, and the sums of their rounding errors."""
 
-    def __init__(self, frame: Frame, formal: Formal, count: int, shift: int) -> None:
+    def __init__(self, frame: Frame, member: Member, count: int, shift: int) -> None:
         balls, self.count = frame.scale.parent(), count
         self.terms: dict[tuple[int, int], Gaussian] = {}
         self.errors: dict[tuple[int, int], Bound] = {}
         powers = frame.power(QQ((1, frame.index))).powers(count)
-        for (j, k), series in formal.terms.items():
+        for (j, k), series in member.formal.terms.items():
             terms = [balls.zero()] * count
             for n, c in series.items():
-                if (place := int(n * frame.index)) < count:
-                    terms[place] = frame.numbers.ball(c, balls) * powers[place]
+                if (place := int(n * frame.index)) + member.offset < count:
+                    terms[place + member.offset] = frame.numbers.ball(c, balls) * powers[place]
             factor = balls(factorial(k) * frame.index**k) << shift
             self.terms[j, k], error = rounded(Model.of(balls, terms, frame.bits), factor)
             self.errors[j, k] = error >> shift
 
     def term(self, unknown: int, level: int, position: int) -> tuple[mpz, mpz]:
         real, imaginary = self.terms.get((unknown, level), ((), ()))
-        return real[position] if position < len(real) else _NIL, imaginary[
-            position
-        ] if position < len(imaginary) else _NIL
+        return sum(real[position : position + 1], _NIL), sum(
+            imaginary[position : position + 1], _NIL
+        )
 
 
 def _theta(model: Model) -> Model:

@@ -10,7 +10,8 @@ from .balls import Matrix, ball_field, inverse_of, over
 from .loops import Loop, loops
 from .obstacles import is_singular
 from .points import Point, as_complex, gaussian, power_of_two
-from .singular_ends import Ray, SingularEnd
+from .rays import Ray
+from .singular_ends import SingularEnd
 from .states import State
 from .transition import Continuation, matrices, presented_matrix
 from .walking import Walk
@@ -31,7 +32,13 @@ def monodromy(
         state, _ = walk.through(State(basis.states), [basis.point, start])
         balls = ball_field(2 * bits + 64 if bits < 200 else bits + 256)
         own = [
-            _round(walk, state, loop, finite[loop.place], singular[loop.place][1]) for loop in found
+            _turned(basis.end)
+            if basis.end
+            and basis.end.local.is_regular
+            and basis.end.index == 1
+            and finite[loop.place].key == base.key
+            else _round(walk, state, loop, finite[loop.place], singular[loop.place][1])
+            for loop in found
         ]
         own = [over(balls, each) for each in own]
         product = reduce(
@@ -42,7 +49,7 @@ def monodromy(
     keys = [singular[loop.place][0] for loop in found] + [v for v, _ in singular[len(finite) :]]
     if not keys:
         return {}
-    values = matrices(compute, wanted, not base.is_uncertain)
+    values = matrices(compute, wanted, not base.is_uncertain, 2 * len(equation.places))
     return {
         key: presented_matrix(each, wanted, False) for key, each in zip(keys, values, strict=True)
     }
@@ -67,14 +74,18 @@ def _ordinary_base(base: Point, finite: Sequence[Point]) -> Point:
     return Point(gaussian(base.sign * 4 * power_of_two(far)))
 
 
+def _turned(end: SingularEnd) -> Matrix:
+    """In the local basis at a regular singular point."""
+    return inverse_of(end.matrix()) * end.matrix(turns=1)
+
+
 def _round(walk: Walk, state: State, loop: Loop, point: Point, kind: str) -> Matrix:
     equation = walk.equation
     if kind == "regular" and point.is_rational and len(equation.orders) == 1:
         end = SingularEnd(equation, Ray(point, loop.way[-2]), walk.bits)  # type: ignore[arg-type]
         there, _ = walk.through(state, [*loop.way[:-1], end.point])
-        before = end.matrix()
-        coordinates = inverse_of(before) * over(before.base_ring(), there.centre)
-        return inverse_of(coordinates) * (inverse_of(before) * end.matrix(turns=1)) * coordinates
+        coordinates = inverse_of(end.matrix()) * over(end.frame.scale.parent(), there.centre)
+        return inverse_of(coordinates) * _turned(end) * coordinates
     there, _ = walk.through(state, loop.way)
     after, _ = walk.through(there, loop.circuit)
     return inverse_of(over(after.centre.base_ring(), there.centre)) * after.centre

@@ -28,7 +28,7 @@ from .points import (
     power_of_two,
 )
 from .polynomial_rows import ROOT_BITS, Singularity
-from .singular_ends import Ray
+from .rays import Ray
 
 _SAME = 2.0 ** (40 - ROOT_BITS)  # irrational points that are so near, beside their size, are one
 _PROBES = (24, 64, 160)  # the radii of the discs round a point, as negative powers of 2

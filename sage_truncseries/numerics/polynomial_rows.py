@@ -16,8 +16,10 @@ from sage.rings.rational_field import QQ
 
 from ..coefficients.kinds import Exact, without_denominators
 from ..constants.conversions import as_constant, field_holding
+from ..constants.embeddings import conversion
 from ..constants.factoring import coprime
 from ..constants.fields import integer_value
+from ..kernels.jets import Jet
 from ..reading import tree
 from ..support.aliases import Field, Polynomial
 from ..support.folding import sum_in_pairs
@@ -42,9 +44,11 @@ def _whole_exponent(node: tree.Power) -> int | None:
 
 def rational_function(nodes: list[tree.Node]) -> list[Exact] | None:
     """Over one field; None if one of the trees is no rational function of x."""
-    leaves = [*{leaf for node in nodes for leaf in node.walk() if isinstance(leaf, tree.Number)}]
+    leaves = {leaf for node in nodes for leaf in node.walk()}
+    numbers = [leaf.value for leaf in leaves if isinstance(leaf, tree.Number)]
+    numbers += [leaf.polynomial[0] for leaf in leaves if isinstance(leaf, Written)]
     try:
-        return [*map(_Rational(field_holding(leaf.value for leaf in leaves)).value, nodes)]
+        return [*map(_Rational(field_holding(numbers)).value, nodes)]
     except _NotRational:
         return None
 
@@ -60,6 +64,9 @@ class _Rational:
     def _value(self, node: tree.Node) -> Exact:
         if isinstance(node, tree.Number):
             return Exact.term(self.field, as_constant(node.value, self.field))
+        if isinstance(node, Written):
+            polynomial = node.polynomial
+            return Exact(Jet(polynomial).mapped(conversion(polynomial.base_ring(), self.field)))
         if isinstance(node, tree.Variable):
             return Exact.term(self.field, 1, 1)
         if isinstance(node, tree.Sum):

@@ -6,8 +6,7 @@ This chooses how near, and how many exact terms; ``volterra`` gives the bounds.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from itertools import combinations
 from math import ceil, inf, lcm, log2
 
@@ -16,7 +15,7 @@ from sage.rings.rational_field import QQ
 
 from ..constants.fields import integer_value
 from ..printing.notation import Plain
-from ..support.aliases import Field, Number
+from ..support.aliases import Number
 from .balls import (
     BOUNDS,
     ROUGH,
@@ -31,18 +30,18 @@ from .balls import (
     size_in_bits,
 )
 from .equations import LinearEquation
-from .formal_solutions import Formal, Local, are_equal, difference
+from .formal_solutions import Formal, Local, difference
 from .formulas import Written
 from .local_rows import LocalRows
-from .local_series import Frame, Kind
-from .points import GAUSSIAN, Line, Point, as_complex, height, power_of_two
+from .local_series import Frame, members_of, truncations
+from .points import Point, as_complex, height, power_of_two
+from .rays import Ray
 from .steps import Place
 from .volterra import (
     Certificate,
     Imprecise,
     Liouville,
     Race,
-    Truncation,
     Undetermined,
     race,
     residual_power,
@@ -52,75 +51,6 @@ from .volterra import (
 _FIRST_TOP = 8
 _MOST_TRIES = 60
 _BITS_WITH_TAILS = 12  # by which the first step's share of an O-term's effect is made small
-
-
-@dataclass(frozen=True)
-class Ray:
-    """From a point, straight in its local variable to another. From infinity to a real point, it is
-    the real axis."""
-
-    point: Point
-    toward: Point
-
-    @cached_property
-    def line(self) -> Line:
-        origin = Point(GAUSSIAN.zero())
-        if not self.point.sign:
-            return Line.through(self.point, self.toward)
-        if self.toward.is_real:
-            return Line(origin, Point(GAUSSIAN(self.point.sign)))
-        return Line.through(origin, self.toward)
-
-    @property
-    def longest(self) -> float:
-        """The size of the local variable at its end."""
-        if not self.point.sign:
-            return abs(as_complex(self.toward.near - self.point.near))
-        position = self.line.position(self.toward)
-        return 1 / (float(position) * self.line.length) if position > 0 else inf
-
-    def halved(self) -> Ray:
-        """It leaves room for a ray from the other end, which may be infinite."""
-        if self.toward.sign:
-            far = Ray(self.toward, self.point)
-            return Ray(self.point, far.at(min(far.longest / 2, 0.5)))
-        return Ray(self.point, self.at(min(self.longest / 2, 0.5 if self.point.sign else inf)))
-
-    def at(self, size: float) -> Point:
-        """Where the local variable is a little smaller than that."""
-        line, toward = self.line, self.toward
-        if size >= self.longest and (toward.is_short or not line.is_rational):
-            return toward
-        size = min(size, self.longest * (0.5 if toward.is_uncertain else 1))
-        if self.point.sign:
-            far = 1 / (size * line.length)
-            grid = power_of_two(far / 8)
-            return line.at(ceil(far / grid) * grid)
-        start, grid = line.position(self.point), power_of_two(size / line.length / 8)
-        return line.at((start / grid + int(size / line.length / grid)).floor() * grid)
-
-    def local(self, point: Point, balls: Field) -> ComplexBall:
-        if (exact := self.exact_local(point)) is not None:
-            return balls(exact)
-        if self.point.sign:
-            return self.point.sign / point.ball(balls)
-        wide = ball_field(balls.precision() + 2 * min(height(point.near), 1024))
-        return balls(point.ball(wide) - self.point.ball(wide))
-
-    def exact_local(self, point: Point) -> Number | None:
-        if not (point.is_rational and self.point.is_rational):
-            return None
-        return self.point.sign / point.near if self.point.sign else point.near - self.point.near
-
-    @cached_property
-    def direction(self) -> Number | None:
-        """A positive multiple of the local variable."""
-        if self.line.is_rational:
-            return self.point.sign / self.line.unit.near if self.point.sign else self.line.unit.near
-        start, end = self.point.exact(), self.toward.exact()
-        if start is None or end is None:
-            return None
-        return self.point.sign / end if self.point.sign else difference(end, start)
 
 
 class SingularEnd:
@@ -262,55 +192,46 @@ class SingularEnd:
     def _attempt(self, size: float, goal: int) -> float:
         """The binary logarithm of the relative error."""
         self.point = self.ray.at(size)
-        frame = self._frame(self.point, goal)
+        self.frame = frame = self._frame(self.point, goal)
         self._check_sides(frame)
-        has_tail = any(small.place is None for row in frame.rows for small in row.small)
-        formals = self.local.all + [Formal.zero()] * has_tail
-        kinds, size_of_basis = _kinds(frame, formals), len(self.local.basis)
-        liouville = Liouville(
-            frame, [kind.rate for kind in kinds[:size_of_basis]], int(self._slope * self.index)
+        basis, has_tail = (
+            self.local.basis,
+            any(s.place is None for r in frame.rows for s in r.small),
         )
-        self.races = [
-            race(frame, self.local.basis, formal, self.ray.direction) for formal in formals
-        ]
-        logarithmic = 1 + sum(formal.levels > 1 for formal in self.local.basis)
-        spare = [float(liouville.power.upper()) + max(_gain(own), 0) for own in self.races]
+        members = members_of(frame, basis, False)
+        members += members_of(frame, self.local.particular + [Formal.zero()] * has_tail, True)
+        rates = [member.rate for member in members[: len(basis)]]
+        liouville = Liouville(frame, rates, int(self._slope * self.index))
+        self.races = [race(frame, basis, member.formal, self.ray.direction) for member in members]
+        # The residuals must begin beyond these powers of t, and one more for each logarithm.
+        used = [float(liouville.power.upper()) + max(_gain(own), 0) for own in self.races]
+        logarithmic = 1 + sum(formal.levels > 1 for formal in basis)
         count = max(
-            ceil(used + logarithmic + 1) - residual_power(frame, liouville, kind, 0)
-            for kind, used in zip(kinds, spare, strict=True)
-        )
-        count = max(
-            count,
-            ceil(max(0, *map(_gain, self.races))) + 2,
-            min(self.local.top, _FIRST_TOP) * self.index,
-        )
-        if min(formal.end for formal in formals) * self.index < count:
-            self._ask(
-                self.local.top
-                + ceil(count / self.index - min(formal.end for formal in formals))
-                + 1
+            max(
+                ceil(power + logarithmic + 1) - residual_power(frame, liouville, member, 0),
+                ceil(power) + 2 + member.offset,
             )
+            for member, power in zip(members, used, strict=True)
+        )
+        known = min(member.formal.end * self.index + member.offset for member in members)
+        if known < count:
+            self._ask(self.local.top + ceil((count - known) / self.index) + 1)
             return self._attempt(size, goal)
-        if not self._is_scalar:
-            count = max(
-                count, int(min(self.local.top, *(formal.end for formal in formals)) * self.index)
-            )
-        rooms = [
-            small_power(frame, liouville, f) - used for f, used in zip(formals, spare, strict=True)
-        ]
-        room = min([2 * logarithmic, *(r for r in rooms if r > 1e-3)])
-        truncations = _truncations(formals, kinds, size_of_basis, count, goal)
-        self._certify = lambda turns: Certificate(
-            frame,
-            liouville,
-            truncations[:size_of_basis],
-            QQ(power_of_two(room / 2 / logarithmic)),
-            turns,
+        wanted = _FIRST_TOP if self._is_scalar else self.local.top
+        self.truncations = truncations(
+            members, max(count, int(min(wanted * self.index, known))), goal
         )
-        self.truncations, self.frame = truncations, frame
+        rooms = (
+            small_power(frame, liouville, m.formal) - p for m, p in zip(members, used, strict=True)
+        )
+        room = min([2 * logarithmic, *(room for room in rooms if room > 1e-3)])
+        margin = power_of_two(room / 2 / logarithmic)
+        self._certify = partial(
+            Certificate, frame, liouville, self.truncations[: len(basis)], margin
+        )
         self.certificate, self.errors = self._errors(0)
-        known = [(own, pair[0]) for own, pair in zip(truncations, self.errors, strict=True) if pair]
-        return size_in_bits(largest(self.certificate.relative(*pair) for pair in known))
+        pairs = zip(self.truncations, self.errors, strict=True)
+        return size_in_bits(largest(self.certificate.relative(own, e[0]) for own, e in pairs if e))
 
     def _errors(self, turns: int) -> tuple[Certificate, list[tuple[Bound, Bound] | None]]:
         try:
@@ -429,38 +350,3 @@ class SingularEnd:
 
 def _gain(own: Race) -> float:
     return -inf if own.gain is None else float(own.gain.upper())
-
-
-def _kinds(frame: Frame, formals: Sequence[Formal]) -> list[Kind]:
-    kinds: list[Kind] = []
-    for formal in formals:
-        alike = (
-            kind
-            for other, kind in zip(formals, kinds, strict=False)
-            if are_equal(other.exponential, formal.exponential)
-            and frame.numbers.ball(other.exponent, ROUGH).overlaps(
-                frame.numbers.ball(formal.exponent, ROUGH)
-            )
-            and not difference(other.exponent, formal.exponent)
-        )
-        kinds.append(next(alike, None) or Kind(frame, formal))
-    return kinds
-
-
-def _truncations(
-    formals: Sequence[Formal], kinds: Sequence[Kind], size: int, count: int, goal: int
-) -> list[Truncation]:
-    """Those of one kind share the coefficients of their recurrence."""
-    groups: dict[tuple[Kind, bool], list[int]] = {}
-    for c, (formal, kind) in enumerate(zip(formals, kinds, strict=True)):
-        groups.setdefault((kind, c >= size and bool(formal.blocks)), []).append(c)
-    found = {}
-    for (kind, is_particular), members in groups.items():
-        sums = kind.summed([formals[c] for c in members], count, goal, is_particular)
-        found.update(
-            {
-                c: Truncation(formals[c], kind, own, count)
-                for c, own in zip(members, sums, strict=True)
-            }
-        )
-    return [found[c] for c in range(len(formals))]

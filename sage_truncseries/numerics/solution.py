@@ -14,7 +14,8 @@ from .end_values import limit, long_enough
 from .equations import Equation, LinearEquation
 from .obstacles import check_path, is_singular
 from .points import GAUSSIAN, Point
-from .singular_ends import Ray, SingularEnd
+from .rays import Ray
+from .singular_ends import SingularEnd
 from .starts import Start
 from .steps import Place
 from .trails import Trail

@@ -20,7 +20,8 @@ from .end_values import first_term, limit, long_enough
 from .equations import Equation, LinearEquation
 from .formal_solutions import Formal, Local, Solution, rational_gap, summands
 from .points import Point, as_complex, gaussian, on_grid, power_of_two
-from .singular_ends import Ray, SingularEnd
+from .rays import Ray
+from .singular_ends import SingularEnd
 from .states import State
 from .steps import Place
 

@@ -13,7 +13,8 @@ from .digits import delivered, presented
 from .equations import LinearEquation
 from .obstacles import check_path, is_singular
 from .points import Point
-from .singular_ends import Ray, SingularEnd
+from .rays import Ray
+from .singular_ends import SingularEnd
 from .states import State
 from .walking import Walk, with_ordinary_corners
 
@@ -25,6 +26,7 @@ class Basis:
     point: Point
     states: Matrix
     is_real: bool
+    end: SingularEnd | None = None
 
 
 @dataclass
@@ -42,7 +44,7 @@ class Continuation:
             rows = [[factorial(p[1]) * (p == q) for q in places] for p in places]
             return Basis(ray.point, matrix_of(ball_field(bits + 32), rows), True)
         end = SingularEnd(equation, ray, bits)
-        return Basis(end.point, end.matrix(), end.is_real())
+        return Basis(end.point, end.matrix(), end.is_real(), end)
 
     def matrix(self, points: Sequence[Point], bits: int) -> tuple[Matrix, bool]:
         """For at least two points, of which no neighbours are equal; and whether it is real."""
@@ -75,11 +77,15 @@ class Continuation:
             found, is_real = self.matrix(points, bits)
             return [found]
 
-        (found,) = matrices(compute, wanted, not any(p.is_uncertain for p in points))
+        (found,) = matrices(
+            compute, wanted, not any(p.is_uncertain for p in points), len(self.equation.places)
+        )
         return presented_matrix(found, wanted, is_real)
 
 
-def matrices(compute: Callable[[int], list[Matrix]], wanted: int, is_exact: bool) -> list[Matrix]:
+def matrices(
+    compute: Callable[[int], list[Matrix]], wanted: int, is_exact: bool, size: int
+) -> list[Matrix]:
     """Each is right to so many bits beside its largest entry."""
     found: list[Matrix] = []
 
@@ -87,7 +93,7 @@ def matrices(compute: Callable[[int], list[Matrix]], wanted: int, is_exact: bool
         found[:] = compute(bits)
         return [each.list() for each in found], bits
 
-    delivered(entries, wanted, is_exact)
+    delivered(entries, wanted, is_exact, size)
     return found
 
 

@@ -35,7 +35,7 @@ from .balls import (
     widened,
 )
 from .formal_solutions import Formal, are_equal, difference
-from .local_series import Frame, Kind, Summed, with_logarithms
+from .local_series import Frame, Member, Truncation, with_logarithms
 from .models import Divisor, Model
 from .steps import places_of
 
@@ -132,19 +132,10 @@ class Liouville:
         ).exp()
 
 
-@dataclass
-class Truncation:
-    """One truncated solution, without its factor ``exp(Q) x^exponent``."""
-
-    formal: Formal
-    kind: Kind
-    summed: Summed
-    count: int  # of its exact terms
-
-
-def residual_power(frame: Frame, liouville: Liouville, kind: Kind, count: int) -> int:
-    """From which power of t a solution with so many exact terms leaves anything."""
-    rows = zip(frame.orders, kind.lows, liouville.lead_shifts, strict=True)
+def residual_power(frame: Frame, liouville: Liouville, member: Member, count: int) -> int:
+    """From which power of t a solution leaves anything, if ``count`` positions are exact."""
+    count -= member.offset
+    rows = zip(frame.orders, member.kind.lows, liouville.lead_shifts, strict=True)
     return min(low + count - shift + liouville.depth * (r - 1) for r, low, shift in rows if r)
 
 
@@ -264,7 +255,7 @@ class Certificate:
             ZERO,
         )
         power = min(
-            residual_power(frame, self.liouville, own.kind, own.count),
+            residual_power(frame, self.liouville, own, own.count),
             small_power(frame, self.liouville, own.formal),
         )
         return total, BOUNDS(power) - self._spent - self.margin * (levels > 1)

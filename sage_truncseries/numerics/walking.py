@@ -12,7 +12,8 @@ from .covering import Progress, Stalled, cover
 from .equations import Equation, LinearEquation
 from .obstacles import first_passage, is_singular
 from .points import Disc, Line, Point, as_complex, decimal
-from .singular_ends import Ray, SingularEnd
+from .rays import Ray
+from .singular_ends import SingularEnd
 from .states import State
 from .steps import Patch, Step
 

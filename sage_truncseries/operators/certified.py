@@ -17,6 +17,7 @@ from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..numerics.equations import LinearEquation
 from ..numerics.formal_solutions import Solution, blocks_of
+from ..numerics.formulas import Written
 from ..numerics.statements import Statement
 from ..reading import tree
 from ..reading.symbolic import SymbolicReader
@@ -88,6 +89,13 @@ def _series(jet: Jet, variable: tree.Node, index: int) -> tree.Node:
 def _tree(coefficient: Coefficient, chart: Chart) -> tree.Node:
     local, index = tree.Variable(True), coefficient.index
     inner = coefficient.in_root(index)
+    if isinstance(inner, Exact) and index == 1 and chart.is_origin:
+        top, bottom = map(Written, inner.polynomials())
+        return (
+            top
+            if bottom.polynomial.is_one()
+            else tree.Product((top, tree.Power(bottom, tree.Number(-1))))
+        )
     if isinstance(inner, Exact):
         top = _series(inner.top, local, index)
         if inner.bottom is None:
