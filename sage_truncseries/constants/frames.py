@@ -46,6 +46,13 @@ class Relation(NamedTuple):
     polynomial: Polynomial
     lead: Factors
 
+    def remainder(self, top: Polynomial) -> Polynomial:
+        """``top`` must have been multiplied by enough powers of the leading coefficient."""
+        if self.lead or top.degree(self.variable) != self.degree:
+            return top.reduce([self.polynomial])
+        # As after each product with a square root; Singular's general reduction is slower.
+        return top - top.coefficient({self.variable: self.degree}) * self.polynomial
+
 
 class Frame:
     """Generators from the oldest on, with all that their relations need.
@@ -216,14 +223,14 @@ class _Divisor:
 
     def __init__(self, frame: Frame, factor: Polynomial) -> None:
         self.factor, self.cofactor, self.norm = factor, frame.ring.one(), factor
-        self.relations: list[Polynomial] = []
+        self.relations: list[Relation] = []
         has_leads = any(relation.lead for relation in frame.relations)
         for z, degree, polynomial, _ in () if has_leads else frame.relations:
             if self.norm.degree(z) > 0:
                 is_square_root = degree == 2 and not polynomial.coefficient({z: 1})
                 if not is_square_root or self.cofactor.number_of_terms() > _LONGEST_COFACTOR:
                     break
-                self.relations = [relation.polynomial for relation in frame.relations]
+                self.relations = frame.relations
                 conjugate = self.norm - 2 * z * self.norm.coefficient({z: 1})
                 self.cofactor = self._reduced(self.cofactor * conjugate)
                 self.norm = self._reduced(self.norm * conjugate)
@@ -231,28 +238,39 @@ class _Divisor:
         is_free = self.norm and all(self.norm.degree(r.variable) == 0 for r in frame.relations)
         if not is_free or self.cofactor.number_of_terms() > _LONGEST_COFACTOR:
             self.cofactor, self.norm, self.relations = frame.ring.one(), factor, []
-        involved = {z for p in (factor, *self.relations) for z in p.variables()}
+        polynomials = [factor, *(relation.polynomial for relation in self.relations)]
+        involved = {z for p in polynomials for z in p.variables()}
         self.others = [z for z in frame.variables if z not in involved]
 
     def _reduced(self, polynomial: Polynomial) -> Polynomial:
         for relation in self.relations:
-            polynomial = polynomial.reduce([relation])
+            if polynomial.degree(relation.variable) >= relation.degree:
+                polynomial = relation.remainder(polynomial)
         return polynomial
 
     def _multiple(self, top: Polynomial) -> Polynomial:
         return self._reduced(top * self.cofactor) if self.relations else top
 
-    def quotient(self, top: Polynomial) -> Polynomial | None:
+    def divides(self, top: Polynomial) -> bool:
+        return bool(self.norm.divides(self._multiple(top)))
+
+    def quotient(self, top: Polynomial, sample: Polynomial) -> Polynomial | None:
         """None if there is a remainder. Most trials fail, and a short coefficient shows it."""
-        part = top
-        for z in self.others:
-            if part.number_of_terms() <= _LONGEST_TRIED:
-                break
-            part = part.coefficient({z: part.degree(z)})
-        if part is not top and not self.norm.divides(self._multiple(part)):
+        sample = _short_coefficient(sample, self.others)
+        if sample is not top and not self.divides(sample):
             return None
         top = self._multiple(top)
         return top.quo_rem(self.norm)[0] if self.norm.divides(top) else None
+
+
+def _short_coefficient(polynomial: Polynomial, variables: Iterable[Polynomial]) -> Polynomial:
+    """The leading one in these variables. A factor that is free of them divides it too."""
+    for z in variables:
+        if polynomial.number_of_terms() <= _LONGEST_TRIED:
+            break
+        if (degree := polynomial.degree(z)) > 0:
+            polynomial = polynomial.coefficient({z: degree})
+    return polynomial
 
 
 _divisor = lru_cache(maxsize=1024)(_Divisor)
@@ -295,21 +313,25 @@ class Fraction(NamedTuple):
 
     def _reduced(self, suspects: Container[Polynomial] | None) -> Fraction:
         top, factors = self.top, self.factors
-        for variable, degree, polynomial, lead in self.frame.relations:
-            if (excess := int(top.degree(variable)) - degree + 1) > 0:
-                if lead:
+        for relation in self.frame.relations:
+            if (excess := int(top.degree(relation.variable)) - relation.degree + 1) > 0:
+                if lead := relation.lead:
                     top, factors = top * product(lead) ** excess, multiplied(factors, lead, excess)
-                top, suspects = top.reduce([polynomial]), None
+                top, suspects = relation.remainder(top), None
         if any(factor.number_of_terms() > LONGEST_FACTORED for factor in factors):
             suspects = None  # such a factor may be a product
-        kept = {}
-        for factor, power in factors.items() if top else ():
-            while power and (suspects is None or factor in suspects):
-                if (quotient := _divisor(self.frame, factor).quotient(top)) is None:
+        kept = {factor: power for factor, power in factors.items() if power and top}
+        tried = [_divisor(self.frame, f) for f in kept if suspects is None or f in suspects]
+        foreign = (z for z in self.frame.variables if all(z in d.others for d in tried))
+        sample = _short_coefficient(top, foreign) if tried else top
+        for divisor in tried:
+            while divisor.factor in kept:
+                if (quotient := divisor.quotient(top, sample)) is None:
                     break
-                top, power = quotient, power - 1
-            if power:
-                kept[factor] = power
+                top = sample = quotient
+                kept[divisor.factor] -= 1
+                if not kept[divisor.factor]:
+                    del kept[divisor.factor]
         return Fraction(self.frame, top, kept)
 
     def plus(self, other: Fraction) -> Fraction:

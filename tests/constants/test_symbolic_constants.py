@@ -11,6 +11,7 @@ from sage_truncseries.constants import splitting
 from sage_truncseries.constants.certify import UndecidedNumber
 from sage_truncseries.constants.conversions import as_constant, field_holding
 from sage_truncseries.constants.fields import OutsideField, integer_value
+from sage_truncseries.constants.products import truncated_product
 from sage_truncseries.constants.symbolic_field import CONSTANTS as K
 
 Z = K["Z"].gen()
@@ -99,6 +100,19 @@ def test_polynomials_split_into_their_roots(roots):
     found = splitting.roots(prod(Z - root for root in planted))
     assert all(planted.count(root) == times for root, times in found)
     assert sum(times for _, times in found) == len(planted)
+
+
+def test_the_product_of_series_is_that_of_polynomials():
+    random = Random(5)
+    atoms = [number(text) for text in ATOMS.split()]
+
+    def term():
+        one, two = random.sample(atoms, 2)
+        return random.randint(0, 3) * one / (2 * two + random.randint(1, 2))
+
+    for length in (1, 3, 4, 9):
+        first, second = (Z.parent()([term() for _ in range(size)]) for size in (3, 4))
+        assert truncated_product(first, second, length) == (first * second).truncate(length)
 
 
 def test_roots_without_radicals():
