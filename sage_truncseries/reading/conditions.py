@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
+from sage.symbolic.expression import Expression
+
 from ..constants.conversions import as_constant, is_infinite
 from ..constants.element import Constant
 from ..constants.floats import is_uncertain
@@ -15,6 +17,7 @@ from . import tree
 from .calculus import order_of, written_out
 from .coefficients import tree_coefficient
 from .problems import Problem
+from .symbolic import SymbolicReader
 
 
 def values_in(condition: tree.Node) -> list[tree.ValueAt]:
@@ -31,6 +34,22 @@ def signed(node: tree.Node) -> tuple[int, tree.Node]:
             sign, core = signed(rest)
             return -sign, core
     return 1, node
+
+
+def number_tree(value: Any) -> tree.Node:
+    """In which each uncertain number is a leaf of its own, also one inside a symbolic expression."""
+    is_formula = isinstance(value, Expression) and not value.is_relational()
+    return SymbolicReader("").node(value) if is_formula else tree.Number(value, source=value)
+
+
+def has_uncertain_start(problem: Problem) -> bool:
+    """Whether it has initial values, and an uncertain number in them or in its equations."""
+    entries = (problem.ics or [])[1:]
+    values = [v for e in entries for v in (e if isinstance(e, (list, tuple)) else [e])]
+    start = [*problem.conditions, *map(number_tree, values)]
+    return bool(start) and any(
+        n.is_uncertain for n in [*start, *(e.tree for e in problem.equations)]
+    )
 
 
 def exact_constant(node: tree.Node) -> Constant:
@@ -109,5 +128,5 @@ def _order(equation: tree.Equation) -> int:
 def _fixing(problem: Problem, order: int, place: int, point: Any, value: Any) -> tree.Node:
     name = problem.unknowns[place] + "'" * order + f"({point})"
     left = tree.ValueAt(order, place, tree.Number(point, source=point), source=name)
-    right = tree.Product((tree.Number(-1), tree.Number(value, source=value)))
+    right = tree.Product((tree.Number(-1), number_tree(value)))
     return tree.Sum((left, right), source=f"{name} = {value}")

@@ -18,8 +18,11 @@ _Form = dict[_Key | None, Constant]  # a linear form; None is the key of its con
 
 
 @guarded
-def as_ics(problem: Problem) -> list[Any] | None:
-    """The list ``[x0, y(x0), ...]``, or a system's; a value that is not given is None."""
+def as_ics(problem: Problem, divisors: list[Constant] | None = None) -> list[Any] | None:
+    """The list ``[x0, y(x0), ...]``, or a system's; a value that is not given is None.
+
+    The numbers by which the conditions were divided are added to ``divisors``.
+    """
     if not problem.conditions:
         return problem.ics
     point, *others = points_of(problem.conditions)
@@ -28,7 +31,7 @@ def as_ics(problem: Problem) -> list[Any] | None:
             f"the conditions stand at {point} and at {others[0]}, but a series starts from one "
             "point; desolve_certified takes conditions at several"
         )
-    known = _solved(problem.conditions)
+    known = _solved(problem.conditions, [] if divisors is None else divisors)
     rows = [
         [known.get((place, k)) for k in range(1 + max([0, *(k for p, k in known if p == place)]))]
         for place in range(len(problem.unknowns))
@@ -42,7 +45,7 @@ def _key(value: tree.ValueAt) -> _Key:
     return value.place, value.order
 
 
-def _solved(conditions: Sequence[tree.Node]) -> dict[_Key, Any]:
+def _solved(conditions: Sequence[tree.Node], divisors: list[Constant]) -> dict[_Key, Any]:
     known: dict[_Key, Any] = {}
     waiting = []
     for condition in conditions:
@@ -53,7 +56,7 @@ def _solved(conditions: Sequence[tree.Node]) -> dict[_Key, Any]:
             known[stated[0]] = stated[1]
     while waiting:
         forms = {c: _linear(_substituted(c, known)) for c in waiting}
-        found = _determined({c: form for c, form in forms.items() if form is not None})
+        found = _determined({c: form for c, form in forms.items() if form is not None}, divisors)
         waiting = [c for c, form in forms.items() if form is None or form]
         if waiting and not found:
             raise ValueError(
@@ -114,7 +117,7 @@ def _linear(node: tree.Node) -> _Form | None:
     return None if inner is None else _combined(form, inner, factor)
 
 
-def _determined(forms: dict[tree.Node, _Form]) -> dict[_Key, Any]:
+def _determined(forms: dict[tree.Node, _Form], divisors: list[Constant]) -> dict[_Key, Any]:
     """The values that linear conditions fix, by Gauss-Jordan elimination."""
     rows: dict[_Key, _Form] = {}
     for condition, form in forms.items():
@@ -124,6 +127,7 @@ def _determined(forms: dict[tree.Node, _Form]) -> dict[_Key, Any]:
         if pivot is None and form:
             raise ValueError(f"the condition {condition.source} cannot hold beside the others")
         if pivot is not None:
+            divisors.append(form[pivot])
             form = _combined({}, form, ~form[pivot])
             rows = {k: _combined(r, form, -r[pivot]) if pivot in r else r for k, r in rows.items()}
             rows[pivot] = form

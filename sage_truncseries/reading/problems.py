@@ -44,7 +44,9 @@ class Problem:
 
 @guarded
 def read_problem(de: Any, unknowns: Any = None, variable: Any = None, ics: Any = None) -> Problem:
-    """The arguments are those of ``desolve_series``."""
+    """The arguments are those of ``desolve_series``; a problem that was read stays as it is."""
+    if isinstance(de, Problem):
+        return de
     is_list = isinstance(de, (list, tuple))
     if is_list and not de:
         raise ValueError("the list of equations is empty")
