@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from math import gcd, inf, lcm
 from typing import Any
@@ -60,6 +60,13 @@ class Beginning(Case):
         names = "series root least_root settled rounds free nonzero fixed equations keeps_equations"
         fields = dict(zip(names.split(), state, strict=True))
         return cls(**{**fields, "nonzero": {str(n): n for n in fields["nonzero"]}})
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for cases that are written alike."""
+        terms = tuple((y.prec, *((n, c._key()) for n, c in y.terms())) for y in self.series)
+        equations = tuple(g._key() for g in self.equations)
+        return terms, self.root, self.settled, self.free, frozenset(self.nonzero), equations
 
     def mapped(self, put: FieldMap) -> Beginning:
         return replace(self, series=tuple(y.mapped(put) for y in self.series))

@@ -99,14 +99,16 @@ class Case:
 
     def needed_inequations(self) -> list[Constant]:
         """Without those that follow from the equations and the others."""
-        needed = dict(sorted(self.nonzero.items()))
+        if not self.keeps_equations:
+            return [number for _, number in sorted(self.nonzero.items())]
+        needed = dict(self.nonzero)
         for text in self.nonzero if self.equations else ():
             others = prod((f for k, f in needed.items() if k != text), CONSTANTS.one())
             away = CONSTANTS._parameter(_INVERSE) * others - 1
             ideal = Ideal([*self.equations, needed[text], away], (*self.free, _INVERSE))
             if not all(g._parameters() & {_INVERSE} for g in ideal.eliminant(_INVERSE)):
                 del needed[text]
-        return [*needed.values()]
+        return [Ideal([], self.free, [f]).monic(f) for f in needed.values()]
 
     def setting(self: _Case, values: Mapping[str, Constant]) -> list[_Case]:
         """The part, if any, where some constants that are in no equation have these values."""

@@ -110,6 +110,9 @@ class Ideal:
         primes = minimal_primes(self._ideal()) if more else [[first * ~first.lc()]]
         return [tuple(filter(None, map(self._number, prime))) for prime in primes]
 
+    def monic(self, number: Constant) -> Constant:
+        return number / self._polynomial(number).lc()
+
     def remainder(self, number: Constant) -> Constant:
         """Of a polynomial, if the generators are a Gröbner basis."""
         polynomial = self._polynomial(number)

@@ -23,7 +23,6 @@ from ..solutions.family import Family
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
 from .beginnings import Beginning
-from .conditions import primitive
 from .problem import Problem
 from .results import Branch
 
@@ -54,11 +53,11 @@ def _family(
     origin: Any = None,
     is_ramified: bool = False,
 ) -> Family:
-    nonzero = sorted((primitive(n, n._fraction.top) for n in map(_constant, inequations)), key=str)
     values = {name: _constant(value) for name, value in solved.items()}
-    conditions = tuple(names), [*map(_constant, equations)], nonzero, values
+    conditions = tuple(names), [*map(_constant, equations)], [*map(_constant, inequations)], values
+    are_variables = bool(names) and series.field is not CONSTANTS
     jet = series.mapped(FieldMap(series.field, CONSTANTS, _constant)) if names else series
-    return Family(chart, [jet], index, conditions, question, origin, is_ramified)
+    return Family(chart, [jet], index, (*conditions, are_variables), question, origin, is_ramified)
 
 
 @loads_as("searched family")

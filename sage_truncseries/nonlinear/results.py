@@ -117,7 +117,7 @@ def family(problem: Problem, found: Found) -> Family:
         problem.chart,
         [coarser(y, spare) for y in series],
         case.root // spare,
-        (names, case.equations, case.needed_inequations(), solved),
+        (names, case.equations, case.needed_inequations(), solved, case.keeps_equations),
         found.question,
         Branch(problem, case, found.question is not None and found.settled is None),
         problem.is_ramified,

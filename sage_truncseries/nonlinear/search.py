@@ -81,7 +81,7 @@ def _is_regular(problem: Problem, start: Beginning) -> bool:
 
 def continued(problem: Problem, start: Beginning) -> Iterator[Outcome]:
     waiting: Next = [start]
-    count = 0
+    count, seen = 0, set()
     while waiting:
         case = waiting.pop()
         if not isinstance(case, Beginning):
@@ -89,7 +89,8 @@ def continued(problem: Problem, start: Beginning) -> Iterator[Outcome]:
         elif count > limits.max_branches:
             yield Gap(start, "max_branches")
             return
-        else:
+        elif (key := (case.key, *(str(case.fixed.get(s)) for s in problem.symbols))) not in seen:
+            seen.add(key)  # two roots that meet for special constants give one case twice
             later = _step(problem, case)
             count += sum(
                 isinstance(c, Beginning) and (len(later) > 1 or c.rounds > case.rounds)

@@ -62,12 +62,16 @@ class Origin(Protocol):
 
 
 class Conditions(NamedTuple):
-    """On the free constants; ``solved`` has the user's symbols that the equations determine."""
+    """On the free constants; ``solved`` has the user's symbols that the equations determine.
+
+    If they ``are_variables``, all terms are rational in them, and are shown by their powers.
+    """
 
     names: tuple[str, ...]
     equations: Sequence[Constant]
     inequations: Sequence[Constant]
     solved: Mapping[str, Constant]
+    are_variables: bool = False
 
 
 @stored("nonlinear family")
@@ -119,19 +123,22 @@ class Family(CalledAsFunction, Result):
         self._is_ramified, self._unknowns = is_ramified, tuple(unknowns)
 
     def _state(self) -> tuple:
-        *given, unknowns = self._content()
-        return *given, self._origin, self._is_ramified, unknowns
+        given = self._chart, self._jets, self._index, tuple(self._conditions), self._open_question
+        return *given, self._origin, self._is_ramified, self._unknowns
 
     def _content(self) -> tuple:
-        names, equations, inequations, solved = self._conditions
+        names, equations, inequations, solved, _ = self._conditions
         conditions = tuple(names), list(equations), list(inequations), dict(solved)
         return self._chart, self._jets, self._index, conditions, self._open_question, self._unknowns
 
     def _series_texts(self, style: Plain) -> list[str]:
-        return [style.series(y, self._index) for y in self._jets]
+        jets = self._free.jets(self._jets) if self._conditions.are_variables else self._jets
+        return [style.series(y, self._index) for y in jets]
 
     def _condition_texts(self, style: Plain) -> list[str]:
-        _, equations, inequations, solved = self._conditions
+        _, equations, inequations, solved, are_variables = self._conditions
+        if are_variables:
+            equations, inequations = self.equations(), self.inequations()
         return [
             *(f"{style.name(name)} = {style.number(value)}" for name, value in solved.items()),
             *(f"{style.number(p)} = 0" for p in equations),
@@ -155,7 +162,7 @@ class Family(CalledAsFunction, Result):
         return [(jet, self._index) for jet in self._jets]
 
     def _numbers(self) -> list[Number]:
-        _, equations, inequations, solved = self._conditions
+        _, equations, inequations, solved, _ = self._conditions
         return [
             *(c for y in self._jets for c in y.poly),
             *equations,
@@ -174,8 +181,9 @@ class Family(CalledAsFunction, Result):
 
     @cached_property
     def _free(self) -> FreeConstants:
+        values = self._numbers() if self._names else []
         return FreeConstants(
-            self._names, self._numbers() if self._names else [], self._field_of_numbers
+            self._names, values, self._field_of_numbers, self._conditions.are_variables
         )
 
     def series(self) -> Any:
@@ -461,4 +469,6 @@ class Family(CalledAsFunction, Result):
             reason = error if isinstance(error, NoValue) else "a denominator vanishes"
             raise ValueError(f"these values are not in the family: {reason}") from None
         rest = self._open_question, origin, self._is_ramified, self._unknowns
-        return Family(chart, jets, self._index, (names, *kept, solved), *rest)
+        return Family(
+            chart, jets, self._index, (names, *kept, solved, self._conditions.are_variables), *rest
+        )

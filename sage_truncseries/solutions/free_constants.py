@@ -37,16 +37,18 @@ def field_for(values: Sequence[Constant], numbers: Field) -> Field:
 
 
 class FreeConstants:
-    """There is no ``ring`` if some number has a root or a function of a symbol."""
+    """There is no ``ring`` if some number has a root or a function of a symbol, unless the
+    constants ``are_variables`` in all."""
 
-    def __init__(self, names: Sequence[str], values: Sequence[Constant], numbers: Field) -> None:
+    def __init__(
+        self, names: Sequence[str], values: Sequence[Constant], numbers: Field, are_variables: bool
+    ) -> None:
         self.names, self.ring = list(names), None
         field = field_for([*values, *map(CONSTANTS._parameter, names)], numbers)
-        if names and field is not CONSTANTS and "pi" not in parameter_names(field):
+        if names and (are_variables or not (field is CONSTANTS or "pi" in parameter_names(field))):
             others = [name for name in parameter_names(field) if name not in names]
-            self.ring = PolynomialRing(
-                with_parameters(numbers_of(field), others), len(names), names
-            )
+            base = field if field is CONSTANTS else with_parameters(numbers_of(field), others)
+            self.ring = PolynomialRing(base, len(names), names)
 
     def polynomial(self, number: Constant) -> Number:
         return number if self.ring is None else self._parts(number)[0]
