@@ -97,6 +97,14 @@ class Case:
         new = {k: f for value in values for k, f in self._open_factors(self.reduced(value)).items()}
         return replace(self, nonzero={**self.nonzero, **new}) if new else self
 
+    def needed_equations(self) -> list[Constant]:
+        """With roots of parameters, a Gröbner basis may hold two multiples of one."""
+        return [
+            g
+            for k, g in enumerate(self.equations)
+            if all(self.has_free(g / h) for h in self.equations[k + 1 :])
+        ]
+
     def needed_inequations(self) -> list[Constant]:
         """Without those that follow from the equations and the others."""
         if not self.keeps_equations:
@@ -127,15 +135,40 @@ class Case:
 
     def imposing(self: _Case, *values: Constant, for_newest: bool = False) -> list[_Case]:
         """All parts where the values are zero; ``Unsolved`` if they cannot be written down."""
-        cases = [self]
-        for top in map(numerator_of, values):
-            pairs = ((case, case.reduced(top._substituted(case.fixed))) for case in cases)
-            cases = [part for case, value in pairs for part in case._zeros(value, for_newest)]
-        return cases
+        tops = (self.reduced(numerator_of(value)._substituted(self.fixed)) for value in values)
+        if len(rest := [*filter(None, tops)]) < 2:
+            return self._zeros(rest[0], for_newest) if rest else [self]
+        easy = [
+            k for k, value in enumerate(rest) if self.keeps_equations or self._needs_no_root(value)
+        ]
+        inner = (g for value in rest for g in value._generators() if not g.is_parameter)
+        if not easy and not any(g.parameters & set(self.free) for g in inner):
+            return self._by_triangles(rest)
+        cases = self._zeros(rest.pop(easy[0] if easy else 0), for_newest)
+        return [part for case in cases for part in case.imposing(*rest, for_newest=for_newest)]
+
+    def _needs_no_root(self, value: Constant) -> bool:
+        return all(
+            self._linear([factor], self.free) for factor in self._open_factors(value).values()
+        )
+
+    def _by_triangles(self: _Case, values: Sequence[Constant]) -> list[_Case]:
+        """Eliminating first spares roots of the constants that a later condition fixes."""
+        found = []
+        tops = [prod(self._open_factors(value).values()) for value in values]
+        for prime in Ideal(tops, self.free).components():
+            cases = [self] if all(map(self.has_free, prime)) else []
+            for generator in sorted(prime, key=self._newest):
+                cases = [c for case in cases for c in case.imposing(generator, for_newest=True)]
+            found += cases
+        return found
+
+    def _newest(self, value: Constant) -> int:
+        return max(
+            (k for k, name in enumerate(self.free) if name in value._parameters()), default=-1
+        )
 
     def _zeros(self: _Case, value: Constant, for_newest: bool) -> list[_Case]:
-        if not value:
-            return [self]
         if self.keeps_equations:
             return self._by_ideals(value)
         return [*self._by_roots(value, for_newest)]
@@ -145,9 +178,12 @@ class Case:
         factors = [
             (f, *solved(f, self.free, for_newest)) for f in self._open_factors(value).values()
         ]
-        for factor, name, lead, roots in sorted(factors, key=lambda e: [*map(_rank, e[3])]):
+        is_sorted = sum(len(roots) for *_, roots in factors) < 2
+        ranks = {id(z): () if is_sorted else _rank(z) for *_, roots in factors for z in roots}
+        factors.sort(key=lambda entry: sorted(ranks[id(z)] for z in entry[3]))
+        for factor, name, lead, roots in factors:
             try:
-                for root in sorted(roots, key=_rank):
+                for root in sorted(roots, key=lambda z: ranks[id(z)]):
                     yield from rest.excluding(lead).setting({name: root})
                 for special in rest.imposing(lead):
                     yield from special.imposing(factor)
@@ -231,4 +267,5 @@ class Case:
 
 
 def _rank(root: Constant) -> tuple[bool, bool, str]:
-    return not root, str(root).startswith("-"), str(root)
+    text = str(root)
+    return not root, text.startswith("-"), text

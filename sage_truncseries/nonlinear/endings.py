@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import combinations
 from math import inf
 
 from ..coefficients.errors import NoExpansion
@@ -36,6 +38,22 @@ def is_solution(problem: Problem, case: Beginning) -> bool:
     """Whether the known terms solve every prolongation."""
     values = exact_values(problem, case, [equation.root for equation in problem.equations])
     return values is not None and all(value.is_exact_zero() for value in values)
+
+
+def whole_places(problem: Problem, case: Beginning, settled: Settled) -> list[int]:
+    """Unknowns that have no further term, beyond the resonances. That is so if as many equations
+    hold whatever the other unknowns are, since the solution is unique."""
+    done = settled.steps_in(case.series)
+    series = [*map(case.reduced_jet, over_constants(settled.lifted(case.series, done + 2)))]
+    places = [j for j, y in enumerate(series) if not y.from_power(case.series[j].prec).poly]
+    for chosen in (c for n in range(len(places), 0, -1) for c in combinations(places, n)):
+        trial = [y.known_part() if j in chosen else y for j, y in enumerate(series)]
+        at = problem.place.at(trial, case.root)
+        with suppress(NoExpansion, ZeroDivisionError):
+            values = (at.series(e.root, [at.evaluator(e.root)])[0] for e in settled.equations)
+            if sum(first_terms(value, case).is_exact_zero() for value in values) >= len(chosen):
+                return list(chosen)
+    return []
 
 
 def _unless_nonzero(problem: Problem, case: Beginning, value: Jet) -> Next | None:
@@ -78,9 +96,19 @@ class Ending:
         return settled.truncated(self._series, steps)
 
     def _value(self, node: tree.Node, more: int) -> Jet:
+        """With so many more steps."""
         series = over_constants(self._terms([self._first + more] * self.problem.size))
+        if more:
+            whole = self._whole
+            series = [
+                self.case.series[j].known_part() if j in whole else y for j, y in enumerate(series)
+            ]
         at = self.problem.place.at([*map(self.case.reduced_jet, series)], self.case.root)
         return self.case.reduced_jet(at.value(node, self._first + more + 1))
+
+    @cached_property
+    def _whole(self) -> list[int]:
+        return whole_places(self.problem, self.case, self.settled)
 
     def _first_terms(self, node: tree.Node) -> Jet:
         """Of a tree at the solution, if they come within the bound."""
@@ -88,14 +116,8 @@ class Ending:
         while not (value := self._value(node, more)).poly and value.prec != inf:
             if more >= self.problem.bound * self.case.root:
                 break
-            if more and self._is_polynomial:
-                return (exact_values(self.problem, self.case, [node]) or [value])[0]
             more = 2 * more + 1
         return value
-
-    @cached_property
-    def _is_polynomial(self) -> bool:
-        return is_solution(self.problem, self.case)
 
     def outcomes(self) -> Next:
         problem, case = self.problem, self.case
@@ -126,8 +148,10 @@ class Ending:
             e.tree for k, e in enumerate(problem.equations) if k not in self.settled.chosen
         )
         # The first rows are cheap, and mostly refute what is to be refuted.
-        if (cases := self._vanishing(nodes, 1)) is not None or self._is_polynomial:
+        if (cases := self._vanishing(nodes, 1)) is not None:
             return cases
+        if not (nodes := tuple(n for n in nodes if not self._value(n, 1).is_exact_zero())):
+            return None
         for depth in range(MOST_DERIVATIVES + 1):
             rows = []
             for own in identities(others, nodes, problem.chart, depth):

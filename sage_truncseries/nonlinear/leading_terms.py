@@ -106,6 +106,7 @@ class Balances:
         self._after = [y.prec - 1 for y in case.series] + [-inf] * len(is_divisor)
         self._names = [f"power {j}" for j in self._variables]
         self._equations = [*map(self._points, nodes)]
+        self.is_linear = all(sum(p.degrees) < 2 for points in self._equations for p in points)
         self._alone = {id(p): self._roots_of(p) for points in self._equations for p in points}
 
     def _points(self, node: tree.Node) -> list[_Point]:
@@ -162,7 +163,9 @@ class Balances:
         for lows, cell, faces, support in sorted(cells, key=lambda entry: min(entry[0].values())):
             if all(low >= self.powers[j] * self.case.root for j, low in lows.items()):
                 continue
-            if count == 1 and lows[0] > self._after[0]:
+            if (count == 1 or self.is_linear) and all(
+                low > self._after[j] for j, low in lows.items()
+            ):
                 self._record(lows)  # the coefficient is sought anyway, and may be zero
             elif (doubtful := self._doubtful(faces)) is not None:
                 return doubtful
@@ -228,6 +231,14 @@ class Balances:
         own = (f for f in factors if not f._parameters() & set(self._names))
         return next((factor for factor in own if not self.case.never_vanishes(factor)), None)
 
+    def _is_resonant(self, face: list[_Point]) -> bool:
+        """Whether a linear term is to cancel a given one, at a power that it annihilates."""
+        if sorted(sum(point.degrees) for point in face) != [0, 1]:
+            return False
+        given, linear = sorted(face, key=lambda point: sum(point.degrees))
+        power = {self._names[linear.degrees.index(1)]: CONSTANTS(given.height - linear.height)}
+        return linear.value is not None and not linear.value._substituted(power)
+
     def _solve(self, cell: NNC_Polyhedron, faces: _Faces, support: Sequence[int]) -> None:
         """The lowest monomials must cancel with coefficients that are not zero."""
         powers = [*map(CONSTANTS._parameter, self._names)]
@@ -257,6 +268,8 @@ class Balances:
             )
         except (Unsolved, UndecidedNumber):
             cases = [start]
+        if not cases and any(map(self._is_resonant, known)):
+            self.gaps.append(Gap(self.case, "logarithms"))
         for case in cases:
             values = {j: case.fixed.get(self._names[j], powers[j]) for j in support}
             numbers = {j: value for j, value in values.items() if not case.has_free(value)}

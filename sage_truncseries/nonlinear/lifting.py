@@ -20,7 +20,7 @@ from sage.rings.rational_field import QQ
 from ..coefficients.errors import NotEnoughTerms
 from ..constants.element import Constant
 from ..constants.embeddings import Descent, FieldMap, conversion
-from ..constants.fields import OutsideField
+from ..constants.fields import OutsideField, has_parametric_roots
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.block_recurrence import Operator, solve_blocks
@@ -44,6 +44,7 @@ class Settled:
     place: Place
     root: int
     chosen: Sequence[int]
+    free: Sequence[str]
 
     def steps_in(self, series: Sequence[Jet]) -> int:
         return series[0].prec - self.layout.known[0]
@@ -128,15 +129,28 @@ class Settled:
             targets.append(targets[-1] // 2)
         for target in reversed(targets):
             operator, values = self.step(series, target - start, target)
+            operator, values = self._without_roots_in_lead(operator, values)
             if len(series) > 1:
                 errors = solve_blocks(operator, known, values, start, target)
             else:  # the recurrence for one unknown has faster arithmetic
-                right = [values[0].from_power(start).shifted(known[0])]
+                right = values[0].from_power(start).shifted(known[0])
                 span = known[0] + start, known[0] + target
-                errors = solve(operator[0][0], *span, {}, right, logarithms=False)
+                errors = solve(operator[0][0], *span, {}, [right], logarithms=False)
             series = [y.known_part() - e.known_part() for y, e in zip(series, errors, strict=True)]
             start = target
         return self.truncated(series, [end] * len(series))
+
+    def _without_roots_in_lead(
+        self, operator: Operator, values: Sequence[Jet]
+    ) -> tuple[Operator, list[Jet]]:
+        """The kernels take roots out of a denominator, which gives it zeros among the members."""
+        rows, sides = list(operator), list(values)
+        for i, j in enumerate(self.layout.partner):
+            lead = self.layout.leading[i][j].leading_coefficient()
+            if has_parametric_roots([lead]) and lead._parameters() & set(self.free):
+                unit = Jet.term(CONSTANTS, ~lead)
+                rows[i], sides[i] = {k: f.times(unit) for k, f in rows[i].items()}, sides[i] * unit
+        return rows, sides
 
 
 def over_constants(series: Sequence[Jet]) -> list[Jet]:

@@ -48,7 +48,7 @@ class Gap:
     - "tail", "vertex", "moving", "condition" or the name of a limit, for an open case;
     - "generic" for special constants, at which an analytic equation was not examined;
     - "refused" if it has no expansion, for which ``detail`` is the error;
-    - "powers" or "fractions" for a next power that is not rational, or is not sought.
+    - "powers", "fractions" or "logarithms" for a next term of a kind that is not sought.
     """
 
     beginning: Beginning
@@ -58,16 +58,16 @@ class Gap:
 
     @property
     def is_open(self) -> bool:
-        return self.reason not in ("generic", "refused", "powers", "fractions")
+        return self.reason not in ("generic", "refused", "powers", "fractions", "logarithms")
 
 
 Outcome = Found | Failure | Gap
 Next = list[Outcome | Beginning]
 
 
-def zeros(case: Beginning, value: Constant, for_newest: bool = False) -> Next:
+def zeros(case: Beginning, *values: Constant, for_newest: bool = False) -> Next:
     try:
-        return [*case.imposing(value, for_newest=for_newest)]
+        return [*case.imposing(*values, for_newest=for_newest)]
     except Unsolved as error:
         return [Gap(case, "condition", detail=error.condition)]
 

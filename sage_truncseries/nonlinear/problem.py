@@ -58,6 +58,7 @@ class Problem:
     reserved: frozenset[str] = frozenset()  # more names of the user's
     numbers: Field = QQ  # the user's, in which a family is given if it can be
     is_explicit: bool = False  # whether conditions on the constants are always solved
+    ended: tuple[int, ...] = ()  # unknowns that a further equation sets to their known terms
 
     def _state(self) -> tuple:
         return as_rows(self.roots), *(getattr(self, field.name) for field in fields(self)[1:])

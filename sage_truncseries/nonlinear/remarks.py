@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..constants import splitting
+from ..constants.conversions import names_in
 from ..constants.element import Constant
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.graphs import heaviest_matching
 from ..kernels.matrices import eliminated
 from ..printing.notation import Plain
+from ..reading import tree
 from .lifting import over_constants
 from .outcomes import Found, Gap, Outcome
 from .problem import Problem
@@ -88,6 +90,16 @@ def _order(orders: Sequence[dict[int, int]]) -> int:
     return -1 if partner is None else sum(row[j] for row, j in zip(orders, partner, strict=True))
 
 
+def _misread(problem: Problem, outcomes: Sequence[Outcome]) -> list[str]:
+    """An unknown that is not differentiated is read as given, which leaves an equation over."""
+    if len(problem.roots) == problem.size or any(isinstance(o, Found) for o in outcomes):
+        return []
+    calls = (node.function for node in problem.nodes if isinstance(node, tree.Call))
+    names = sorted(names_in(problem.constants) | {f.name for f in calls if f.is_arbitrary})
+    advice = f"only {', '.join(problem.unknowns)} counted as unknown; to solve for {' or '.join(names)} too, give the list of all unknowns"
+    return [advice] if names else []
+
+
 def left_out(problem: Problem, outcomes: Sequence[Outcome]) -> list[str]:
     """In words, with the call that lists them. Obstructions speak for themselves."""
     style = Plain(problem.chart)
@@ -106,9 +118,11 @@ def left_out(problem: Problem, outcomes: Sequence[Outcome]) -> list[str]:
             kinds[call].append(f"{vague} powers")
     if problem.is_generic:  # puiseux=True does not take all such equations
         kinds["formal"] += kinds.pop("puiseux")
-    kinds["formal"] += ["logarithms"] * any(map(_has_logarithms, settled))
+    kinds["formal"] += ["logarithms"] * (
+        "logarithms" in reasons or any(map(_has_logarithms, settled))
+    )
     kinds["formal"] += ["exponentially small terms"] * any(map(_is_irregular, settled))
-    return [
+    return _misread(problem, outcomes) + [
         f"other solutions may have {', or '.join(what)}; {call}=True lists them"
         for call, what in kinds.items()
         if what

@@ -31,7 +31,7 @@ from ..support.interrupts import guarded
 from ..support.limits import limit_advice
 from .beginnings import Beginning, coarser
 from .conditions import never_zero, primitive
-from .endings import is_solution
+from .endings import is_solution, whole_places
 from .layouts import Layout
 from .lifting import over_constants
 from .outcomes import Failure, Found, Gap, Outcome
@@ -72,6 +72,7 @@ def families(problem: Problem, outcomes: Sequence[Outcome]) -> Families:
                 continue
             seen.append(member)
         found.append(member)
+    found.sort(key=lambda f: isinstance(f._origin, Branch) and f._origin.is_open)
     if problem.is_ramified:
         found.sort(key=lambda f: QQ((min(y.valuation() for y in f._jets), f._index)))
     gaps = [o for o in outcomes if isinstance(o, Gap)]
@@ -117,7 +118,7 @@ def family(problem: Problem, found: Found) -> Family:
         problem.chart,
         [coarser(y, spare) for y in series],
         case.root // spare,
-        (names, case.equations, case.needed_inequations(), solved, case.keeps_equations),
+        (names, case.needed_equations(), case.needed_inequations(), solved, case.keeps_equations),
         found.question,
         Branch(problem, case, found.question is not None and found.settled is None),
         problem.is_ramified,
@@ -255,18 +256,18 @@ class Branch:
         return family(self.problem, self.found(top))
 
     def leading_powers(self) -> list[Number | None]:
-        top, case = max(self.problem.top, 1), self.beginning
-        while True:
-            series = [case.reduced_jet(y) for y in case.series]
-            whole = replace(case, series=tuple(over_constants(series)))
-            if all(y.poly for y in series) or is_solution(self.problem, whole):
-                break
-            if top > _LAST_LEADING_POWER:
-                break
-            found = self.found(top)
-            if any(not y.poly and y.prec <= top * found.beginning.root for y in found.series):
+        top, found = max(self.problem.top, 1), self.found(0)
+        case, whole = found.beginning, list(range(self.problem.size))
+        if found.settled:
+            whole = whole_places(found.problem, case, found.settled)
+        series = [*map(case.reduced_jet, case.series)]
+        while top <= max(_LAST_LEADING_POWER, self.problem.top) and not all(
+            y.poly or j in whole for j, y in enumerate(series)
+        ):
+            series = [*map(case.reduced_jet, self.found(top).series)]
+            if any(not y.poly and y.prec <= top * case.root for y in series):
                 raise ValueError("the leading term of this solution depends on the O-terms")
-            case, top = replace(found.beginning, series=tuple(found.series)), 2 * top
+            top *= 2
         return [QQ((y.shift, case.root)) if y.poly else None for y in series]
 
     def resonances(self) -> list[Constant]:

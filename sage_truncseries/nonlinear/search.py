@@ -180,8 +180,8 @@ def _longer(problem: Problem, case: Beginning, wish: Unsettled) -> Next:
     if not case.keeps_equations:
         spare = sum(problem.orders) + _SPARE_CONSTANTS * problem.size + len(problem.symbols)
         is_stuck |= len(case.free) > spare
-    if problem.size > 1 and problem.is_rational and _divides_by_zero(problem, case):
-        return []
+    if problem.size > 1 and problem.is_rational and (cases := _ended(problem, case)) is not None:
+        return cases
     if is_stuck:
         return _given_up(problem, case, wish)
     if problem.is_ramified or (problem.is_rational and is_solution(problem, case)):
@@ -194,15 +194,26 @@ def _longer(problem: Problem, case: Beginning, wish: Unsettled) -> Next:
     ]
 
 
-def _divides_by_zero(problem: Problem, case: Beginning) -> bool:
-    """Whether an unknown can have no further term, and a divisor is zero without one."""
-    for j, y in enumerate(ball := case.ball) if problem.divisors else ():
-        at = problem.place.at([*ball[:j], y.known_part(), *ball[j + 1 :]], case.root)
-        if any(at.evaluator(divisor).is_zero() for divisor in problem.divisors):
+def _ended(problem: Problem, case: Beginning) -> Next | None:
+    """What follows if one unknown can have no further term: a divisor is zero, or an equation in
+    which that is a singular solution gives way to a plain one."""
+    for j, y in enumerate(ball := case.ball):
+        at = problem.place.at([*ball[:j], y.known_part(), *ball[j + 1 :]], case.root).evaluator
+        is_zero = any(at(divisor).is_zero() for divisor in problem.divisors)
+        can_end = problem.is_algebraic and j not in problem.ended and not case.has_free(*y.poly)
+        if is_zero or (can_end and any(at(e.root).is_zero() for e in problem.equations)):
             balances = Balances(problem, case, [j])
             if balances.examine() is None and not balances.gaps and balances.powers[j] == inf:
-                return True
-    return False
+                if is_zero:
+                    return []
+                powers = ((c, tree.Number(QQ((n, case.root)))) for n, c in y.terms())
+                terms = (
+                    tree.Product((tree.Number(-c), tree.Power(tree.Variable(True), n)))
+                    for c, n in powers
+                )
+                roots = (*problem.roots, tree.Sum((tree.Unknown(0, j), *terms)))
+                return [*continued(replace(problem, roots=roots, ended=(*problem.ended, j)), case)]
+    return None
 
 
 def _given_up(problem: Problem, case: Beginning, wish: Unsettled) -> Next:
@@ -237,6 +248,10 @@ def _by_balances(problem: Problem, case: Beginning, places: Sequence[int]) -> Ne
         }
     if len(places) == problem.size and all(power == inf for power in powers.values()):
         return [*gaps, *whole_solution(problem, case)]
+    if balances.is_linear and any(y.prec == -inf for y in case.series):
+        # Just below the first terms, so that a resonance at one of those is met as such.
+        first = min(power for power in [*powers.values(), QQ.zero()]).ceil() - 2
+        return [*gaps, case.with_terms(dict.fromkeys(places, (QQ(first), CONSTANTS.zero())))]
     longer = _with_free_terms(problem, case, powers)
     return [
         *gaps,

@@ -101,11 +101,10 @@ class Examination:
     def _cases(self, rows: Sequence[_Rows]) -> Next | None:
         if conditions := [row.condition for row in rows if row.condition is not None]:
             free = set(self.case.free)
-            condition = min(conditions, key=lambda c: len(c._parameters() & free))
+            conditions.sort(key=lambda c: len(c._parameters() & free))
             # So the earlier terms of one equation stay its constants. A system needs fewer roots.
-            return zeros(
-                self.case, condition, self.problem.size == 1 and not self.problem.is_generic
-            )
+            for_newest = self.problem.size == 1 and not self.problem.is_generic
+            return zeros(self.case, *conditions, for_newest=for_newest)
         for row in rows:
             if row.tail is not None and row.tail.first_term() < row.end:
                 return reached(self.problem, self.case, row.tail.poly[0])
@@ -129,7 +128,9 @@ class Examination:
                 return Unsettled(sorted(places)) if places else self._all()
             if all(any(map(self.case.reduced, factor)) for factor in layout.determinants):
                 equations = [row.equation for row in rows]
-                return Settled(equations, layout, self.problem.place, self.case.root, chosen)
+                return Settled(
+                    equations, layout, self.problem.place, self.case.root, chosen, self.case.free
+                )
             if isinstance(combined := self._combined(rows, layout), Constant):
                 return split(self.problem, self.case, combined)
             rows = [

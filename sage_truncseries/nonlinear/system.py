@@ -91,17 +91,19 @@ class Point(NamedTuple):
         except NoExpansion as error:
             raise blame_heads(self.evaluator, root, error) from None
 
-    def terms(self, value: Coefficient, length: int) -> Jet:
-        """Of an exact or algorithmic value, so many."""
+    def terms(self, value: Coefficient, length: int, is_whole: bool = False) -> Jet:
+        """Of an exact or algorithmic value, so many; of a polynomial all, if it ``is_whole``."""
         if value.is_zero():
             return Jet.zero(value.field)
+        if isinstance(value, Exact) and value.bottom is None and is_whole:
+            return coarser(value.top, self.fineness)
         if isinstance(value, Truncated):
             return coarser(value.jet, self.fineness)
         return coarser(value.expand(value.low() + max(length, 1) * self.fineness), self.fineness)
 
     def value(self, root: tree.Node, length: int = 1) -> Jet:
         """Up to a factor."""
-        return self.terms(self.series(root, [self.evaluator(root)])[0], length)
+        return self.terms(self.series(root, [self.evaluator(root)])[0], length, True)
 
 
 class Equation:

@@ -456,14 +456,15 @@ class Family(CalledAsFunction, Result):
                     if not image._parameters() & set(names) and bool(image) == (relation == "="):
                         raise NoValue(f"{Plain(chart).number(condition)} {relation} 0 fails")
             origin = self._origin and self._origin.with_values(values)
-            if (
-                origin
-                and not kept[0]
-                and values.keys() <= set(self._names)
-                and origin.can_tell_more()
-            ):
+            can_solve = origin and not kept[0] and values.keys() <= set(self._names)
+            if origin and can_solve and origin.can_tell_more():
                 return origin.family()
-            jets = [jet.mapped(put) for jet in self._jets]
+            try:
+                jets = [jet.mapped(put) for jet in self._jets]
+            except ZeroDivisionError:  # the conditions hold, so the numerator vanishes too
+                if origin and can_solve:
+                    return origin.family()
+                raise
             solved = {name: put(value) for name, value in self._conditions.solved.items()}
         except (NoValue, ZeroDivisionError) as error:
             reason = error if isinstance(error, NoValue) else "a denominator vanishes"

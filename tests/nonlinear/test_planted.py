@@ -82,7 +82,12 @@ def test_a_complete_list_has_the_planted_solution(is_ramified, seed=21, count=16
     for _ in range(count):
         size = random.choice([1, 1, 2, 2, 3 - is_ramified])
         equations, unknowns, wanted = planted_system(random, size, is_ramified)
-        found = desolve_series(equations, unknowns, [0, *[None] * size], top=1 if is_ramified else TOP, puiseux=is_ramified
+        found = desolve_series(
+            equations,
+            unknowns,
+            [0, *[None] * size],
+            top=1 if is_ramified else TOP,
+            puiseux=is_ramified,
         )
         is_found = any(holds(family, wanted, is_ramified) for family in found)
         assert is_found or not found.is_complete(), equations
