@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
@@ -17,7 +17,9 @@ from ..constants.conversions import as_constant
 from ..constants.fields import rational_value
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
-from ..operators.initial_value_problem import Initial, InitialValueProblem
+from ..operators.initial_value_problem import InitialValueProblem
+from ..operators.kept_functions import Initial
+from ..operators.listed_solutions import ListedSolution
 from ..operators.stated_operators import Place, linear_places
 from ..reading import tree
 from ..reading.calculus import with_children, written_out
@@ -27,9 +29,16 @@ from ..reading.stored_trees import as_rows, from_rows, with_values
 from ..reading.tails import as_symbolic
 from ..series.kept_problem import KeepsProblem
 from ..series.substitution import Substitution
+from ..solutions.formal_basis import FormalSolutions
+from ..solutions.formal_vectors import FormalVectors
+from ..solutions.inhomogeneous import InhomogeneousSolutions
 from ..solutions.named_solutions import NamedSolutions
 from ..storage import stored
 from ..support.aliases import Number
+
+if TYPE_CHECKING:
+    from ..numerics.equations import Equation
+    from ..numerics.starts import Start
 
 # Takes the trees, whether they are a system, the point, the initial values of each unknown and
 # ``top``. It must be a ``stored_function``.
@@ -44,14 +53,30 @@ def solved_and_kept(
     initial: Initial,
     top: int | None,
 ) -> Any:
-    """What the solver gives; if that is the one solution with these values, it keeps the problem."""
+    """What the solver gives. Each solution of a linear equation keeps the problem, and so does the
+    one that initial values fix."""
     roots = tuple(equation.tree for equation in equations)
     found = solver(roots, is_system, chart, initial, top)
-    if (solutions := _single(found, is_system)) is None:
-        return found
     stated = StatedTrees(roots, equations[0].unknowns, is_system, chart, solver)
+    if (solutions := _single(found, is_system)) is None:
+        # Not the operator's: an O-term has its bound as it is written here.
+        if listed := _listed(found, is_system):
+            homogeneous = replace(stated, roots=tuple(map(_homogeneous, roots)))
+        for (kind, position), entries in listed.items():
+            own = stated if kind == "particular" else homogeneous
+            ListedSolution(own, chart, kind, position).kept_by(entries)
+        return found
     kept = InitialValueProblem(stated, chart, initial).kept_by(solutions)
     return NamedSolutions(chart, kept, stated.unknowns) if is_system else kept[0]
+
+
+def _listed(found: Any, is_system: bool) -> dict[tuple[str, int], list[Any]]:
+    solutions = {}
+    if isinstance(found, InhomogeneousSolutions):
+        solutions["particular", 0], found = found
+    if isinstance(found, (FormalSolutions, FormalVectors)):
+        solutions.update({("formal", k): solution for k, solution in enumerate(found)})
+    return {key: list(y) if is_system else [y] for key, y in solutions.items()}
 
 
 def _single(found: Any, is_system: bool) -> list[KeepsProblem] | None:
@@ -163,6 +188,26 @@ class StatedTrees:
     def least_exponent(self, place: Any) -> Number | None:
         return None if self._is_linear else _base_and_exponent(self._tails[place])[1]
 
+    def listed(self, kind: str, position: int, top: int) -> list[Any]:
+        initial: Initial = [] if self.is_system else [[]]
+        found = self.solver(self.roots, self.is_system, self.chart, initial, top)
+        return _listed(found, self.is_system)[kind, position]
+
+    def for_numerics(self, bound: Any) -> Equation:
+        from ..numerics.statements import Statement  # these take long to load
+        from .certified_route import equation_of
+
+        return equation_of(Statement.of(self.roots, self.unknowns, self.chart), bound)
+
+    def start(self, chart: Chart, initial: Initial, bound: Any) -> Start | None:
+        from ..numerics.statements import Statement
+        from .certified_route import start_of_values
+
+        if chart.at_infinity:
+            return None
+        statement = Statement.of(self.roots, self.unknowns, chart)
+        return start_of_values(statement, chart.point or 0, initial, bound)
+
 
 def _power(base: tree.Node, exponent: Number) -> tree.Node:
     return tree.Power(base, tree.Number(QQ(exponent)))
@@ -199,6 +244,18 @@ def _known_further(node: tree.BigOh, terms: Sequence[int], end: Number | None) -
     base, _ = _base_and_exponent(node)
     known = _times(node.size, terms, base)
     return known if end is None else tree.Sum((known, tree.BigOh(_power(base, end))))
+
+
+def _homogeneous(root: tree.Node) -> tree.Node:
+    """Of a linear equation: the terms that have an unknown."""
+
+    @cache
+    def part(node: tree.Node) -> tree.Node:
+        kept = (c for c in node.children if c.has_unknown or not isinstance(node, tree.Sum))
+        children = tuple(part(c) if c.has_unknown else c for c in kept)
+        return with_children(node, children) if children else node
+
+    return part(root)
 
 
 def _has_free_tail(node: tree.Node) -> bool:

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from math import floor, lcm
 from random import Random
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
 from sage.rings.integer_ring import ZZ
@@ -29,44 +29,19 @@ from ..solutions.formal import FormalSolution
 from ..storage import stored
 from ..support.aliases import Number
 from ..support.interrupts import guarded
+from .kept_functions import Certifiable, Equations, Initial, start_of_expansion
 
-Initial = Sequence[Sequence[Any]]  # for each unknown, its derivatives at the point
+if TYPE_CHECKING:
+    from ..numerics.starts import Start
+
 _DEPTHS = (1, 3, 8)  # how many terms of each O-term a counterexample may need
 _GENERIC_TERMS, _GENERIC_SIZE = 6, 10**6
 _FARTHEST = 2**11  # the search for a precision gives up so far from its start
 
 
-class Equations(Protocol):
-    """One equation or a system: trees, or operators with right sides."""
-
-    @property
-    def tail_count(self) -> int:
-        """The number of O-terms."""
-
-    def solutions(self, chart: Chart, initial: Initial, top: int) -> Sequence[Any]:
-        """One for each unknown; a ValueError unless the values fix them."""
-
-    def prolonged(self, tails: Sequence[Sequence[int]], index: int) -> Equations:
-        """Each O-term is its size times a polynomial in the ``index``-th root of the variable."""
-
-    def presented(self, chart: Chart) -> Any:
-        """As a user would give them."""
-
-    def with_values(self, put: Substitution) -> Equations: ...
-
-    def places(self) -> list:
-        """Nested lists of the places at which ``with_big_ohs`` can put an O-term."""
-
-    def with_big_ohs(self, tails: Sequence[Sequence[int]], ends: Mapping[Any, Number]) -> Equations:
-        """A prolongation by these tails, which is known up to an exponent at some places."""
-
-    def least_exponent(self, place: Any) -> Number | None:
-        """If an O-term at this place cannot have a lower one."""
-
-
 @stored("initial value problem")
 @dataclass(frozen=True, eq=False)
-class InitialValueProblem:
+class InitialValueProblem(Certifiable):
     """Implements ``series.kept_problem.Problem``. The result is the unknown number ``place``."""
 
     equations: Equations
@@ -83,6 +58,15 @@ class InitialValueProblem:
     def kept_by(self, solutions: Sequence[KeepsProblem]) -> list[Any]:
         """The solutions, one for each unknown."""
         return [keeping(y, replace(self, place=j)) for j, y in enumerate(solutions)]
+
+    def is_beside(self, other: object) -> bool:
+        return isinstance(other, InitialValueProblem) and self.identity == other.identity
+
+    def start(self, bound: Any) -> Start:
+        equations, chart = self.equations, self.chart
+        solved = partial(equations.solutions, chart, self.initial)
+        start = equations.start(chart, self.initial, bound)
+        return start or start_of_expansion(equations, chart, solved, bound)
 
     def with_values(self, values: Mapping[str, Any]) -> InitialValueProblem | None:
         try:

@@ -240,7 +240,11 @@ class Solving:
             [1F1(-1/3; 2/3; -1/3*x^3), x, x^2*2F2(1/3, 1; 4/3, 5/3; -1/3*x^3)]
         """
         self._require_rational("closed forms")
-        return self._source.solve(partial(closed_forms, self.parent()._chart))
+        source = self._source
+        forms = source.solve(partial(closed_forms, source.chart))
+        for position, form in enumerate(forms):
+            source.kept([form], "closed form", position)
+        return forms
 
     def series_solution(
         self, initial: Sequence[Any], top: Any = None, rhs: Any = 0, lazy: bool = False

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from math import factorial, inf, lcm
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..coefficients.kinds import Coefficient
 from ..coefficients.ramified import common_index, ramified
@@ -27,6 +27,8 @@ from ..storage import stored
 from ..support.aliases import Number
 from ..support.interrupts import guarded
 from .counterexamples import counterexample
+from .listed_solutions import ListedSolution
+from .stated_operators import StatedOperators
 
 if TYPE_CHECKING:
     from .operator import Operator
@@ -104,7 +106,24 @@ class OperatorSource:
         return self.solve(lambda equation: laurent.laurent_solutions(self, equation, top))
 
     def formal_solutions(self, top: int | None, irregular: bool) -> FormalSolutions:
-        return self.solve(lambda equation: formal.formal_solutions(self, equation, top, irregular))
+        found = self.solve(lambda equation: formal.formal_solutions(self, equation, top, irregular))
+        for position, solution in enumerate(found):
+            self.kept([solution], "formal" if irregular else "regular", position)
+        return found
+
+    @cached_property
+    def _stated(self) -> StatedOperators:
+        return StatedOperators.of(self.operator)
+
+    def kept(self, entries: Sequence[Any], kind: str, position: int) -> list[Any]:
+        return ListedSolution(self._stated, self.chart, kind, position).kept_by(entries)
+
+    def multiple(self, irregular: bool, position: int, factor: Number) -> ListedSolution | None:
+        """None if there are O-terms, whose bounds may be meant for another spelling of them."""
+        if self._stated.tail_count:
+            return None
+        kind = "formal" if irregular else "regular"
+        return ListedSolution(self._stated, self.chart, kind, position, factor=factor)
 
     def series_solution(
         self, values: list[Number], rhs: Coefficient, top: int | None

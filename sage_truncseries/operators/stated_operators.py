@@ -15,9 +15,11 @@ from ..reading.sage_series import to_sage
 from ..series.substitution import Substitution
 from ..storage import stored
 from ..support.aliases import Number
-from .initial_value_problem import Initial
+from .kept_functions import Initial, point_of
 
 if TYPE_CHECKING:
+    from ..numerics.equations import Equation
+    from ..numerics.starts import Start
     from .operator import Operator
     from .system.differential_system import DifferentialSystem
 
@@ -46,8 +48,10 @@ class StatedOperators:
     shows_sides: bool = False  # whether they were given with an O-term
 
     @classmethod
-    def of(cls, left: Operator | DifferentialSystem, sides: Sequence[Coefficient]) -> Any:
-        ring = getattr(left, "_ring", None) or left.parent()
+    def of(cls, left: Operator | DifferentialSystem, sides: Sequence[Coefficient] = ()) -> Any:
+        rows: Any = getattr(left, "_rows", [[left]])
+        ring = rows[0][0].parent()
+        sides = sides or [Exact.term(ring.base_ring(), 0)] * len(rows)
         return cls(left, [ring._of([c]) for c in sides], any(c.precision != inf for c in sides))
 
     def _state(self) -> tuple:
@@ -131,6 +135,32 @@ class StatedOperators:
 
     def least_exponent(self, place: Place) -> None:
         return None
+
+    def listed(self, kind: str, position: int, top: int) -> list[Any]:
+        left: Any = self.left
+        if kind == "closed form":
+            return [left.hypergeometric_solutions()[position]._as_formal_solution(top + 1)]
+        if kind in ("regular", "formal"):
+            found = left._source.formal_solutions(top, kind == "formal")[position]
+        else:
+            solutions = left.laurent_solutions(top)
+            found = (solutions.basis() if kind == "laurent basis" else solutions)[position]
+        return list(found) if self.is_system else [found]
+
+    def for_numerics(self, bound: Any) -> Equation:
+        from .certified import equation_of  # it takes long to load
+
+        return equation_of(self.left, self.sides, bound)
+
+    def start(self, chart: Chart, initial: Initial, bound: Any) -> Start | None:
+        from ..numerics.obstacles import is_singular
+        from ..numerics.starts import InitialValues
+
+        equation, point = self.for_numerics(bound), point_of(chart)
+        given = {(j, k): value for j, own in enumerate(initial) for k, value in enumerate(own)}
+        if chart.at_infinity or set(equation.places) - set(given) or is_singular(equation, point):
+            return None
+        return InitialValues(equation, point, [given[place] for place in equation.places])
 
 
 def _coefficients(entry: Operator) -> Sequence[Coefficient]:

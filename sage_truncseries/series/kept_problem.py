@@ -1,4 +1,4 @@
-"""A solution that initial values fix keeps its problem, to go back to it on demand."""
+"""A solution keeps its problem, to go back to it on demand."""
 
 from __future__ import annotations
 
@@ -11,15 +11,23 @@ from ..support.limits import as_integer, checked_top
 from .evaluation import Evaluable
 
 _Result = TypeVar("_Result")
+_WITH_INITIAL_VALUES = "counterexample", "required_precision"
 
 
 class Problem(Protocol):
-    """Equations with initial values, and which of the unknowns a result is."""
+    """Equations, what singles out one solution, and which of the unknowns a result is.
 
-    def counterexample(self, solution: Any) -> tuple[Any, Any]:
-        """Two prolongations whose solutions differ in the first term that this one lacks."""
+    One with initial values also has ``counterexample(solution)`` and ``required_precision(top)``.
+    """
 
-    def required_precision(self, top: int) -> list: ...
+    @property
+    def place(self) -> int: ...
+
+    def functions(self, bound: Any) -> list[Any]:
+        """The certified function for each unknown."""
+
+    def is_beside(self, other: object) -> bool:
+        """Whether the other is this problem, perhaps for another unknown."""
 
     def with_values(self, values: Mapping[str, Any]) -> Problem | None:
         """With values for parameters; None if the equations have no meaning for them."""
@@ -31,13 +39,18 @@ def keeping(result: _Result, problem: Problem | None) -> _Result:
     return result
 
 
-def problem_of(result: object, wanted: str) -> Any:
-    """The problem that a result keeps; else an error that names what is ``wanted``."""
-    if (problem := getattr(result, "_problem", None)) is None:
+def problem_of(result: object, method: str) -> Any:
+    """The problem that a result keeps; else an error that names the method which wants it."""
+    problem = result._kept_problem() if isinstance(result, KeepsProblem) else None
+    if problem is None:
         raise ValueError(
-            f"{wanted} needs the problem that this solves, but it keeps none: a solution with "
-            "initial values does, and what arithmetic or calculus makes of one does not; ask the "
-            "solution, or the list of solutions, that the solver returned"
+            f"{method}() needs the problem that this solves, but it keeps none: a solution from a "
+            "solver does, and what arithmetic or calculus makes of one does not"
+        )
+    if method in _WITH_INITIAL_VALUES and not hasattr(problem, method):
+        raise ValueError(
+            "this solution has no initial values; ask the list of solutions for a counterexample(), "
+            "and the operator or system for the required_precision()"
         )
     return problem
 
@@ -52,8 +65,11 @@ class KeepsProblem(Evaluable):
 
     _problem: Problem | None = None
 
+    def _kept_problem(self) -> Problem | None:
+        return self._problem
+
     def __dir__(self) -> list[str]:
-        hidden = ("counterexample", "required_precision") if self._problem is None else ()
+        hidden = [name for name in _WITH_INITIAL_VALUES if not hasattr(self._problem, name)]
         return [name for name in super().__dir__() if name not in hidden]
 
     def __reduce_ex__(self, protocol: Any) -> Any:
@@ -65,10 +81,33 @@ class KeepsProblem(Evaluable):
 
     def _with_parameters(self, given: dict[str, Any]) -> Any:
         result = super()._with_parameters(given)
-        if self._problem is None or not given:
+        if not given or (problem := self._kept_problem()) is None:
             return result
-        problem = self._problem.with_values(given)  # it may have more parameters than the terms
+        problem = problem.with_values(given)  # it may have more parameters than the terms
         return keeping(copy(self) if result is self else result, problem)
+
+    def as_function(self, bound: Any = None) -> Any:
+        r"""
+        Return the solution whose expansion this is, as a function with certified values.
+
+        At an irregular point, there is one such solution only if no other is exponentially smaller.
+
+        INPUT:
+
+        - ``bound`` -- for an equation with O-terms: each is its argument times a function whose
+          size on the path is at most this number; or a list, with a bound for each
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: desolve_series("(1 + x^2)*y' = 1", ics=[0, 0]).as_function()(2)
+            [1.10714871779409...]
+            sage: s = desolve_series("x^2*y'' + x*y' = (x^2 + nu^2)*y", at=oo, top=1)[1]
+            sage: s.subs(nu=1/2).as_function()(1)   # exp(-1)
+            [0.36787944117144...]
+        """
+        problem = problem_of(self, "as_function")
+        return problem.functions(bound)[problem.place]
 
     def counterexample(self) -> tuple[Any, Any]:
         r"""
@@ -87,7 +126,7 @@ class KeepsProblem(Evaluable):
             sage: [desolve_series(P, ics=[0, 1], top=3)[3] for P in f.counterexample()]
             [1/6, 1/2]
         """
-        return problem_of(self, "a counterexample").counterexample(self)
+        return problem_of(self, "counterexample").counterexample(self)
 
     def required_precision(self, top: Any) -> list:
         r"""
@@ -113,4 +152,4 @@ class KeepsProblem(Evaluable):
         """
         top = checked_top(as_integer(top, "top"))
         assert top is not None
-        return problem_of(self, "required_precision()").required_precision(top)
+        return problem_of(self, "required_precision").required_precision(top)

@@ -36,6 +36,7 @@ from ..kernels.theta_forms import ThetaForm
 from ..printing.notation import Plain
 from ..series.blocks import Block
 from ..series.evaluation import CalledAsFunction
+from ..series.kept_problem import KeepsProblem
 from ..series.local_series import power_series
 from ..series.substitution import Substitution
 from ..storage import stored
@@ -47,7 +48,7 @@ from .pochhammer import pochhammer
 
 
 @stored("closed form")
-class ClosedForm(CalledAsFunction, Result):
+class ClosedForm(KeepsProblem, CalledAsFunction, Result):
     r"""
     The solution `x^e \sum_n c_n x^{mn}`, where `c_0 = 1` and `c_{n+1}/c_n` is rational in `n`.
 

@@ -84,7 +84,8 @@ class LaurentSolutions(Solutions):
         return total
 
     def _entry(self, index: int) -> Series:
-        return laurent_series(self._general(index), self._chart)
+        series = laurent_series(self._general(index), self._chart)
+        return self._source.kept([series], "laurent", index)[0]
 
     def _entry_text(self, index: int, style: Plain) -> str:
         return style.sage_series(self._general(index, style.most_terms), self._end(index))
@@ -109,13 +110,16 @@ class LaurentSolutions(Solutions):
             sage: f[20] == 1/factorial(20)
             True
         """
-        if not lazy:
-            return [laurent_series(jet, self._chart) for jet in self._basis]
-        self._source.require_no_tails("a lazy series")
-        return [
-            lazy_series(jet, self._chart, partial(_longer, self._source, index))
-            for index, jet in enumerate(self._basis)
-        ]
+        source, basis = self._source, []
+        if lazy:
+            source.require_no_tails("a lazy series")
+        for index, jet in enumerate(self._basis):
+            longer = partial(_longer, source, index)
+            series = (
+                lazy_series(jet, self._chart, longer) if lazy else laurent_series(jet, self._chart)
+            )
+            basis += source.kept([series], "laurent basis", index)
+        return basis
 
     def general_solution(self) -> Series:
         r"""

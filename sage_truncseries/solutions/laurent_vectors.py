@@ -79,11 +79,9 @@ class LaurentVectors(VectorSolutions):
                 total[j] += Jet(jet_ring(ring)(terms.poly.list()), terms.shift).scaled(factor)
         return total
 
-    def _as_vector(self, jets: Sequence[Jet]) -> Vector:
-        return as_vector([laurent_series(jet, self._chart) for jet in jets])
-
     def _entry(self, index: int) -> Vector:
-        return self._as_vector(self._general(index))
+        entries = [laurent_series(jet, self._chart) for jet in self._general(index)]
+        return as_vector(self._source.kept(entries, "laurent", index))
 
     def _entry_text(self, index: int, style: Plain) -> str:
         jets = zip(self._general(index, style.most_terms), self._ends(index), strict=True)
@@ -109,18 +107,18 @@ class LaurentVectors(VectorSolutions):
             sage: S.laurent_solutions(top=4).basis()
             [(1 + x + 1/2*x^2 + O(x^3), O(x^2)), (O(x^5), x + O(x^5))]
         """
-        if not lazy:
-            return [self._as_vector(vector) for vector in self._basis]
-        self._source.require_no_tails("a lazy series")
-        return [
-            as_vector(
-                [
-                    lazy_series(jet, self._chart, partial(_longer, self._source, i, j))
-                    for j, jet in enumerate(vector)
-                ]
-            )
-            for i, vector in enumerate(self._basis)
-        ]
+        source, chart, basis = self._source, self._chart, []
+        if lazy:
+            source.require_no_tails("a lazy series")
+        for i, jets in enumerate(self._basis):
+            entries = [
+                lazy_series(jet, chart, partial(_longer, source, i, j))
+                if lazy
+                else laurent_series(jet, chart)
+                for j, jet in enumerate(jets)
+            ]
+            basis.append(as_vector(source.kept(entries, "laurent basis", i)))
+        return basis
 
     def general_solution(self) -> Vector:
         r"""
@@ -135,7 +133,9 @@ class LaurentVectors(VectorSolutions):
         """
         if self._basis:
             return self._entry(0)
-        return self._as_vector([Jet.zero(self._source.field)] * self._source.size)
+        return as_vector(
+            [laurent_series(Jet.zero(self._source.field), self._chart)] * self._source.size
+        )
 
 
 @stored_function("longer laurent vector")

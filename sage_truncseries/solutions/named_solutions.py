@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from sage.modules.free_module import FreeModule
-from sage.modules.free_module_element import FreeModuleElement_generic_dense
+from sage.modules.free_module_element import FreeModuleElement_generic_dense, vector
 from sage.structure.sage_object import SageObject
 
 from ..kernels.chart import Chart
 from ..printing.display import Rendered
 from ..printing.notation import Plain
 from ..reading.symbolic import unknown_name
-from ..series.kept_problem import problem_of
+from ..series.kept_problem import KeepsProblem, keeping, problem_of
 from ..storage import stored
 from ..support.limits import as_integer, checked_top
 
@@ -21,14 +21,26 @@ from ..support.limits import as_integer, checked_top
 class _OfOneProblem:
     """A sequence whose entries keep the same problem."""
 
-    def _kept_problem(self: Any, wanted: str) -> Any:
-        problems = [problem_of(entry, wanted) for entry in self]
-        first = problems[0]
-        if [p.place for p in problems] != list(range(len(first.initial))) or any(
-            p.identity != first.identity for p in problems
-        ):
-            raise ValueError(f"{wanted} needs the solutions of one problem, in their order")
+    def _common_problem(self: Any, method: str) -> Any:
+        first, *_ = problems = [problem_of(entry, method) for entry in self]
+        is_in_order = [problem.place for problem in problems] == list(range(len(self)))
+        if not is_in_order or not all(map(first.is_beside, problems)):
+            raise ValueError(f"{method}() needs the entries of one solution, in their order")
         return first
+
+    def as_function(self: Any, bound: Any = None) -> list[Any]:
+        r"""
+        Return the list of the functions whose expansions these are, with certified values.
+
+        ``bound`` is as for a single entry.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: desolve_series(["u' = v", "v' = -u"], ics=[0, 0, 1]).as_function()['v'](pi)
+            [-1.00000000000000...]
+        """
+        return self._common_problem("as_function").functions(bound)
 
     def counterexample(self: Any) -> tuple[Any, Any]:
         r"""
@@ -46,7 +58,7 @@ class _OfOneProblem:
             sage: [desolve_series(P, ics=[0, 0, 1], top=3)['u'] for P in S.counterexample()]
             [x + 1/3*x^3 + O(x^4), x + 2/3*x^3 + O(x^4)]
         """
-        return self._kept_problem("a counterexample").common_counterexample(dict(enumerate(self)))
+        return self._common_problem("counterexample").common_counterexample(dict(enumerate(self)))
 
     def required_precision(self: Any, top: Any) -> list:
         r"""
@@ -61,7 +73,7 @@ class _OfOneProblem:
             [5]
         """
         top = checked_top(as_integer(top, "top"))
-        return self._kept_problem("required_precision()").common_precision(top, range(len(self)))
+        return self._common_problem("required_precision").common_precision(top, range(len(self)))
 
 
 @stored("named solutions")
@@ -155,7 +167,7 @@ def _is_named(index: Any) -> bool:
 @stored("solution vector")
 class SolutionVector(_OfOneProblem, FreeModuleElement_generic_dense):
     r"""
-    A Sage vector whose entries solve one system with initial values.
+    A Sage vector whose entries are one solution of a system.
 
     EXAMPLES::
 
@@ -171,9 +183,31 @@ class SolutionVector(_OfOneProblem, FreeModuleElement_generic_dense):
 
     @staticmethod
     def _from_state(entries: Sequence[Any]) -> SolutionVector:
-        return solution_vector(entries)
+        return as_vector(entries)
+
+    def subs(self, *values: Any, **named: Any) -> Any:
+        r"""
+        Return this solution with values for some parameters, or its value at a point.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: Y = desolve_series(["u' = a*v", "v' = 0"], top=1)[1].subs(a=2); Y
+            (2*x + O(x^2), 1 + O(x^2))
+            sage: Y.as_function()['u'](3)
+            6.000000000000...
+        """
+        entries = [entry.subs(*values, **named) for entry in self]
+        joined = vector(entries, sparse=False)
+        if not all(isinstance(entry, KeepsProblem) for entry in [*entries, *joined]):
+            return joined
+        pairs = zip(joined, entries, strict=True)
+        return as_vector([new if new is old else keeping(new, old._problem) for new, old in pairs])
+
+    substitute = subs
 
 
-def solution_vector(entries: Sequence[Any]) -> SolutionVector:
+def as_vector(entries: Sequence[Any]) -> SolutionVector:
+    """Of elements of one ring. It is dense, as a sparse one would drop a bare O-term."""
     module = FreeModule(entries[0].parent(), len(entries))
     return SolutionVector(module, list(entries), coerce=False, copy=False)

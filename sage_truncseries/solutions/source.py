@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Protocol
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Protocol
 
 from sage.structure.element import Element
 
 from ..kernels.chart import Chart
 from ..printing.notation import Plain
+from ..series.kept_problem import Problem
 from ..support.aliases import Field, Number
 
 if TYPE_CHECKING:
@@ -39,6 +41,12 @@ class Source(Protocol):
     def laurent_solutions(self, top: int | None) -> LaurentSolutions: ...
 
     def formal_solutions(self, top: int | None, irregular: bool) -> FormalSolutions: ...
+
+    def kept(self, entries: Sequence[Any], kind: str, position: int) -> list[Any]:
+        """A solution in a list, with the problem; for one equation it has one entry."""
+
+    def multiple(self, irregular: bool, position: int, factor: Number) -> Problem | None:
+        """The problem of a multiple of a basis solution."""
 
     def threshold(self, solutions: LaurentSolutions) -> Number | None: ...
 

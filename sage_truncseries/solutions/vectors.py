@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 from sage.matrix.matrix_space import MatrixSpace
-from sage.modules.free_module import FreeModule
 
 from ..kernels.chart import Chart
 from ..printing.notation import Plain
@@ -15,6 +14,7 @@ from ..support.aliases import Field
 from .base import Solutions
 from .formal import FormalSolution, SolutionRing
 from .inhomogeneous import InhomogeneousSolutions
+from .named_solutions import as_vector as as_vector
 
 if TYPE_CHECKING:
     from .formal_vectors import FormalVectors
@@ -46,14 +46,11 @@ class SystemSource(Protocol):
 
     def formal_solutions(self, top: int | None, irregular: bool) -> FormalVectors: ...
 
+    def kept(self, entries: Sequence[Any], kind: str, position: int) -> list[Any]:
+        """The entries of a solution in a list, each with the problem."""
+
     def counterexample(self, solutions: Any, position: int | None) -> tuple[Any, Any]:
         """Two systems that differ in the next terms of the solutions."""
-
-
-def as_vector(entries: Sequence[Any]) -> Vector:
-    """Of elements of one ring. It is dense, as a sparse one would drop a bare O-term."""
-    module = FreeModule(entries[0].parent(), len(entries))
-    return module.element_class(module, list(entries), coerce=False, copy=False)
 
 
 class VectorSolutions(Solutions):

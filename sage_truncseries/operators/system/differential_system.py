@@ -21,7 +21,7 @@ from ...series.local_series import power_series
 from ...solutions.formal import FormalSolution
 from ...solutions.formal_vectors import FormalVectors
 from ...solutions.laurent_vectors import LaurentVectors
-from ...solutions.named_solutions import solution_vector
+from ...solutions.named_solutions import as_vector
 from ...solutions.undetermined import report_open_solutions
 from ...solutions.vectors import Vector
 from ...storage import stored, stored_function
@@ -351,7 +351,7 @@ class DifferentialSystem(SageObject, Typeset, Continuing):
         else:
             entries = [power_series(jet, chart) for jet in jets]
         problem = InitialValueProblem(StatedOperators.of(source.system, right), chart, values)
-        return solution_vector(problem.kept_by(entries))
+        return as_vector(problem.kept_by(entries))
 
     def required_precision(self, top: Any) -> list[list[list[Number]]]:
         r"""

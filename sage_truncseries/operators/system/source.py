@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from math import inf, lcm
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -25,6 +25,8 @@ from ...support.interrupts import guarded
 from ...systems import formal, initial_values, laurent
 from ...systems.spaces import Order
 from ...systems.system import Problem, RightSide, System, lower_rank
+from ..listed_solutions import ListedSolution
+from ..stated_operators import StatedOperators
 from .counterexamples import counterexample
 from .rows import reduced_rows
 
@@ -102,6 +104,13 @@ class MatrixSource:
         if any(c.precision != inf for c in (*self.coefficients, *more)):
             raise ValueError(f"{wanted} needs a system without O-terms")
 
+    @cached_property
+    def _stated(self) -> StatedOperators:
+        return StatedOperators.of(self.system)
+
+    def kept(self, entries: Sequence[Any], kind: str, position: int) -> list[Any]:
+        return ListedSolution(self._stated, self.chart, kind, position).kept_by(entries)
+
     def described(self, gaps: Sequence[Gap]) -> list[UndeterminedVectors]:
         return [UndeterminedVectors(self, *gap) for gap in gaps]  # type: ignore[arg-type]
 
@@ -130,6 +139,8 @@ class MatrixSource:
         vectors = [
             [FormalSolution._of(self.chart, block) for block in blocks] for _, blocks in found
         ]
+        for position, vector in enumerate(vectors):
+            self.kept(vector, "formal" if irregular else "regular", position)
         stopped = [member.stopped for member, _ in found]
         unproved = [i for i, (member, _) in enumerate(found) if not member.is_sharp]
         return FormalVectors(self, top, irregular, vectors, stopped, unproved, self.described(gaps))

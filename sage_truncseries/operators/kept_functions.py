@@ -1,0 +1,109 @@
+"""From the problem that a result keeps to its certified functions. The numerics load on first use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
+
+from sage.rings.infinity import Infinity
+
+from ..kernels.chart import Chart
+from ..series.substitution import Substitution
+from ..storage import stored_function
+from ..support.aliases import Number
+from ..support.interrupts import guarded
+
+if TYPE_CHECKING:
+    from ..numerics.equations import Equation
+    from ..numerics.function import CertifiedFunction
+    from ..numerics.points import Point
+    from ..numerics.starts import Start
+
+Initial = Sequence[Sequence[Any]]  # for each unknown, its derivatives at the point
+
+
+class Equations(Protocol):
+    """One equation or a system: trees, or operators with right sides."""
+
+    @property
+    def tail_count(self) -> int:
+        """The number of O-terms."""
+
+    def solutions(self, chart: Chart, initial: Initial, top: int) -> Sequence[Any]:
+        """One for each unknown; a ValueError unless the values fix them."""
+
+    def prolonged(self, tails: Sequence[Sequence[int]], index: int) -> Equations:
+        """Each O-term is its size times a polynomial in the ``index``-th root of the variable."""
+
+    def presented(self, chart: Chart) -> Any:
+        """As a user would give them."""
+
+    def with_values(self, put: Substitution) -> Equations: ...
+
+    def places(self) -> list:
+        """Nested lists of the places at which ``with_big_ohs`` can put an O-term."""
+
+    def with_big_ohs(self, tails: Sequence[Sequence[int]], ends: Mapping[Any, Number]) -> Equations:
+        """A prolongation by these tails, which is known up to an exponent at some places."""
+
+    def least_exponent(self, place: Any) -> Number | None:
+        """If an O-term at this place cannot have a lower one."""
+
+    def listed(self, kind: str, position: int, top: int) -> list[Any]:
+        """A solution without initial values, with an entry for each unknown."""
+
+    def for_numerics(self, bound: Any) -> Equation: ...
+
+    def start(self, chart: Chart, initial: Initial, bound: Any) -> Start | None:
+        """None if the values are to be read from the expansion of the solution."""
+
+
+class Certifiable:
+    """A problem that can say what fixes its solution."""
+
+    def start(self, bound: Any) -> Start:
+        raise NotImplementedError
+
+    @guarded
+    def functions(self, bound: Any) -> list[CertifiedFunction]:
+        """One for each unknown."""
+        from ..numerics.function import Recipe
+        from ..numerics.named_functions import NamedFunctions
+
+        recipe = Recipe(_start, (self, bound))
+        return NamedFunctions(recipe.functions(), recipe.solution.equation.statement.unknowns)
+
+
+@stored_function("start of a kept problem")
+def _start(problem: Certifiable, bound: Any) -> Start:
+    return problem.start(bound)
+
+
+def point_of(chart: Chart) -> Point:
+    from ..numerics.points import Point
+
+    return Point.of(chart.sign * Infinity if chart.at_infinity else chart.point or 0)
+
+
+def start_of_expansion(
+    equations: Equations, chart: Chart, solved: Callable[[int], Sequence[Any]], bound: Any
+) -> Start:
+    """``solved(top)`` has the solution for each unknown, as far as the O-terms allow."""
+    from ..numerics.equations import LinearEquation
+    from ..numerics.formal_solutions import Solution, blocks_of
+    from ..numerics.starts import expansion_of
+
+    equation = equations.for_numerics(bound)
+    if not isinstance(equation, LinearEquation):
+        raise ValueError("a nonlinear equation has certified solutions only from a finite point")
+
+    def solution(top: int) -> Solution:
+        blocks = blocks_of(solved(top))
+        ends = [w.prec for own in blocks for block in own for w in block.parts]
+        if equations.tail_count and top > 4 * max([2, *(abs(n) for n in ends if n < Infinity)]):
+            raise ValueError(
+                "the O-terms end this series before the terms that tell it from other solutions"
+            )
+        return blocks
+
+    return expansion_of(equation, point_of(chart), solution)
