@@ -28,6 +28,7 @@ from sage.symbolic.ring import SR
 from ..constants.embeddings import Descent, FieldMap, conversion
 from ..constants.fields import has_parameters, jet_ring
 from ..constants.frames import EMPTY
+from ..constants.products import truncated_product
 from ..constants.symbolic_field import CONSTANTS
 from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial, Ring, Series
@@ -288,6 +289,9 @@ class Jet:
         shift = self.shift + other.shift
         if not self.poly or not other.poly:
             return Jet(self.poly.parent().zero(), 0, prec)
+        if self.field is CONSTANTS:
+            length = min(prec - shift, self.poly.degree() + other.poly.degree() + 1)
+            return Jet(truncated_product(self.poly, other.poly, length), shift, prec)
         if prec - shift > self.poly.degree() + other.poly.degree():
             length = min(self.poly.degree(), other.poly.degree())
             return Jet(on_series(length, self.poly.__mul__, other.poly), shift, prec)
