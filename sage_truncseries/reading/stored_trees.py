@@ -13,6 +13,7 @@ from sage.symbolic.ring import SR
 from ..coefficients.streams import Source
 from ..constants.conversions import as_constant
 from ..constants.element import Constant
+from ..constants.floats import is_uncertain
 from ..constants.symbolic_field import CONSTANTS
 from ..storage import stored
 from . import tree
@@ -34,6 +35,7 @@ _KINDS: dict[str, Any] = {
     "call": tree.Call,
     "big oh": tree.BigOh,
     "derived": tree.Derived,
+    "value at": tree.ValueAt,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
@@ -62,6 +64,8 @@ def from_rows(rows: Sequence[Row], places: Sequence[int]) -> tuple[tree.Node, ..
             arguments = (*details, children)
         elif name == "series":
             arguments = (details[0].given, details[1])
+        elif name == "value at":
+            arguments = (*details[:2], *from_rows(*details[2]))
         else:
             arguments = (*children, *details)
         nodes.append(_KINDS[name](*arguments, source=source))
@@ -77,6 +81,8 @@ def _details(node: tree.Node) -> tuple:
         return Source(node.value), node.at_origin
     if isinstance(node, tree.Unknown):
         return node.order, node.place
+    if isinstance(node, tree.ValueAt):
+        return node.order, node.place, as_rows([node.point])
     if isinstance(node, tree.Call):
         return (node.function,)
     return (node.is_theta, node.is_local) if isinstance(node, tree.Derived) else ()
@@ -84,7 +90,8 @@ def _details(node: tree.Node) -> tuple:
 
 def saved_number(value: Any) -> Any:
     """Symbolic expressions do not load across Sage versions; the symbolic constants do."""
-    return CONSTANTS(value) if isinstance(value, Expression) else value
+    is_formula = isinstance(value, Expression) and not value.is_infinity()
+    return CONSTANTS(value) if is_formula and not is_uncertain(value) else value
 
 
 class Values(Protocol):

@@ -238,7 +238,9 @@ class LocalElement(Evaluable):
         own, theirs = self._beside(self._lowered(other))
         left, right = (theirs, own) if is_reflected else (own, theirs)
         if operation is operator.truediv:
-            right = as_divisor(right, left)
+            divisor = as_divisor(right, left)
+            if divisor is not right:
+                right, left = side_by_side(divisor, left, self._chart)
         return self._lifted(operation(left, right), other)
 
     def _located(self, other: Any) -> Any:

@@ -162,8 +162,7 @@ def as_divisor(bottom: Any, top: Any) -> Any:
     if not is_series(bottom) or not (divisor := Jet.of_series(bottom)).poly:
         return bottom
     if is_polynomial_ring(numbers := divisor.field) and not divisor.poly[0].is_unit():
-        field = numbers.fraction_field()
-        bottom = mapped(bottom, FieldMap(numbers, field, field))
+        bottom = mapped(bottom, conversion(numbers, constant_field(numbers)))
     if divisor.prec != inf or not is_series(top) or (known := Jet.of_series(top)).prec == inf:
         return bottom
     return bottom.add_bigoh(divisor.shift + max(known.prec - known.valuation(), 1))
@@ -192,7 +191,9 @@ def joined(first: Ring, second: Ring) -> tuple[FieldMap, FieldMap]:
     is_exact = first.is_exact() and second.is_exact()
     if SR in rings or (CONSTANTS in rings and not is_exact):
         return into(SR, to_formula)
-    if CONSTANTS not in rings and not (is_exact and first.is_field() and second.is_field()):
+    # In a ring over the symbolic constants, Sage would keep a parameter apart from its namesake.
+    is_symbolic = CONSTANTS in (*rings, first.base_ring(), second.base_ring())
+    if not is_symbolic and not (is_exact and first.is_field() and second.is_field()):
         with suppress(TypeError):
             common = coercion_model.common_parent(first, second)
             return into(common, common)

@@ -4,7 +4,7 @@ import pytest
 from prompt import q
 from sage.all import QQ, SR, ComplexBallField, Infinity, dumps, loads, sqrt
 
-from sage_truncseries import DifferentialSystem, DiffOperatorRing, desolve_series
+from sage_truncseries import DifferentialSystem, DiffOperatorRing, desolve_certified, desolve_series
 
 C = ComplexBallField(200)
 TWO, THIRD = C(2), QQ(1) / 3
@@ -99,6 +99,11 @@ def test_a_particular_solution_of_a_system():
     u, v = desolve_series(["u' = v", "v' = 1 - u"], top=1).particular.as_function()
     assert_is(u, 1 - TWO.cos())
     assert_is(v, TWO.sin())
+
+
+def test_conditions_are_saved_with_a_function():
+    function = loads(dumps(desolve_certified("y' = y, y(0) = 1.2345678901234567")))
+    assert C(function(2)).overlaps(TWO.exp() * C("1.2345678901234567"))
 
 
 def test_a_bound_is_for_the_o_term_as_it_is_written():

@@ -185,8 +185,10 @@ def test_a_solution_can_be_substituted_back(text, residual, point):
 def test_a_general_solution_can_be_substituted_back():
     f = desolve_series("y' = 1/y", top=3)[0].series()
     assert terms(diff(f, x) - 1 / f) == ({}, 3)
-    g = DiffOperatorRing(QQ["x"])("y' = x*y").laurent_solutions(4)[0]
-    assert terms(diff(g, x) / g - x) == terms(g**-1 * diff(g, x) - x) == ({}, 4)
+    for field in (QQ, SR):
+        g = DiffOperatorRing(field["x"])("y' = x*y").laurent_solutions(4)[0]
+        assert terms(diff(g, x) / g - x) == terms(g**-1 * diff(g, x) - x) == ({}, 4)
+        assert terms(g - SR.var("c1") * exp(x**2 / 2)) == ({}, 5)
 
 
 def test_a_formula_may_replace_the_variable_at_the_origin():
