@@ -24,7 +24,7 @@ from .fixed_series import FixedPoint, Rounded
 from .formulas import Formulas
 from .models import Model
 from .nonlinear_steps import WIDE, nonlinear_step
-from .points import Disc
+from .points import Disc, Gaussian
 from .polynomial_rows import Singularity, rational_function, singularities
 from .programs import MINUS_ONE, Program, elementary, whole_exponent
 from .statements import NotSolved, Statement, solved_rows
@@ -99,12 +99,14 @@ class NonlinearEquation(Equation):
     def step(self, disc: Disc, state: State, bits: int, keep: bool) -> Step:
         return nonlinear_step(self, disc, state, bits, state.capacity == _SPANS_OF_ROUNDING)
 
-    def stopped(self, failure: TooWide, place: str, bits: int) -> Exception:
+    def stopped(
+        self, failure: TooWide, place: str, bits: int, corner: Gaussian = None
+    ) -> Exception:
         if failure.reason == WIDE:
             return TooWide(f"{WIDE} near {self.statement.variable} = {place}")
         return ValueError(
             f"the solution could be followed only to {self.statement.variable} = {place}: in the way "
-            f"is {failure.reason}; give complex corners that go round it, as in path=[{place} + I/2]"
+            f"is {failure.reason}; give complex corners that go round it, as in path=[{corner}]"
         )
 
 
