@@ -64,14 +64,18 @@ class Certifiable:
     def start(self, bound: Any) -> Start:
         raise NotImplementedError
 
-    @guarded
     def functions(self, bound: Any) -> list[CertifiedFunction]:
-        """One for each unknown."""
-        from ..numerics.function import Recipe
-        from ..numerics.named_functions import NamedFunctions
+        return named_functions(_start, self, bound)
 
-        recipe = Recipe(_start, (self, bound))
-        return NamedFunctions(recipe.functions(), recipe.solution.equation.statement.unknowns)
+
+@guarded
+def named_functions(start: Callable[..., Start], *arguments: Any) -> list[CertifiedFunction]:
+    """One for each unknown. ``start`` is a ``stored_function``."""
+    from ..numerics.function import Recipe
+    from ..numerics.named_functions import NamedFunctions
+
+    recipe = Recipe(start, arguments)
+    return NamedFunctions(recipe.functions(), recipe.solution.equation.statement.unknowns)
 
 
 @stored_function("start of a kept problem")
