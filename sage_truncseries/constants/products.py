@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
+from math import lcm, prod
+from operator import methodcaller, mul
 
-from sage.arith.functions import lcm
-from sage.misc.misc_c import prod
+from sage.rings.rational_field import QQ
 
 from ..support.aliases import Polynomial
 from .element import Constant
 from .frames import Fraction, common_factors, multiplied, product, union
+
+_LONGEST_WITH_FRACTIONS = 400  # terms of a product
 
 
 def truncated_product(first: Polynomial, second: Polynomial, length: int) -> Polynomial:
@@ -32,15 +35,27 @@ def _sum_of_products(pairs: Sequence[tuple[Constant, Constant]]) -> Constant:
     parts = [[c._fraction.relabelled(frame) for c in pair] for pair in pairs]
     below = [multiplied(a.factors, b.factors) for a, b in parts]
     common = common_factors(below)
-    # Singular adds integer coefficients many times faster than fractions.
-    terms = []
+    products = []
     for (a, b), own in zip(parts, below, strict=True):
-        missing = frame.ring(product({f: k for f, k in multiplied(common, own, -1).items() if k}))
-        factors = sorted((a.top, b.top, missing), key=lambda p: p.number_of_terms())
-        scales = [p.denominator() for p in factors]
-        terms.append(([p * scale for p, scale in zip(factors, scales, strict=True)], prod(scales)))
-    bottom = lcm([scale for _, scale in terms])
-    top = frame.ring.sum(p * (bottom // scale) * q * r for (p, q, r), scale in terms)
+        missing = {f: k for f, k in multiplied(common, own, -1).items() if k}
+        products.append([a.top, b.top, product(missing)] if missing else [a.top, b.top])
+    bottom = 1
+    if any(prod(p.number_of_terms() for p in own) > _LONGEST_WITH_FRACTIONS for own in products):
+        products, bottom = _over_one_integer(products)
+    top = sum((reduce(mul, own) for own in products), frame.ring.zero())
     total = Fraction(frame, top, common).reduced()
     ball = None if frame.is_generic else sum(a._ball() * b._ball() for a, b in pairs)
-    return pairs[0][0]._new(total._replace(top=total.top * ~bottom), ball)
+    return pairs[0][0]._new(
+        total._replace(top=total.top * ~QQ(bottom)) if bottom > 1 else total, ball
+    )
+
+
+def _over_one_integer(products: list[list[Polynomial]]) -> tuple[list[list[Polynomial]], int]:
+    """Integral factors, the shortest first, and their denominator: Singular adds fractions slowly."""
+    scales = [[int(p.denominator()) for p in own] for own in products]
+    bottom = lcm(*map(prod, scales))
+    integral = []
+    for own, scale in zip(products, scales, strict=True):
+        factors = sorted(map(mul, own, scale), key=methodcaller("number_of_terms"))
+        integral.append([factors[0] * (bottom // prod(scale)), *factors[1:]])
+    return integral, bottom

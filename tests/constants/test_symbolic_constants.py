@@ -110,8 +110,9 @@ def test_the_product_of_series_is_that_of_polynomials():
         one, two = random.sample(atoms, 2)
         return random.randint(0, 3) * one / (2 * two + random.randint(1, 2))
 
-    for length in (1, 3, 4, 9):
-        first, second = (Z.parent()([term() for _ in range(size)]) for size in (3, 4))
+    long = number("(a/2 + b/3 + sqrt(a) + 1)^5")
+    for length, scale in ((1, 1), (3, long), (4, 1), (9, 1)):
+        first, second = (Z.parent()([term() * scale for _ in range(size)]) for size in (3, 4))
         assert truncated_product(first, second, length) == (first * second).truncate(length)
 
 
