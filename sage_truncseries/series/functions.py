@@ -18,8 +18,8 @@ from ..kernels.chart import Chart
 from ..reading.sage_series import as_lazy_series, series_coefficient
 from ..support.aliases import Field, Number, Series
 from ..support.interrupts import guarded
+from .formal_sum import DEFAULT_LENGTH
 from .sage_forms import is_lazy, like, variable_of
-from .symbolic_operands import DEFAULT_LENGTH
 
 NAMES = [
     *("exp", "log"),

@@ -35,11 +35,9 @@ from ..reading.sage_series import as_lazy_series, series_coefficient
 from ..reading.symbolic import SymbolicReader
 from ..support.aliases import Ring, Symbolic
 from ..support.interrupts import guarded, text_of
+from .formal_sum import DEFAULT_LENGTH
 from .sage_forms import Form, as_series, exact, is_fraction, is_lazy, is_series, mapped, variable_of
 
-__all__ = ["is_series"]
-
-DEFAULT_LENGTH = 20  # as in Sage, for an infinite series that nothing else cuts off
 
 
 def side_by_side(own: Form, other: Any, chart: Chart) -> tuple[Form, Any]:

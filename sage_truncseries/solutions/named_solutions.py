@@ -195,7 +195,7 @@ class SolutionVector(_OfOneProblem, FreeModuleElement_generic_dense):
             sage: Y = desolve_series(["u' = a*v", "v' = 0"], top=1)[1].subs(a=2); Y
             (2*x + O(x^2), 1 + O(x^2))
             sage: Y.as_function()['u'](3)
-            6.000000000000...
+            [6.000000000000...]
         """
         entries = [entry.subs(*values, **named) for entry in self]
         joined = vector(entries, sparse=False)
