@@ -1,4 +1,15 @@
-"""Regular and exponential-logarithmic solutions of an equation, as results."""
+"""Regular and exponential-logarithmic solutions of an equation, as results.
+
+The Newton polygon gives the exponential parts, and dividing one out leaves an equation whose regular
+solutions come from the indicial roots. Each is computed once for all its conjugates, and cut where
+an O-term first reaches it.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import desolve_series
+    sage: desolve_series("x^2*y'' + (3*x - 1)*y' + y", top=2)
+    [1 + x + 2*x^2 + O(x^3), exp(-1/x)*x^(-1)*(1 + O(x^3))]
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,15 @@
-"""Regular solutions pinned by their initial values."""
+"""Regular solutions pinned by their initial values.
+
+The indicial roots are sorted into classes modulo the integers, and a root of multiplicity m frees the
+terms at its power with fewer than m logarithms. A basis solution is 1 at one free position and 0 at
+the others, and the recurrence gives the rest.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import desolve_series
+    sage: desolve_series("x*y'' + y' + y", top=1)
+    [1 - x + O(x^2), (2*x + O(x^2)) + (1 - x + O(x^2))*log(x)]
+"""
 
 from __future__ import annotations
 

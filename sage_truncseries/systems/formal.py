@@ -1,4 +1,14 @@
-"""Regular and exponential-logarithmic solutions of a system."""
+"""Regular and exponential-logarithmic solutions of a system.
+
+For each exponential part, the simple form of the system gives the exponents and a matrix recurrence.
+Its solutions are brought to echelon form, and each series is cut where an O-term can first reach it.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import desolve_series
+    sage: desolve_series(["x*u' = v", "x*v' = u"], top=0)
+    [(x^(-1)*(1 + O(x^3)), x^(-1)*(-1 + O(x^3))), (x*(1 + O(x)), x*(1 + O(x)))]
+"""
 
 from __future__ import annotations
 
