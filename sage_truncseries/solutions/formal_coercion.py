@@ -23,13 +23,14 @@ from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..reading.coefficients import as_tree
-from ..reading.evaluation import Evaluator, with_enough_roots
+from ..reading.evaluation import Evaluator, quoted, with_enough_roots
 from ..reading.sage_series import series_coefficient, series_ring
+from ..reading.symbolic import SymbolicReader
+from ..reading.tree import Node
 from ..series.blocks import Block, collected, over_one_field
 from ..series.formal_ring import FormalRing
-from ..series.formal_sum import DEFAULT_LENGTH, FormalSum
-from ..support.aliases import Symbolic
+from ..series.formal_sum import FormalSum
+from ..series.symbolic_operands import DEFAULT_LENGTH
 
 
 class CoercingRing(FormalRing):
@@ -53,6 +54,8 @@ class CoercingRing(FormalRing):
                 return self._of(collected([Block.of_series(*_expansion(series, length))]))
         if functions is not None and functions.kind in ("series", "lazy"):
             raise TypeError(f"a series in {functions.name} is none in {chart.variable}")
+        # A symbol is a parameter, even if it has the name of the local variable in Sage's rings.
+        local = None if isinstance(value, Expression) else chart.variable
         if functions is not None and functions.kind == "laurent polynomial":
             value = SR(value)
         if {chart.name, chart.variable} & _variable_names(home):
@@ -61,8 +64,9 @@ class CoercingRing(FormalRing):
             if not value.is_terminating_series():  # its O-term would be read as a pole
                 raise TypeError(f"the series {value} is at a finite point, and not at infinity")
         if isinstance(value, Expression):
-            if {chart.name, chart.variable} & set(map(str, value.variables())):
-                return self._of(_formula_blocks(SR(value), chart, length))
+            if {chart.name, local} & set(map(str, value.variables())):
+                node = SymbolicReader(chart.name, local=local).node(SR(value))
+                return self._of(_formula_blocks(node, chart, length))
         return self._of(collected([constant_block(value)]))
 
     def _coerce_map_from_(self, other: Any) -> bool:
@@ -156,14 +160,12 @@ def _expansion(series: Coefficient, length: int) -> tuple[Jet, int]:
     return inner.relative(length * series.index), series.index
 
 
-def _formula_blocks(formula: Symbolic, chart: Chart, length: int) -> list[Block]:
-    node = as_tree(formula, chart)
-
+def _formula_blocks(node: Node, chart: Chart, length: int) -> list[Block]:
     def read(evaluator: Evaluator) -> list[Block]:
         root, blocks = evaluator.root, []
         for head, coefficient in evaluator(node).terms:
             if head.logarithms < 0:
-                raise NoExpansion(f"{formula} has a logarithm in a denominator")
+                raise NoExpansion(f"{quoted(node)} has a logarithm in a denominator")
             series = _expansion(coefficient, length * root)[0]
             parts = [Jet.zero(CONSTANTS)] * head.logarithms
             parts.append(series.scaled(QQ((1, root**head.logarithms))))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..kernels.chart import Chart
 from ..printing.display import Rendered
-from ..printing.notation import Latex, Maple, Plain
+from ..printing.notation import Plain
 from ..storage import stored
 from .base import entry_text
 from .formal import FormalSolution
@@ -48,12 +48,7 @@ class InhomogeneousSolutions(Rendered, _Pair):
 
     def _render(self, style: Plain) -> str:
         particular, homogeneous = (entry_text(entry, style) for entry in self)
-        if isinstance(style, Maple):
-            first, *remarks = homogeneous.split("\n")
-            return "\n".join([f"[{particular}, {first}]", *remarks])
-        if isinstance(style, Latex):
-            return rf"{particular} + \operatorname{{span}}{homogeneous}"
-        return f"particular: {particular}\nhomogeneous: {homogeneous}"
+        return style.affine_space(particular, homogeneous)
 
     def __repr__(self) -> str:
         return self._repr_()

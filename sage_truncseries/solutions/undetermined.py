@@ -8,7 +8,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from ..kernels.jets import Jet
-from ..printing.notation import Maple, Plain
+from ..printing.notation import Plain
 from ..series.local_series import laurent_series, root_chart
 from ..storage import stored
 from ..support.aliases import Number, Series
@@ -53,8 +53,6 @@ class Undetermined(Result):
         return *head, self._index, self._exponential
 
     def _render(self, style: Plain) -> str:
-        if isinstance(style, Maple):
-            return self._maple_list(style)
         count = self._count
         pieces = [
             "an unknown number of solutions"
@@ -78,10 +76,10 @@ class Undetermined(Result):
         noun, verb = ("coefficients", "are") if len(names) > 1 else ("coefficient", "is")
         pieces[-1] += f"; the {noun} of "
         pieces += [", ".join(names), f" {verb} known only to ", ", ".join(ends)]
-        return style.sentence(*pieces)
+        return style.record(pieces, self._facts(style))
 
-    def _maple_list(self, style: Plain) -> str:
-        """Equations between the names of the methods, as strings, and what is known of each."""
+    def _facts(self, style: Plain) -> dict[str, str]:
+        """What is known, by the names of the methods."""
         facts = {"number_of_solutions": "undefined" if self._count is None else str(self._count)}
         known = style.series(self._exponential, self._index)
         if self._kind == "valuation":
@@ -93,7 +91,7 @@ class Undetermined(Result):
         else:
             facts["exponential_part"] = style.sum([known, style.big_oh(-self._detail)])
         facts["coefficients"] = style.listed([*map(str, self._blockers)])
-        return style.listed([f'"{key}" = {fact}' for key, fact in facts.items()])
+        return facts
 
     def exponential_part(self) -> Series:
         r"""
