@@ -46,6 +46,7 @@ from ..storage import stored
 from ..support.aliases import Number, Polynomial, Ring
 from ..support.interrupts import guarded
 from ..support.limits import as_natural, checked_initial, checked_top, top_or_default
+from .general_route import checked_depth, formal_families
 from .nonlinear_route import checked_values, numbers_among, solve_puiseux, with_symbols
 from .starts import chart_at
 
@@ -386,6 +387,26 @@ class AlgebraicODE(Result):
             ([-1, 6], [], True)
         """
         return solve_puiseux(self._problem(chart_at(self._chart.name, at), (), top, True))
+
+    def formal_solutions(self, at: Any = None, top: Any = None, depth: Any = 2) -> Families:
+        r"""
+        Return the families with logarithms, any powers and exponentials (see :doc:`general`).
+
+        INPUT:
+
+        - ``at`` -- a number, a symbol, or ``Infinity`` (default: 0)
+        - ``top`` -- the powers computed in each summand, from its first on (default: 10)
+        - ``depth`` -- the highest degree in the constants of modes that are no rational powers
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import AlgebraicODE
+            sage: y, a = function('y')(x), var('a')
+            sage: AlgebraicODE(x*diff(y, x) == a*y + y^2, y).formal_solutions()[2]
+            C1*x^a + C1^2/a*x^(2*a) + O(x^(3*a)) for any C1 with Re(a) > 0
+        """
+        problem = self._problem(chart_at(self._chart.name, at), (), top, False)
+        return formal_families(problem, checked_depth(depth))
 
 
 @guarded

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..kernels.chart import Chart
 from ..reading.calculus import order_of, written_out
+from ..reading.conditions import has_uncertain_start
 from ..reading.initial_values import as_ics
 from ..reading.linear_forms import nonlinear_part
 from ..reading.problems import read_problem
@@ -17,6 +18,7 @@ from ..storage import stored_function
 from ..support.interrupts import guarded
 from ..support.limits import checked_top
 from ..support.notices import warn
+from .general_route import checked_depth, formal_families, or_with_corrections, wants_families
 from .linear_route import solve_linear
 from .linear_system_route import solve_linear_system
 from .nonlinear_route import problem_of, solve_nonlinear, solve_puiseux
@@ -34,6 +36,8 @@ def desolve_series(
     dvar: Any = None,
     ivar: Any = None,
     puiseux: bool = False,
+    formal: bool = False,
+    depth: Any = 2,
 ) -> Any:
     r"""
     Solve a differential equation, or a system of them, in series.
@@ -55,6 +59,9 @@ def desolve_series(
     - ``top`` -- the highest power of the local variable computed
     - ``dvar``, ``ivar`` -- the unknown and the variable, as ``desolve`` takes them
     - ``puiseux`` -- look for solutions with poles and fractional powers too
+    - ``formal`` -- look for solutions with logarithms, any powers and exponentials too
+    - ``depth`` -- the highest degree computed in the constants of modes that are no rational
+      powers, and in factors such as `x^n` of the equation
 
     OUTPUT:
 
@@ -64,6 +71,10 @@ def desolve_series(
     - else for a linear one, the pair of a particular solution and those;
     - else a list of families, as of :meth:`AlgebraicODE.series_solutions`, or with ``puiseux`` of
       :meth:`AlgebraicODE.puiseux_solutions`; a system's family has a series for each unknown.
+
+    With ``formal``, it is the families of :meth:`AlgebraicODE.formal_solutions`, unless the equation
+    is linear and has no ``ics``. Terms with `x^n` or `\log(x)` need no flag (see :doc:`general`).
+    With balls or rounded floats in the data, the series is over balls (see :doc:`input`).
 
     EXAMPLES::
 
@@ -81,16 +92,27 @@ def desolve_series(
     """
     if y is not None and dvar is not None:
         raise TypeError("the unknown is given twice, as y and as dvar")
-    top = checked_top(top, negative=bool(puiseux))
-    return _solved(de, dvar if y is None else y, ivar, ics, at, top, puiseux)
+    top, depth = checked_top(top, negative=bool(puiseux) and not formal), checked_depth(depth)
+    return _solved(de, dvar if y is None else y, ivar, ics, at, top, puiseux, formal, depth)
 
 
 @guarded
 def _solved(
-    de: Any, unknown: Any, ivar: Any, ics: Any, at: Any, top: int | None, puiseux: bool
+    de: Any,
+    unknown: Any,
+    ivar: Any,
+    ics: Any,
+    at: Any,
+    top: int | None,
+    puiseux: bool,
+    formal: bool,
+    depth: int,
 ) -> Any:
     problem = read_problem(de, unknown, ivar, ics)
-    equations, names, ics = problem.equations, problem.unknowns, as_ics(problem)
+    equations, names = problem.equations, problem.unknowns
+    if is_uncertain := has_uncertain_start(problem) and not (puiseux or formal):
+        from .uncertain_route import enclosed_ics, over_balls  # it loads the numerics
+    ics = enclosed_ics(problem) if is_uncertain else as_ics(problem)
     if len(set(names)) != len(names) or len(names) > len(equations):
         raise ValueError(
             "a system needs distinct unknowns, and at least as many equations, but it has "
@@ -107,9 +129,16 @@ def _solved(
                 "these four ics are read as [x0, y(x0), y'(x0), y''(x0)]; desolve would take them "
                 "for boundary values, which no series solution can"
             )
-    if puiseux:
-        return solve_puiseux(problem_of(equations, chart, initial, top, True, problem.is_system))
-    solver = partial(_by_route, names=names)
+    stated = partial(problem_of, equations, chart, initial, top, is_system=problem.is_system)
+    if formal and wants_families(equations, initial):
+        return formal_families(stated(False), depth)
+    if puiseux and not formal:
+        return or_with_corrections(
+            lambda: solve_puiseux(stated(True)), partial(stated, True), depth
+        )
+    solver = partial(_by_route, names=names, depth=depth)
+    if is_uncertain:
+        solver = partial(over_balls, exact=solver, names=names)
     return solved_and_kept(solver, equations, problem.is_system, chart, initial, top)
 
 
@@ -121,9 +150,25 @@ def _by_route(
     initial: Sequence[Sequence[Any]],
     top: int | None,
     names: tuple[str, ...],
+    depth: int = 2,
 ) -> Any:
     """Saved results name this function, so its arguments stay. ``initial`` has a list for each
-    unknown. Linear equations go to the nonlinear engine for what only that takes."""
+    unknown."""
+    equations = [Equation(root, chart.name, names) for root in roots]
+    solve = partial(_without_corrections, equations, is_system, chart, initial, top)
+    stated = partial(problem_of, equations, chart, initial, top, False, is_system)
+    return or_with_corrections(solve, stated, depth, wants_families(equations, initial))
+
+
+def _without_corrections(
+    equations: Sequence[Equation],
+    is_system: bool,
+    chart: Chart,
+    initial: Sequence[Sequence[Any]],
+    top: int | None,
+) -> Any:
+    """Linear equations go to the nonlinear engine for what only that takes."""
+    roots, names = [equation.tree for equation in equations], equations[0].unknowns
     values = [value for own in initial for value in own]
     given = [value for value in values if value is not None]
     is_linear = not any(map(nonlinear_part, roots))
@@ -132,7 +177,6 @@ def _by_route(
         if is_system:
             return solve_linear_system(roots, chart, initial, top)
         return solve_linear(roots[0], chart, initial[0], top)
-    equations = [Equation(root, chart.name, names) for root in roots]
     found = solve_nonlinear(problem_of(equations, chart, initial, top, False, is_system), given)
     if (
         is_linear

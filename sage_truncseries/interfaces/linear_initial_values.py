@@ -9,6 +9,7 @@ from math import inf
 
 from sage.rings.rational_field import QQ
 
+from ..coefficients.errors import NoExpansion
 from ..coefficients.kinds import Coefficient
 from ..constants.embeddings import conversion
 from ..constants.fields import rational_value
@@ -58,7 +59,9 @@ def _first_power(block: Block) -> Number:
 def _require_undisturbed(block: Block, chart: Chart, count: int) -> None:
     order = rational_value(first := _first_power(block))
     if block.exponential.poly or order is None or order <= count - 1:
-        raise ValueError(
+        # Whether such a term is small may be a condition, which the solver for corrections finds.
+        is_decided = order is not None and not block.exponential.poly
+        raise (ValueError if is_decided else NoExpansion)(
             f"the right side gives the solution a term in {Plain(chart).power(first)}"
             f"{' with an exponential' * bool(block.exponential.poly)}, so it need not have these "
             "initial values at the point; solve it without them"

@@ -13,13 +13,14 @@ from ..constants.element import Constant
 from ..constants.formulas import to_formula
 from ..constants.powers import Power, summands
 from ..constants.symbolic_field import CONSTANTS
-from ..printing.notation import Latex, Plain
+from ..printing.notation import Plain
 from ..support.aliases import Number, Symbolic
 from .substitution import Substitution
 
 # Rational multiples of the real parts of monomials, which count as independent; the key None has
 # the constant term. It stands for the claim that the sum is positive, or for False not negative.
 _Inequality = tuple[dict[Hashable, Number], bool]
+_LARGE = 1000
 
 
 def is_positive_part(number: Constant) -> bool | None:
@@ -83,6 +84,15 @@ def without_implied(conditions: Iterable[Constant]) -> list[Constant]:
     return sorted(kept, key=lambda c: (str(_sides(c)[0]), not _sides(c)[1]))
 
 
+def holds_for_large_parameters(conditions: Sequence[Constant]) -> bool:
+    """Of results whose conditions exclude each other, such a one is most often meant."""
+    large = {name: CONSTANTS(_LARGE) for c in conditions for name in c._parameters()}
+    try:
+        return all(is_positive_part(c._substituted(large)) for c in conditions)
+    except (ValueError, ZeroDivisionError):
+        return False
+
+
 def _scaled(condition: Constant) -> Constant:
     terms, _ = _split(condition)
     return condition * ~QQ(min((abs(c) for c, _ in terms), default=1))
@@ -107,15 +117,12 @@ def as_relation(condition: Constant) -> Symbolic:
 
 def condition_text(condition: Constant, style: Plain) -> str:
     left, is_above, bound = _sides(condition)
-    name = r"\operatorname{Re}" if isinstance(style, Latex) else "Re"
+    name = style.operator_name("Re")
     return f"{name}{style.bracket(style.number(left))} {'<>'[is_above]} {style.number(bound)}"
 
 
-def in_words(conditions: Sequence[Constant], style: Plain, opening: str) -> str:
-    pieces = []
-    for k, condition in enumerate(conditions):
-        pieces += [" and " if k else opening, condition_text(condition, style)]
-    return style.sentence(*pieces)
+def with_conditions(text: str, conditions: Sequence[Constant], style: Plain) -> str:
+    return style.assuming(text, [condition_text(condition, style) for condition in conditions])
 
 
 def with_values(conditions: Sequence[Constant], put: Substitution, style: Plain) -> list[Constant]:

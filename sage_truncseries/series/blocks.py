@@ -12,7 +12,6 @@ from functools import reduce
 from math import inf, lcm
 
 from sage.functions.log import exp, log
-from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap, conversion, into_common_field
@@ -32,7 +31,8 @@ class Block:
     """Q and the ``parts`` w_k are in the ``index``-th root of x; e is a power of x itself.
 
     In an *open* block, as nonlinear equations have them, the powers of the logarithm may rise
-    without end. All its parts end together, and that O-term holds for each further one too.
+    without end. All its parts end together, and that O-term holds for each further one too, and
+    for the powers of x between its own.
     """
 
     index: int
@@ -184,14 +184,23 @@ class Block:
             size = style.product(*head, style.power(first), _logarithm(len(self.parts) - 1, style))
             return style.call("O", size)
         head.append(style.power(self.exponent))
+        if self.is_one_term() and self._has_head():
+            return style.product(style.number(self.parts[0][0]), *head)
         terms = self._by_powers(style) if self.is_open else self._by_logarithms(style)
         return style.product(*head, style.sum(terms)) if terms else "0"
 
+    def _has_head(self) -> bool:
+        return bool(self.exponential.poly) or bool(self.exponent)
+
+    def is_one_term(self) -> bool:
+        """Whether it is exactly a number times its head."""
+        first, *others = self.parts
+        return not others and first.prec == inf and not first.shift and first.poly.degree() == 0
+
     def _is_bare(self) -> bool:
         """Whether it is an O-term that is best written round its head."""
-        has_head = bool(self.exponential.poly) or bool(self.exponent)
-        is_one_term = self.is_open or (len(self.parts) == 1 and self.precision() == 0)
-        return has_head and is_one_term and not self.has_terms()
+        is_single = self.is_open or (len(self.parts) == 1 and self.precision() == 0)
+        return self._has_head() and is_single and not self.has_terms()
 
     def _by_logarithms(self, style: Plain) -> list[str]:
         terms = []
@@ -204,25 +213,29 @@ class Block:
         return terms
 
     def _by_powers(self, style: Plain) -> list[str]:
-        end, highest = self.precision(), len(self.parts) - 1
-        if not highest:
+        if len(self.parts) == 1:
             return [style.series(self.parts[0], self.index)]
+
+        def term(coefficient: Number | str, n: int, k: int) -> str:
+            power = QQ((n, self.index))
+            if k and (power > 0) == style.chart.at_infinity and power:  # the power is a denominator
+                return term(style.product(signed(coefficient, n), _logarithm(k, style)), n, 0)
+            return style.product(style.term(coefficient, power), _logarithm(k, style))
+
+        def signed(coefficient: Number | str, n: int) -> str:
+            """As a text; whole powers of -x are written in x."""
+            if isinstance(coefficient, str):
+                return coefficient
+            is_turned = style.chart.sign < 0 and n % (2 * self.index) == self.index
+            return style.number(-coefficient if is_turned else coefficient)
+
         sign, terms = -1 if style.chart.at_infinity else 1, []
         for n in sorted({n for part in self.parts for n, _ in part.terms()}):
-            power = QQ((n, self.index))
-            # Whole powers of -x are written in x.
-            turn = -1 if style.chart.sign < 0 and power in ZZ and power % 2 else 1
-            polynomial = [
-                style.product(style.number(part[n] * (turn * sign**k)), _logarithm(k, style))
-                for k, part in enumerate(self.parts)
-                if Jet.is_present(part[n])
-            ]
-            has_logarithm = len(polynomial) > Jet.is_present(self.parts[0][n])
-            terms.append(
-                style.term(style.sum(polynomial) if has_logarithm else self.parts[0][n], power)
-            )
-        size = style.term(_logarithm(highest, style), QQ((end, self.index)))
-        return [*terms, style.call("O", size)]
+            own = {k: w[n] * sign**k for k, w in enumerate(self.parts) if Jet.is_present(w[n])}
+            texts = (style.product(signed(c, n), _logarithm(k, style)) for k, c in own.items())
+            k = max(own)
+            terms.append(term(own[k], n, k) if len(own) == 1 else term(style.sum(texts), n, 0))
+        return [*terms, style.call("O", term("1", self.precision(), len(self.parts) - 1))]
 
     def symbolic(self, chart: Chart) -> Symbolic:
         """The known terms, in the user's variable."""
@@ -275,6 +288,9 @@ def _merged(first: Block, second: Block) -> Block | None:
     """The sum as one block, if they have monomials in common."""
     if not _have_one_exponential(first, second):
         return None
+    if first.is_open or second.is_open:  # its O-term stands for terms of any rational power
+        if (distance := rational_value(second.exponent - first.exponent)) is not None:
+            first = first.in_root(lcm(first.index, int(distance.denominator())))
     gap = integer_value((second.exponent - first.exponent) * lcm(first.index, second.index))
     if gap is None:
         return None
@@ -286,23 +302,25 @@ def _merged(first: Block, second: Block) -> Block | None:
     return low.with_parts(parts).opened(low.is_open or high.is_open)
 
 
-def collected(blocks: Iterable[Block]) -> list[Block]:
-    """Blocks over one field, as a sum in normal form."""
-    kept: list[Block] = []
-    waiting = list(blocks)[::-1]
+def collected(blocks: Iterable[Block], is_sorted: bool = True) -> list[Block]:
+    """Blocks over one field, as a sum in normal form; unless it is sorted, in the order given."""
+    kept: list[tuple[int, Block]] = []
+    waiting = list(enumerate(blocks))[::-1]
     while waiting:
-        block = waiting.pop()
-        for place, known in enumerate(kept):
+        number, block = waiting.pop()
+        for place, (first, known) in enumerate(kept):
             if (total := _merged(known, block)) is not None:
                 del kept[place]
-                waiting.append(total)  # in a finer root, it may now meet others
+                waiting.append((min(first, number), total))  # in a finer root, it may meet others
                 break
         else:
             parts = list(block.parts)
             while parts and parts[-1].is_exact_zero():
                 parts.pop()
-            kept += [block.with_parts(parts)] if parts else []
-    return sorted(kept, key=Block.rank) if len(kept) > 1 else kept
+            kept += [(number, block.with_parts(parts))] if parts else []
+    if len(kept) > 1:
+        kept.sort(key=lambda entry: entry[1].rank() if is_sorted else entry[0])
+    return [block for _, block in kept]
 
 
 def as_one_block(blocks: Sequence[Block]) -> Block | None:

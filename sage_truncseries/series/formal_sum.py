@@ -25,8 +25,8 @@ from .blocks import Block, as_one_block, collected, over_one_field
 from .completion import TidyTabCompletion
 from .evaluation import CalledAsFunction
 from .substitution import Substitution, parameters_in
+from .symbolic_operands import DEFAULT_LENGTH
 
-DEFAULT_LENGTH = 20  # as in Sage, for an infinite series that nothing else cuts off
 _Sum = TypeVar("_Sum", bound="FormalSum")
 
 
@@ -56,12 +56,17 @@ class FormalSum(TidyTabCompletion, Rendered, CalledAsFunction, CommutativeAlgebr
         lengths = (block.length() for block in self._blocks)
         return max(filter(None, lengths), default=DEFAULT_LENGTH)
 
-    def _render(self, style: Plain) -> str:
+    def _terms_text(self, style: Plain) -> str:
         texts = [block.render(style) for block in self._blocks]
         return style.sum(map(style.factor, texts) if len(texts) > 1 else texts)
 
+    _render = _terms_text
+
     def _known_terms(self) -> Symbolic:
         return sum((block.symbolic(self._chart) for block in self._blocks), SR.zero())
+
+    def _truncated_series(self) -> list[tuple[Jet, int]]:
+        return [(part, block.index) for block in self._blocks for part in block.parts]
 
     def _parameter_names(self) -> set[str]:
         if self._field in (QQ, QQbar):  # no need to go through a long series

@@ -16,11 +16,11 @@ from ..constants.fields import constant_field, integer_value, parameter_names
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..kernels.theta_forms import add_lists
-from ..printing.notation import Maple, Plain
-from ..series.assumptions import as_relation, in_words, with_values
+from ..printing.notation import Plain
+from ..series.assumptions import as_relation, with_conditions, with_values
 from ..series.blocks import Block, as_one_block, collected, over_one_field
 from ..series.formal_sum import FormalSum
-from ..series.kept_problem import KeepsProblem
+from ..series.kept_problem import KeepsProblem, Problem
 from ..series.lazy import lazy_series
 from ..series.local_series import laurent_series, root_chart
 from ..series.substitution import Substitution, parameters_in
@@ -105,10 +105,7 @@ class FormalSolution(KeepsProblem, FormalSum):
         return solution
 
     def _render(self, style: Plain) -> str:
-        text, conditions = super()._render(style), self._assumptions
-        if isinstance(style, Maple) and conditions:
-            return text + in_words(conditions, style, " assuming ").replace(" and ", ", ")
-        return text + in_words(conditions, style, " for ")
+        return with_conditions(self._terms_text(style), self._assumptions, style)
 
     def _parameter_names(self) -> set[str]:
         return super()._parameter_names() | parameters_in(self._assumptions)
@@ -126,8 +123,8 @@ class FormalSolution(KeepsProblem, FormalSum):
         EXAMPLES::
 
             sage: from sage_truncseries import desolve_series
-            sage: desolve_series("y' = y")[0].assumptions()
-            []
+            sage: desolve_series("y' = x^n*y", ics=[0, 1]).assumptions()
+            [real_part(n) > -1]
         """
         return [as_relation(condition) for condition in self._assumptions]
 
@@ -292,6 +289,11 @@ class FormalSolution(KeepsProblem, FormalSum):
 
     def _scaled_alike(self, basis: FormalSolution) -> FormalSolution:
         return basis if self._factor == 1 else basis * self._factor
+
+    def _kept_problem(self) -> Problem | None:
+        if self._problem is None and self._origin is not None:
+            return self._origin[0].multiple(*self._origin[1:], self._factor)
+        return self._problem
 
     def _basis_origin(self, wanted: str) -> Origin:
         if self._origin is None:

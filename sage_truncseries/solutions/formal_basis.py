@@ -10,6 +10,7 @@ from sage.symbolic.ring import SR
 
 from ..kernels.chart import Chart
 from ..printing.notation import Plain
+from ..series.assumptions import with_conditions
 from ..series.evaluation import CalledAsFunction
 from ..series.local_series import constant_names
 from ..series.substitution import Substitution, parameters_in
@@ -66,7 +67,7 @@ class FormalSolutions(Solutions):
         return self._solutions[index]
 
     def _entry_text(self, index: int, style: Plain) -> str:
-        return self._solutions[index]._render(style)
+        return self._solutions[index]._terms_text(style)
 
     def basis(self) -> list[FormalSolution]:
         r"""
@@ -148,7 +149,8 @@ class GeneralSolution(CalledAsFunction, Result):
 
     def _render(self, style: Plain) -> str:
         pairs = zip(self._names, self._solutions, strict=True)
-        return style.sum(style.product(style.name(name), s._render(style)) for name, s in pairs)
+        text = style.sum(style.product(style.name(name), s._terms_text(style)) for name, s in pairs)
+        return with_conditions(text, self._solutions[0]._assumptions if self._names else (), style)
 
     def _known_terms(self) -> Symbolic:
         pairs = zip(self.constants(), self._solutions, strict=True)

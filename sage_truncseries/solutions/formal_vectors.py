@@ -65,7 +65,7 @@ class FormalVectors(VectorSolutions):
         return self._vectors
 
     def _entry_text(self, index: int, style: Plain) -> str:
-        return style.vector(entry._render(style) for entry in self._vectors[index])
+        return style.vector(entry._terms_text(style) for entry in self._vectors[index])
 
     def _remarks(self, style: Plain) -> list[str]:
         doubt = "all terms hold, but it is not proved that solution {} can have no more"

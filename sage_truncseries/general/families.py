@@ -1,0 +1,269 @@
+"""All families of nonlinear equations with logarithms, any powers and exponentials.
+
+The engine gives the first terms for each possible dominant part. Each is corrected, and gets a
+constant for each small mode; a family that another includes is then left out.
+
+    sage: from sage_truncseries import desolve_series
+    sage: desolve_series("x*y' = y + x + y^2", ics=[0, 0], formal=True, top=0)
+    [(c1 + log(x))*x + O(x^2*log(x)^2) for any c1]
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from math import inf, lcm
+
+from sage.rings.rational_field import QQ
+
+from ..coefficients.errors import NoExpansion
+from ..constants.element import Constant
+from ..constants.fields import rational_value
+from ..constants.symbolic_field import CONSTANTS
+from ..kernels.jets import Jet
+from ..nonlinear.beginnings import Beginning
+from ..nonlinear.conditions import never_zero
+from ..nonlinear.lifting import over_constants
+from ..nonlinear.outcomes import Failure, Found, Gap, Outcome
+from ..nonlinear.problem import Problem
+from ..nonlinear.remarks import left_out
+from ..nonlinear.results import family, open_cases
+from ..nonlinear.search import outcomes
+from ..printing.notation import Plain
+from ..reading import tree
+from ..reading.calculus import order_of
+from ..series.assumptions import holds_for_large_parameters
+from ..series.blocks import Block
+from ..solutions.corrected_bases import UNCORRECTED, Unreached
+from ..solutions.formal import FormalSolution
+from ..solutions.formal_families import FormalFamilies, FormalFamily
+from ..solutions.open_cases import OpenCase
+from .corrections import Split, no_dominant_part, splits
+from .leading_logarithms import other_beginnings
+from .log_jets import LogJet
+from .members import Disturbed, Findings, Member, Start, includes
+from .substituting import Equations, NotSmall
+from .summands import Request, with_enough_terms
+
+
+def has_rational_powers(problem: Problem) -> bool:
+    """Whether the engine can search it for poles and branch points."""
+    return all(
+        isinstance(node, tree.Power)
+        and node.exponent.is_constant
+        and rational_value(problem.evaluator.plain(node.exponent).constant()) is not None
+        for node in problem.functions
+    )
+
+
+class Search:
+    """With ``is_formal`` all modes count; else only those of the problem's own kind of series."""
+
+    def __init__(self, problem: Problem, depth: int, is_formal: bool) -> None:
+        self.problem, self.chart, self.depth, self.is_formal = (
+            problem,
+            problem.chart,
+            depth,
+            is_formal,
+        )
+        self.unknowns = problem.unknowns if problem.is_system else ()
+        self.members: list[tuple[Member, str | None]] = []
+        self.others: list[FormalFamily] = []  # with no linearisation
+        self.open: list[OpenCase | Unreached] = []
+        self.notes: list[str] = []
+        self.reasons: list[Exception] = []
+        self.is_exhaustive = True
+
+    def families(self) -> FormalFamilies:
+        problem, has_factors = self.problem, False
+        for group in splits(problem.roots, self.chart, problem.size):
+            has_factors |= not group or bool(group[0].factors)
+            for split in group if not self.members else ():
+                try:
+                    self._follow(split)
+                except ValueError as reason:
+                    if not split.factors:
+                        raise
+                    self.reasons.append(reason)
+                    self._note(Unreached(self.chart, UNCORRECTED))
+        if (
+            has_factors
+            and not self.members
+            and (self.reasons or self.open or not self.is_exhaustive)
+        ):
+            raise no_dominant_part(problem.roots, self.chart, self.reasons)
+        found = [*(self._family(*entry) for entry in self._needed()), *self.others]
+        orders = (max(order_of(root, j) for root in problem.roots) for j in range(problem.size))
+        order = sum(orders) - len(problem.values)
+        if has_factors and max((len(f._names) for f in found), default=-1) < order:
+            self.notes.append(f"there may be other solutions, {UNCORRECTED}")
+        notes = list(dict.fromkeys(self.notes))
+        is_ramified = problem.is_ramified or self.is_formal
+        return FormalFamilies(
+            self.chart, found, self.is_exhaustive, self.open, (), notes, is_ramified
+        )
+
+    def _note(self, case: OpenCase | Unreached) -> None:
+        self.open += [case] * (case not in self.open)
+
+    def _dominant(self, split: Split) -> Problem:
+        problem = replace(self.problem, is_explicit=True)
+        if split.factors:
+            problem = replace(problem, roots=split.dominant, reserved=self.problem.taken)
+        if self.is_formal or problem.is_ramified:
+            problem = replace(problem, is_ramified=has_rational_powers(problem))
+        return problem
+
+    def _follow(self, split: Split) -> None:
+        problem = self._dominant(split)
+        found = outcomes(problem)
+        gaps = [outcome for outcome in found if isinstance(outcome, Gap)]
+        starts = [outcome for outcome in found if not isinstance(outcome, Gap)]
+        for outcome in starts:
+            self._begin(problem, split, outcome)
+        if not starts:  # the very first term may be a logarithm
+            for start in problem.start():
+                self._begin(problem, split, Gap(start, "generic"))
+        # Where an O-term decides between a constant and a logarithm, there is a solution either way.
+        gaps = [
+            gap
+            for gap in gaps
+            if not (
+                gap.reason == "tail" and gap.beginning.settled and self._begin(problem, split, gap)
+            )
+        ]
+        for case in open_cases(problem, gaps):
+            self._note(case)
+        self.is_exhaustive &= not any(gap.reason in ("generic", "refused") for gap in gaps)
+        if not starts:
+            self.reasons += [gap.detail for gap in gaps if isinstance(gap.detail, Exception)]
+        if not self.is_formal:
+            self.notes += left_out(problem, found)
+            return
+        for gap in (gap for gap in gaps if gap.reason == "powers"):
+            self._open_case(gap.beginning, "the next power may be no rational one")
+        if not split.factors:
+            for reason in self._other_beginnings(problem, split, found):
+                self._note(Unreached(self.chart, reason))
+
+    def _open_case(self, beginning: Beginning, reason: str) -> None:
+        jets = [y.known_part() for y in beginning.series]
+        nonzero = [*beginning.nonzero.values()]
+        case = OpenCase(self.chart, jets, beginning.root, nonzero, reason, None, self.unknowns)
+        self._note(
+            case if any(y.poly for y in jets) else Unreached(self.chart, f"near 0: {reason}")
+        )
+
+    def _begin(self, problem: Problem, split: Split, outcome: Outcome) -> bool:
+        """Whether it gave families."""
+        case, terms = outcome.beginning, list(outcome.beginning.series)
+        if isinstance(outcome, Found) and not split.factors:
+            split, terms = (
+                replace(split, roots=outcome.problem.roots),
+                over_constants(outcome.series),
+            )
+            terms = [
+                max(pair, key=lambda y: y.prec) for pair in zip(terms, case.series, strict=True)
+            ]
+        request = Request(problem.top, self.depth, is_absolute=not self.is_formal)
+
+        def compute(equations: Equations) -> Findings:
+            return Start(problem, case, terms, equations, request).findings(self.is_formal)
+
+        try:
+            if isinstance(outcome, Found) and outcome.question and not outcome.settled:
+                raise NotSmall(outcome.question)
+            root = lcm(case.root, split.root)
+            findings = with_enough_terms(split, self.chart, problem.size, root, request, compute)
+        except Disturbed as reason:
+            self.reasons += [reason] * bool(split.factors)
+            return False
+        except (NoExpansion, ZeroDivisionError) as reason:
+            if not isinstance(outcome, Gap):
+                self._without_modes(split, outcome, reason)
+            return False
+        question = outcome.question if isinstance(outcome, Found) else None
+        self.members += [(member, question) for member in findings.members]
+        if findings.border:
+            text = " or ".join(
+                Plain(self.chart).in_one_line(mode.render) for mode in findings.border
+            )
+            self._open_case(case, f"a change by {text} is on the border of being small")
+        if not findings.has_all_modes:
+            self._open_case(case, "O-terms or logarithms hide some modes of the linearisation")
+        return True
+
+    def _without_modes(self, split: Split, outcome: Found | Failure, reason: Exception) -> None:
+        if split.factors:
+            self.reasons.append(reason)
+            self._open_case(outcome.beginning, "the other terms are no small corrections there")
+        elif isinstance(outcome, Failure):
+            self._open_case(outcome.beginning, "a logarithm is needed, and is no small correction")
+        else:
+            plain = family(outcome.problem, outcome)
+            jets, index = list(plain._jets), plain._index
+            if not outcome.settled and not outcome.question:  # these terms are all
+                jets, index = (
+                    [y.known_part() for y in outcome.beginning.series],
+                    outcome.beginning.root,
+                )
+            solutions = [
+                FormalSolution._of(self.chart, Block.of_series(y, index).opened()) for y in jets
+            ]
+            conditions = plain._conditions, (), plain._open_question, self.unknowns, ()
+            self.others.append(FormalFamily(self.chart, solutions, *conditions))
+            if self.problem.size > 1 or not outcome.problem.is_rational or _has_terms(outcome):
+                self._open_case(outcome.beginning, "the linearisation there gives no modes")
+
+    def _other_beginnings(
+        self, problem: Problem, split: Split, found: Sequence[Outcome]
+    ) -> Iterator[str]:
+        """What else the first term past the initial values may be."""
+        if problem.size > 1 or not problem.is_rational:
+            is_settled = (o.beginning.settled and not o.beginning.rounds for o in found)
+            if not problem.values or not found or not all(is_settled):
+                kinds = "a logarithm" if problem.is_ramified else "a logarithm, a pole or a root"
+                yield f"that begin with {kinds}, which were not sought"
+            return
+        for start in problem.start():
+            (jet,) = start.series
+
+            def compute(equations: Equations, jet: Jet = jet) -> list[str]:
+                ratio = equations.root // problem.base
+                known = LogJet.of(jet.known_part().substituted(CONSTANTS.one(), ratio))
+                return [*other_beginnings(equations, [known], (jet.prec - 1) * ratio)]
+
+            root, request = lcm(problem.base, split.root), Request(problem.top, 0)
+            with suppress(NoExpansion):
+                for kind in with_enough_terms(split, self.chart, 1, root, request, compute):
+                    yield f"in which {kind} leads" + " past the initial values" * (jet.prec != -inf)
+
+    def _needed(self) -> list[tuple[Member, str | None]]:
+        kept: list[tuple[Member, str | None]] = []
+        for member, question in self.members:
+            if not any(includes(other, member) for other, _ in kept):
+                kept = [entry for entry in kept if not includes(member, entry[0])]
+                kept.append((member, question))
+        return sorted(kept, key=lambda entry: _rank(entry[0]))
+
+    def _family(self, member: Member, question: str | None) -> FormalFamily:
+        numbers = (c for y in member.solutions for c in y._numbers() if isinstance(c, Constant))
+        case = member.beginning
+        case = case.excluding(*never_zero(numbers, set(case.free))) if case.free else case
+        solved = {n: case.cancelled(case.fixed[n]) for n in self.problem.symbols if n in case.fixed}
+        conditions = member.names, (), case.needed_inequations(), solved
+        rest = member.conditions, question, self.unknowns, member.exponents
+        return FormalFamily(self.chart, member.solutions, conditions, *rest)
+
+
+def _has_terms(found: Found) -> bool:
+    return any(y.poly for y in found.series)
+
+
+def _rank(member: Member) -> tuple:
+    """By the first power; then first those that hold for large parameters, with most constants."""
+    first = min(series.first_term() for series in member.degree_zero)
+    power = inf if first == inf else QQ((first, member.root))
+    is_typical = holds_for_large_parameters(member.conditions)
+    return power, not member.names, not is_typical, -len(member.names)

@@ -1,0 +1,74 @@
+"""Solutions whose first term is no power, as the Newton polygon of one equation shows them.
+
+At a vertex of the polygon, ``c x^r`` gives a polynomial in r. If that vanishes at the slope of an
+edge, or has a repeated root, logarithms can lead; if it lacks the order of the equation, an
+exponential can (Bruno, "Asymptotic behaviour and expansions of solutions of an ordinary differential
+equation", 2004).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import inf
+
+from sage.rings.rational_field import QQ
+
+from ..constants import splitting
+from ..constants.fields import jet_ring
+from ..constants.symbolic_field import CONSTANTS
+from ..kernels.jets import Precision
+from ..series.assumptions import can_hold
+from ..support.aliases import Number, Polynomial
+from .linearisation import Vector
+from .substituting import Equations
+
+
+def _vertices(lowest: dict[int, Precision]) -> Iterator[tuple[int, Precision, Precision]]:
+    """Each degree whose terms lead for some powers r, with the least and the greatest of those."""
+    for degree, power in lowest.items():
+        slopes = {p: QQ((power - n, p - degree)) for p, n in lowest.items() if p != degree}
+        low = max((r for p, r in slopes.items() if p > degree), default=-inf)
+        high = min((r for p, r in slopes.items() if p < degree), default=inf)
+        if low < high:
+            yield degree, low, high
+
+
+def other_beginnings(equations: Equations, known: Vector, least: Precision) -> Iterator[str]:
+    """Of a change of the known terms that begins above the power ``least``; the equation is a
+    polynomial without factors."""
+    (terms,) = equations.near(known, equations.polynomial_degree()).residuals()
+    lowest: dict[int, Precision] = {}
+    for degree, series in terms.items():
+        lowest[sum(degree)] = min(lowest.get(sum(degree), inf), series.valuation())
+    r = jet_ring(CONSTANTS).gen()
+    for size, low, high in _vertices(lowest):
+        if not size or high <= least:
+            continue
+        own = {degree: series for degree, series in terms.items() if sum(degree) == size}
+        leading = {d: c for d, w in own.items() if (c := w.coefficient(lowest[size], 0))}
+        polynomial = sum((c * r ** _weight(d) for d, c in leading.items()), r * 0)
+        if size == 1:  # without a term of degree 0, its roots are modes, which are examined
+            if 0 in lowest and low > least and not polynomial(CONSTANTS(low)):
+                yield "a logarithm"
+            continue
+        if polynomial and _has_logarithms(polynomial, max(low, least), high, low > least):
+            yield "a logarithm"
+        most = max(map(_weight, own))
+        if high == inf and leading and max(map(_weight, leading)) < most:
+            yield "an exponential"
+
+
+def _weight(degree: tuple[int, ...]) -> int:
+    """The number of times that theta is applied in a monomial."""
+    return sum(k * count for k, count in enumerate(degree))
+
+
+def _has_logarithms(polynomial: Polynomial, low: Number, high: Number, has_low: bool) -> bool:
+    ends = [end for end in (low if has_low else inf, high) if abs(end) != inf]
+    if any(not polynomial(CONSTANTS(end)) for end in ends):
+        return True
+    return any(
+        can_hold(sign * (root - end) for sign, end in ((1, low), (-1, high)) if abs(end) != inf)
+        for root, times in splitting.roots(polynomial)
+        if times > 1
+    )
