@@ -30,7 +30,7 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..reading.coefficients import as_tree, field_of_formula, tree_coefficient
 from ..reading.sage_series import series_ring
-from ..series.symbolic_operands import is_series
+from ..series.sage_forms import is_series
 from ..support.aliases import Field, Ring
 from .operator import Operator
 
