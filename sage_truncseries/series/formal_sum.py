@@ -25,8 +25,8 @@ from .blocks import Block, as_one_block, collected, over_one_field
 from .completion import TidyTabCompletion
 from .evaluation import CalledAsFunction
 from .substitution import Substitution, parameters_in
-from .symbolic_operands import DEFAULT_LENGTH
 
+DEFAULT_LENGTH = 20  # as in Sage, for an infinite series that nothing else cuts off
 _Sum = TypeVar("_Sum", bound="FormalSum")
 
 

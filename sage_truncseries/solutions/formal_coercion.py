@@ -29,8 +29,7 @@ from ..reading.symbolic import SymbolicReader
 from ..reading.tree import Node
 from ..series.blocks import Block, collected, over_one_field
 from ..series.formal_ring import FormalRing
-from ..series.formal_sum import FormalSum
-from ..series.symbolic_operands import DEFAULT_LENGTH
+from ..series.formal_sum import DEFAULT_LENGTH, FormalSum
 
 
 class CoercingRing(FormalRing):

@@ -14,7 +14,7 @@ from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..series.blocks import Block
-from ..series.symbolic_operands import DEFAULT_LENGTH
+from ..series.formal_sum import DEFAULT_LENGTH
 from ..support.aliases import Number
 
 
