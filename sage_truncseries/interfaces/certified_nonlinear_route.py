@@ -2,19 +2,70 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
+from functools import cache
 
+from ..numerics.formal_solutions import Solution, blocks_of
+from ..numerics.formulas import Tail
 from ..numerics.nonlinear_equations import NonlinearEquation
+from ..numerics.nonlinear_starts import SeriesStart
 from ..numerics.obstacles import is_singular
 from ..numerics.points import Point
 from ..numerics.starts import InitialValues, Start, plain_values
+from ..reading import tree
+from ..reading.calculus import with_children
+from ..solutions.families import Families
 from ..support.aliases import Number
+from .nonlinear_route import problem_of, solve_nonlinear
 
 
 def nonlinear_start(
     equation: NonlinearEquation, point: Point, initial: Sequence[Sequence[Number | None]]
 ) -> Start:
-    """``initial`` has the derivatives of each unknown at a finite point."""
+    """``initial`` has the derivatives of each unknown at the point, or their limits at infinity."""
     if not is_singular(equation, point) and (values := plain_values(equation, initial)) is not None:
-        return InitialValues(equation, point, values)
-    raise ValueError(f"a nonlinear solution cannot start at the singular point {point}")
+        start = InitialValues(equation, point, values)
+        if equation.can_leave(point, start.first(point, 64)[1]):
+            equation.check_analytic(values)
+            return start
+    return series_start(equation, point, initial)
+
+
+def series_start(
+    equation: NonlinearEquation, point: Point, initial: Sequence[Sequence[Number | None]]
+) -> SeriesStart:
+    """At any point where the values fix one series. They may have parameters."""
+    statement = equation.statement
+    exact = [[statement.parameter(value) for value in own] for own in initial]
+    chart, tops = point.chart(statement.variable), []
+    equations = [
+        tree.Equation(_with_o_terms(root), statement.variable, statement.unknowns)
+        for root in statement.roots
+    ]
+
+    def solution(top: int) -> Solution:
+        tops.append(top)
+        with warnings.catch_warnings():
+            if len(tops) > 1:  # the remarks have been made
+                warnings.simplefilter("ignore")
+            found = solve_nonlinear(problem_of(equations, chart, exact, top, False, True))
+        if isinstance(found, Families):
+            count = "more than one" if len(found) or not found.is_complete() else "no"
+            raise ValueError(
+                f"the equation is singular at the start, and {count} series may have these initial "
+                "values; desolve_series lists what there is"
+            )
+        return blocks_of(found)
+
+    return SeriesStart(equation.with_values(statement.values), point, solution)
+
+
+def _with_o_terms(root: tree.Node) -> tree.Node:
+    @cache
+    def changed(node: tree.Node) -> tree.Node:
+        if isinstance(node, tree.Product) and isinstance(node.factors[-1], Tail):
+            return tree.BigOh(changed(node.factors[0]), source=node.source)
+        return with_children(node, tuple(map(changed, node.children))) if node.children else node
+
+    return changed(root)

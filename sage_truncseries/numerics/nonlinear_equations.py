@@ -14,24 +14,26 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from math import inf
 
 from ..reading import tree
 from ..reading.calculus import partial_derivative
 from ..support.aliases import Number
-from .balls import Bound, TooWide, ball_field
+from .balls import Bound, TooWide, are_real, ball_field
 from .equations import Equation
 from .fixed_series import FixedPoint, Rounded
 from .formulas import Formulas
 from .models import Model
-from .nonlinear_steps import WIDE, nonlinear_step
-from .points import Disc, Gaussian
+from .nonlinear_steps import WIDE, EntryDisc, nonlinear_step
+from .points import GAUSSIAN, Disc, Gaussian, Point, as_complex
 from .polynomial_rows import Singularity, rational_function, singularities
-from .programs import MINUS_ONE, Program, elementary, whole_exponent
+from .programs import ENTIRE, MINUS_ONE, Program, elementary, whole_exponent
 from .statements import NotSolved, Statement, solved_rows
 from .states import State
 from .steps import Step
 
 _PROBE_BITS = 10
+_TRIAL_RADII = (12, 64, 200)  # as negative powers of 2
 _SPANS_OF_ROUNDING, _SPANS_OF_DATA = 3, 16
 
 
@@ -58,6 +60,7 @@ class NonlinearEquation(Equation):
         rational = [rational_function([node]) for node in self._varying]
         self._denominators = [own[0].polynomials()[1] for own in rational if own]
         self._is_rational = all(rational)
+        self._starts: list[Singularity] = []
         self._constants: dict[tuple[tree.Node, int], Rounded] = {}
 
     def with_values(self, values: Mapping[str, Number]) -> NonlinearEquation:
@@ -65,9 +68,36 @@ class NonlinearEquation(Equation):
         other._constants = {}
         return other
 
+    def singular_at(self, point: Point) -> NonlinearEquation:
+        """For a solution that is singular there, though the coefficients may not be."""
+        other = self.with_values({})
+        if not point.sign and not any(z.near == point.near for z in self.singularities):
+            other._starts = [Singularity(point.near)]
+        return other
+
     @cached_property
     def singularities(self) -> list[Singularity]:
-        return singularities(self._denominators, self.numbers)
+        return singularities(self._denominators, self.numbers) + self._starts
+
+    def can_leave(self, point: Point, state: State) -> bool:
+        """Whether no formula is singular at this state."""
+        if all(operation.kind in ENTIRE for operation in self.program.operations):
+            return True
+        for power in _TRIAL_RADII:
+            try:
+                self.step(Disc(point.near, GAUSSIAN(2) ** -power, point, point), state, 64, True)
+                return True
+            except TooWide as failure:
+                if failure.reason == WIDE:
+                    return True
+        return False
+
+    def check_analytic(self, values: Sequence[Number]) -> None:
+        """The steps see only the centre of a state, which may be real though the values are not."""
+        names = (o.detail[1] for o in self.program.operations if o.kind == "step")  # type: ignore[index]
+        name = next(names, None)
+        if name and not are_real(self.numbers.ball(value, ball_field(64)) for value in values):
+            raise ValueError(f"{name} is not analytic where its argument is complex")
 
     @property
     def has_unseen_singularities(self) -> bool:
@@ -97,7 +127,17 @@ class NonlinearEquation(Equation):
         return _SPANS_OF_ROUNDING if is_exact else _SPANS_OF_DATA
 
     def step(self, disc: Disc, state: State, bits: int, keep: bool) -> Step:
-        return nonlinear_step(self, disc, state, bits, state.capacity == _SPANS_OF_ROUNDING)
+        own = EntryDisc.like(disc)
+        size = abs(as_complex(own.radius))
+        if size > (longest := self._longest(own.entry)):
+            raise TooWide(factor=0.9 * longest / size)
+        step = nonlinear_step(self, own, state, bits, state.capacity == _SPANS_OF_ROUNDING)
+        step.room = min(step.room, self._longest(own.exit) / size)
+        return step
+
+    def _longest(self, point: Point) -> float:
+        distances = (abs(as_complex(z.near - point.near)) for z in self.singularities)
+        return min(distances, default=inf) / 2
 
     def stopped(
         self, failure: TooWide, place: str, bits: int, corner: Gaussian = None

@@ -252,13 +252,13 @@ class TaylorStep:
         )
 
 
-def nonlinear_step(system: System, disc: Disc, state: State, bits: int, is_exact: bool) -> Step:
+def nonlinear_step(system: System, disc: EntryDisc, state: State, bits: int, is_exact: bool) -> Step:
     """Its errors are about ``2^-bits`` beside each unknown, or else small beside the state's width.
 
     ``is_exact`` says that more bits would make the state narrower.
     """
-    own, places = EntryDisc.like(disc), places_of(system.orders)
-    box, scale = state.box().list(), state.centre.base_ring()(own.radius)
+    places = places_of(system.orders)
+    box, scale = state.box().list(), state.centre.base_ring()(disc.radius)
     start = [z * scale**k if k else z for z, (_, k) in zip(box, places, strict=False)]
     fine = 12 + bits // 32 + 8 * (not is_exact)  # the bits of the variational polynomials
     sizes, floors = [-inf] * len(system.orders), [-inf] * len(system.orders)
@@ -280,7 +280,7 @@ def nonlinear_step(system: System, disc: Disc, state: State, bits: int, is_exact
         shift = 16 * ceil((least + more + max(largest, 0)) / 16)
         fixed = FixedPoint(shift, 16 * ceil(spare / 16), is_complex)
         try:
-            work = TaylorStep(system, own, start, fixed)
+            work = TaylorStep(system, disc, start, fixed)
             truncation = Truncation(work.main, bits, [f + shift for f in floors], _decay(bits))
             return _certified(work, truncation, state, fine, is_exact)
         except NeedsComplex:

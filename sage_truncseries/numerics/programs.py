@@ -35,6 +35,7 @@ from .polynomial_rows import rational_function
 from .special_functions import varying_place
 
 UNIT, MINUS_ONE = tree.Number(1), tree.Number(-1)
+ENTIRE = ("known", "unknown", "dot", "exp", "sin", "sinh", "partner")  # kinds of operations
 _QUOTIENTS = {
     **{f"tan{h}": (f"sin{h}", f"cos{h}") for h in ("", "h")},
     **{f"cot{h}": (f"cos{h}", f"sin{h}") for h in ("", "h")},
