@@ -335,7 +335,7 @@ class Inverse(Applied):
         )
         defect += ((a.error * self.norm + how.tail(a.sizes, self.sizes)) >> fixed.shift) + 1
         if 2 * defect > fixed.one:
-            raise TooWide("a zero of a divisor")
+            raise TooWide("a zero of a divisor, or under a root or a logarithm")
         return self.norm * defect // (fixed.one - defect) + 1
 
 

@@ -77,13 +77,17 @@ class PowerSum(NamedTuple):
     def jet(self, index: int) -> Jet:
         jet = Jet.zero(CONSTANTS, int(self.end * index))
         terms = self.terms.items()
-        return sum((Jet.term(CONSTANTS, as_constant(c, CONSTANTS), int(n * index)) for n, c in terms), jet)
+        return sum(
+            (Jet.term(CONSTANTS, as_constant(c, CONSTANTS), int(n * index)) for n, c in terms), jet
+        )
 
 
 class Orders:
     """The exact values of some trees and of all their parts, where the unknowns are these series."""
 
-    def __init__(self, chart: Chart, series: Sequence[PowerSum], roots: Iterable[tree.Node]) -> None:
+    def __init__(
+        self, chart: Chart, series: Sequence[PowerSum], roots: Iterable[tree.Node]
+    ) -> None:
         self.chart, self._series, self._roots = chart, series, list(roots)
         self.values: dict[tree.Node, Coefficient] = {}
         self.index = with_enough_roots(chart, CONSTANTS, self._expanded)
@@ -104,7 +108,9 @@ class Orders:
         def readable(node: tree.Node) -> tree.Node:
             if isinstance(node, Tail):
                 return tree.Unknown(0, size + node.number)
-            return with_children(node, tuple(map(readable, node.children))) if node.children else node
+            return (
+                with_children(node, tuple(map(readable, node.children))) if node.children else node
+            )
 
         evaluator = fixed.with_unknowns(value)
         nodes = {node: None for root in self._roots for node in root.walk() if not node.is_constant}
@@ -137,7 +143,10 @@ class LocalFormulas(Formulas):
         self.offset = local.inverse().scaled(balls(chart.sign)) if chart.at_infinity else local
         x = self.offset + local.number(equation.numbers.ball(chart.point or 0, balls))
         super().__init__(
-            x, equation.numbers, equation.bounds, lambda leaf: unknowns[leaf.place, leaf.order]  # type: ignore[attr-defined]
+            x,
+            equation.numbers,
+            equation.bounds,
+            lambda leaf: unknowns[leaf.place, leaf.order],  # type: ignore[attr-defined]
         )
 
     def _model(self, node: tree.Node) -> Model:
@@ -187,7 +196,9 @@ class LocalFormulas(Formulas):
         total = own.number(0)
         for term in reversed(outer.terms):
             total = total * inner + own.number(term)
-        return replace(total, slack=total.slack + outer.slack, is_real=outer.is_real and own.is_real)
+        return replace(
+            total, slack=total.slack + outer.slack, is_real=outer.is_real and own.is_real
+        )
 
     def _on_its_branch(self, node: tree.Node, model: Model) -> Model:
         """The expander takes the branches that hold for positive values of the local variable."""
@@ -203,4 +214,6 @@ class LocalFormulas(Formulas):
 
 
 def _no_expansion(node: tree.Node) -> ValueError:
-    return ValueError(f"no certified solution can start at this point, where {quoted(node)} is singular")
+    return ValueError(
+        f"no certified solution can start at this point, where {quoted(node)} is singular"
+    )

@@ -227,9 +227,7 @@ class SeriesStart(Start):
         for i, (side, order) in enumerate(zip(equation.solved, equation.orders, strict=True)):
             left = formulas(side) - model(series[i].derivative(order, chart))
             residuals.append((left * formulas.offset**order).from_power(ends[i]))
-        forcing = [
-            residuals[j].bound() if k + 1 == equation.orders[j] else ZERO for j, k in known
-        ]
+        forcing = [residuals[j].bound() if k + 1 == equation.orders[j] else ZERO for j, k in known]
         least = min((above(own.terms[0]) for own in known.values() if own.terms), default=ONE)
         tube = [ZERO] * len(known)
         for _ in range(4):
@@ -240,7 +238,9 @@ class SeriesStart(Start):
             around = LocalFormulas(equation, orders, scale, _BOUND_BITS, models)
             bounds, rates = self._linearised(around, ends)
             if _contracts(bounds, rates, forcing, tube):
-                is_real = all(own.is_real for own in (*known.values(), *residuals, formulas.variable))
+                is_real = all(
+                    own.is_real for own in (*known.values(), *residuals, formulas.variable)
+                )
                 return _Near(point, around, models, is_real)
             tube = _widths(bounds, rates, [r + (least >> (2 * bits)) for r in forcing])
         raise TooWide

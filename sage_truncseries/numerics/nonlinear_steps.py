@@ -252,7 +252,9 @@ class TaylorStep:
         )
 
 
-def nonlinear_step(system: System, disc: EntryDisc, state: State, bits: int, is_exact: bool) -> Step:
+def nonlinear_step(
+    system: System, disc: EntryDisc, state: State, bits: int, is_exact: bool
+) -> Step:
     """Its errors are about ``2^-bits`` beside each unknown, or else small beside the state's width.
 
     ``is_exact`` says that more bits would make the state narrower.
