@@ -67,6 +67,22 @@ def painleve(known: int, truncated: bool) -> list[Any]:
     return [desolve_series(_Y.diff(_X, 2) == 6 * _Y**2 + forcing, _Y, ics=[0, 1, 1], top=top)]
 
 
+def five_unknowns(is_family: bool) -> list[Any]:
+    """Lorenz's system with two more modes, to ``top=6``: its family, at one member, or that member."""
+    equations = [
+        "u' = 10*(v - u)",
+        "v' = u*(28 - w) - v + p",
+        "w' = u*v - 8/3*w",
+        "p' = q - u*w",
+        "q' = u - p*v",
+    ]
+    if not is_family:
+        return list(desolve_series(equations, ics=[0, 1, 2, 3, 4, 5], top=6))
+    (family,) = desolve_series(equations, top=6)
+    family.series()
+    return list(family.specialize(u_0=1, v_0=2, w_0=3, p_0=4, q_0=5).series())
+
+
 def _same(ours: list[Any], theirs: list[Any]) -> bool:
     pairs = zip(ours, theirs, strict=True)
     return all(f.prec() == g.prec() and f.list() == g.list() for f, g in pairs)
@@ -85,9 +101,10 @@ def against_peers() -> list[Workload]:
 def against_itself() -> list[Workload]:
     """Here the peer is the cheaper problem."""
     return [
-        Workload(name, partial(run, True), "read as exact", partial(run, False), _same)
-        for name, run in [
-            ("Riccati, dense and truncated at x^200", partial(riccati, 200)),
-            ("Painlevé I, forcing truncated at x^600", partial(painleve, 600)),
+        Workload(name, partial(run, True), cheaper, partial(run, False), _same)
+        for name, run, cheaper in [
+            ("Riccati, dense and truncated at x^200", partial(riccati, 200), "read as exact"),
+            ("Painlevé I, forcing truncated at x^600", partial(painleve, 600), "read as exact"),
+            ("the family of five unknowns, to x^6", five_unknowns, "one member"),
         ]
     ]

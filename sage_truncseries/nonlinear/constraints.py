@@ -54,17 +54,18 @@ def identities(
     slopes, generators = numbers[: len(constraints)], numbers[len(constraints) :]
     ideal = Ideal(generators, (), slopes, "degrevlex")
 
-    def identity(slope: Constant, lead: Constant) -> Identity:
-        weights = ideal.cofactors(lead * numerator_of(slope)) or [CONSTANTS.zero()] * len(
-            generators
-        )
+    def identity(slope: Constant, lead: Constant) -> Identity | None:
+        multiple = lead * numerator_of(slope)
+        if multiple._fraction.factors or (weights := ideal.cofactors(multiple)) is None:
+            return None
         pairs = zip(weights, generators[: len(constraints)], strict=False)
         nodes = [as_node(a and a * numerator_of(g) / g, chart) for a, g in pairs]
-        return Identity(
-            as_node(lead * numerator_of(slope) / slope if slope else lead, chart), nodes
-        )
+        return Identity(as_node(multiple / slope if slope else lead, chart), nodes)
 
-    return [[identity(slope, lead) for lead in ideal.quotient(slope)] for slope in slopes]
+    return [
+        [*filter(None, (identity(slope, lead) for lead in ideal.quotient(slope)))]
+        for slope in slopes
+    ]
 
 
 def indicial_polynomial(

@@ -10,9 +10,10 @@ J steps to ``2 J + 1``.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
@@ -45,6 +46,7 @@ class Settled:
     root: int
     chosen: Sequence[int]
     free: Sequence[str]
+    _lost: Counter[str] = field(default_factory=Counter)  # to cancellation, in each evaluation
 
     def steps_in(self, series: Sequence[Jet]) -> int:
         return series[0].prec - self.layout.known[0]
@@ -58,7 +60,8 @@ class Settled:
         """Without the O-terms, at polynomials, and aligned: the linearisation for so many steps,
         and the values below step ``end``."""
         layout, polynomials = self.layout, [y.known_part() for y in series]
-        longer, shorter = max(end, steps), steps
+        shorter = steps + self._lost["rows"]
+        longer = max(end + self._lost["terms"], shorter)
         while True:
             at, near = (
                 self.place.at(self.truncated(polynomials, [n] * len(series)), self.root)
@@ -78,6 +81,7 @@ class Settled:
             few_terms = end - min(value.prec for value in values)
             if max(few_rows, few_terms) <= 0:
                 return operator, values
+            self._lost.update(rows=max(few_rows, 0), terms=max(few_terms, 0))
             shorter += max(few_rows, 0)
             longer = max(longer + max(few_terms, 0), shorter)
 

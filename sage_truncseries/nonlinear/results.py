@@ -256,6 +256,8 @@ class Branch:
         return family(self.problem, self.found(top))
 
     def leading_powers(self) -> list[Number | None]:
+        if all(y.poly for y in self.beginning.series) and not self.beginning.equations:
+            return [QQ((y.shift, self.beginning.root)) for y in self.beginning.series]
         top, found = max(self.problem.top, 1), self.found(0)
         case, whole = found.beginning, list(range(self.problem.size))
         if found.settled:

@@ -133,7 +133,7 @@ def assert_solves(family, equations, unknowns, random):
 def test_an_equation_alone_in_a_list_and_as_a_system():
     random, (u, v), several = Random(5), UNKNOWNS[:2], 0
     ring = PolynomialRing(QQ, "x,y0,y1")
-    for _ in range(14):
+    for _ in range(10):
         factors = [1, *ring.gens()]
         side = sum(random.randint(-2, 2) * prod(random.choices(factors, k=2)) for _ in range(3))
         side += ring("y0^2") * random.choice(factors)

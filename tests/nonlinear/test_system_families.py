@@ -142,6 +142,45 @@ def test_highest_derivatives_that_cancel(second, residual):
         assert (u + v).derivative() == u * v and residual(u, v, u.parent().gen()) == 0
 
 
+def test_one_unknown_may_be_a_singular_solution():
+    found = desolve_series(["u'^2 = u^3", "v' = u + v"], ics=[0, 0, 1], top=2)
+    assert [*map(terms, found)] == [laurent("O(x^3)"), laurent("1 + x + x^2/2 + O(x^3)")]
+
+
+def test_a_horizon_from_more_equations_than_unknowns():
+    """Schwarzschild's: f = 1 - 2/x, and g is any multiple of it but zero."""
+    vacuum = [
+        "x*f' + f - 1 = 0",
+        "x*f*g'/g + f - 1 = 0",
+        "f*(2*g''/g - g'^2/g^2 + 2*g'/(x*g)) + f'*(g'/g + 2/x) = 0",
+    ]
+    found = desolve_series(vacuum, ["f", "g"], ics=[2, 0, 0], top=5)
+    (family,) = found
+    f, g = family.specialize(g_1=3).series()
+    assert found.is_complete() and g == 6 * f and f * (2 + f.parent().gen()) == f.parent().gen()
+
+
+def test_an_unknown_that_was_read_as_a_parameter_is_named():
+    assert "to solve for v too" in repr(desolve_series(["u' = v", "v^2 = u^3"], ics=[0, 0]))
+
+
+def test_leading_coefficients_of_high_degree():
+    found = desolve_series(
+        ["u' = v*w", "v' = w*p", "w' = p*q", "p' = q*u", "q' = u*v"], top=-1, puiseux=True
+    )
+    poles = [[y[-1] for y in f.series()] for f in found if f.exponent() == [-1] * 5]
+    assert len(poles) == len(set(map(tuple, poles))) == 11
+    assert all(c[k] == -c[(k + 1) % 5] * c[(k + 2) % 5] for c in poles for k in range(5))
+
+
+def test_no_member_is_lost_to_a_denominator_that_cancels():
+    for problem, values in (
+        ("y' = 1/(y + sqrt(y))", {"c0": 1}),
+        (["u' = 1/(u + sqrt(u))", "v' = u*v"], {"u_0": 1}),
+    ):
+        assert "1 + 1/2*x" in repr(desolve_series(problem, top=2)[0].specialize(values))
+
+
 def test_o_terms_in_a_family_of_a_system():
     (family,) = desolve_series(["u'' = u*v", "v' = u^2 + O(1)"], top=6)
     assert [y.prec() for y in family.series()] == [3, 1] and len(family.parameters()) == 3
@@ -152,16 +191,16 @@ def test_o_terms_in_a_family_of_a_system():
 
 
 @pytest.mark.parametrize(
-    "side, low, high", [("1", "0 < r <= 1", []), ("0", "0 < r <= 1", [False])], ids=["1", "0"]
+    "side, start, certified, wanted",
+    [("1", QQ((1, 2)), [], ["2", "-2"]), ("0", QQ((2, 3)), [False], ["c2_3"])],
 )
-def test_a_moving_resonance_may_be_any_rational_number(side, low, high):
+def test_a_moving_resonance_may_be_any_rational_number(side, start, certified, wanted):
     equation = f"x^2*y''' + (2 - y)*x*y'' = {side}"
     found = desolve_series(equation, puiseux=True, top=2)
     assert not found.is_complete() and "no solution" not in repr(found)
-    assert low in repr(found.undetermined()) and [f.is_certified() for f in found] == high
-    start = QQ((1, 2)) if side == "1" else QQ((2, 3))
+    assert "c0 + C*x^r + ... with 0 < r <= 1" in repr(found.undetermined())
+    assert [f.is_certified() for f in found] == certified
     members = desolve_series(equation, ics=[0, start], puiseux=True, top=0)
-    wanted = ["2", "-2"] if side == "1" else ["c2_3"]
     assert [str(f.series()[int(start * f.ramification_index())]) for f in members][:2] == wanted
 
 
@@ -212,3 +251,5 @@ def test_a_list_says_what_it_leaves_out():
     assert "x^n" in repr(desolve_series("y'' + y'/x - n^2*y/x^2 + y - y^3 = 0"))
     assert "logarithms" in repr(desolve_series("x^2*y'' - x*y' + y = y^2", ics=[0, 0]))
     assert "logarithms" in repr(desolve_series(["x*u' = u + x", "v' = u^2"], ics=[0, 0, 0]))
+    assert "logarithms" in repr(desolve_series(["x*u' = u + x", "v' = u^2"], puiseux=True))
+    assert desolve_series("x*y' = y + x", puiseux=True).obstructions()[0].exponent() == 1
