@@ -33,6 +33,7 @@ from ..support.aliases import Field
 from ..support.interrupts import guarded
 from ..support.limits import top_or_default
 from ..support.notices import warn
+from .family_functions import family_functions
 from .results import initial_value_result
 
 
@@ -81,6 +82,7 @@ def problem_of(
         is_ramified,
         is_system,
         numbers=numbers_among([v for own in initial for v in own]),
+        certifier=family_functions,
     )
 
 

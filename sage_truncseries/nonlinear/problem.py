@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
 from math import factorial, inf, lcm
@@ -59,6 +59,7 @@ class Problem:
     numbers: Field = QQ  # the user's, in which a family is given if it can be
     is_explicit: bool = False  # whether conditions on the constants are always solved
     ended: tuple[int, ...] = ()  # unknowns that a further equation sets to their known terms
+    certifier: Callable | None = None  # a stored function from a branch and a bound to functions
 
     def _state(self) -> tuple:
         return as_rows(self.roots), *(getattr(self, field.name) for field in fields(self)[1:])

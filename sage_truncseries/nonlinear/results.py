@@ -232,6 +232,13 @@ class Branch:
         case = replace(cases[0], equations=tuple(filter(None, map(put, case.equations))))
         return Branch(problem, case, self.is_open)
 
+    def functions(self, bound: Any) -> list[Any]:
+        if self.problem.certifier is None:
+            raise ValueError(
+                "this family was saved by an earlier release; solve its equation again"
+            )
+        return self.problem.certifier(self, bound)
+
     def can_tell_more(self) -> bool:
         return not self.is_open and (self.problem.has_tails or self.found(0).question is not None)
 

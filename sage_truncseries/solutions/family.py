@@ -57,6 +57,9 @@ class Origin(Protocol):
 
     def resonances(self) -> list[Constant]: ...
 
+    def functions(self, bound: Any) -> list[Any]:
+        """Of a single solution: the certified function for each unknown."""
+
     def counterexample(self) -> tuple[Any, Any] | None:
         """None if no series stopped for lack of data."""
 
@@ -299,6 +302,27 @@ class Family(CalledAsFunction, Result):
             []
         """
         return []
+
+    def as_function(self, bound: Any = None) -> Any:
+        r"""
+        Return this solution as a function with certified values; for a system, a list of them.
+
+        It must have no parameter left, and be a power series at a finite point.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: family, = desolve_series("y'' = -y", ics=[0, None, 0])
+            sage: family.specialize(c0=2).as_function()(1)
+            [1.08060461173627...]
+        """
+        if self._names:
+            raise ValueError(
+                f"as_function() needs one solution; give {self._names[0]} a value with specialize()"
+            )
+        if self._open_question is not None:
+            raise ValueError(f"this solution is not certified: {self._open_question}")
+        return self._each(self._kept_origin().functions(bound))
 
     def is_certified(self) -> bool:
         r"""
