@@ -80,15 +80,16 @@ def test_every_name_with_two_meanings_in_round_brackets_is_known_as_such():
 )
 def test_a_float_that_only_prints_short_is_not_exact(value):
     for de, start in ((y.diff(x) == y, value), (y.diff(x) == value * y, 1)):
-        with pytest.raises(ValueError, match="not exact"):
-            desolve_series(de, ics=[0, start])
+        assert desolve_series(de, ics=[0, start], top=1)[1].rad() > 0
+    with pytest.raises(ValueError, match="not exact"):
+        desolve_series(y.diff(x) == value * y)
 
 
 def test_long_decimals_in_text_are_not_exact_but_rounding_in_a_product_is_forgiven():
     for de in (
         "y' = 1.000000000000001*y",
         "y' = y^1.000000000000001",
-        "y' = y, y(0) = 0.1234567890123",
+        "y' = y, y(0.1234567890123) = 1",
     ):
         with pytest.raises(ValueError, match="not exact"):
             desolve_series(de)
@@ -101,4 +102,4 @@ def test_sympys_floats_are_judged_by_all_their_digits():
     u = sympy.Function("u")(t)
     assert desolve_series(u.diff(t) + 0.1 * u, ics=[0, 1])[1] == -QQ(1) / 10
     with pytest.raises(ValueError, match="not exact"):
-        desolve_series(u.diff(t) - 1.000000000000001 * u, ics=[0, 1])
+        desolve_series(u.diff(t) - 1.000000000000001 * u)
