@@ -29,6 +29,12 @@ class Stalled(Exception):
         self.point, self.failure, self.ahead = point, failure, ahead
 
 
+class TooManySteps(ValueError):
+    def __init__(self, point: Point, message: str) -> None:
+        super().__init__(message)
+        self.point = point
+
+
 class Progress:
     """Long work says how far it is, on the standard error stream."""
 
@@ -100,12 +106,17 @@ def cover(
         here, taken, farthest = exit, taken + 1, max(farthest, actual)
         length = min(stretch * length, 0.9 * room * actual)
         recent.append(actual)
-        is_steady = len(recent) == _STEADY_STEPS and actual <= 1.5 * recent[0] <= 4 * actual
+        is_steady = (
+            len(recent) == _STEADY_STEPS
+            and max(recent) <= 3 * min(recent)
+            and actual <= 1.5 * recent[0]
+        )
         if (needed := taken + is_steady * remaining / actual) > limits.max_steps:
-            raise ValueError(
+            raise TooManySteps(
+                here,
                 f"the way from {start} to {end} needs about {needed:.2g} steps, as near "
                 f"{decimal(here.near, 5)} they have the length {actual:.2g}; the limit is "
-                f"{limits.max_steps}, so {limit_advice('max_steps')}"
+                f"{limits.max_steps}, so {limit_advice('max_steps')}",
             )
 
 

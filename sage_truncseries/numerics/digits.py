@@ -14,6 +14,7 @@ from .balls import TooWide, below, largest, radius, size_in_bits
 
 Groups = Sequence[Sequence[ComplexBall]]  # each is to be right beside its largest ball
 _SPARE_BITS = 6
+SHOWN_BITS = 12  # beyond those that were asked for
 _BITS_TO_ZERO = 256  # a ball round zero is made smaller by at least so many than the digits ask
 
 
@@ -78,5 +79,5 @@ def delivered(
 
 def presented(ball: ComplexBall, wanted: int, is_real: bool) -> ComplexBall | RealBall:
     """With no more bits than are of use."""
-    rounded = ComplexBallField(max(wanted + 12, 53))(ball).round()
+    rounded = ComplexBallField(max(wanted + SHOWN_BITS, 53))(ball).round()
     return rounded.real() if is_real else rounded

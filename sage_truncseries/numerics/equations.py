@@ -11,7 +11,7 @@ from typing import TypeVar
 from ..reading import tree
 from ..reading.calculus import partial_derivative
 from ..support.aliases import Number
-from .balls import Bound, TooWide, ball_field
+from .balls import ROUGH, Bound, TooWide, ball_field
 from .formal_solutions import Expansions, LocalSolver
 from .formulas import Formulas, Written
 from .linear_steps import Row, linear_step
@@ -27,7 +27,7 @@ _Self = TypeVar("_Self", bound="Equation")
 TreeRow = dict[Place | None, tree.Node]
 _PROBE_BITS = 10
 _SPANS_KEPT = 64
-_GROWTH_WITH_TAILS, _GROWTH_WITH_FORMULAS = 0.15, 20  # bits in one step
+_GROWTH_WITH_TAILS, _GROWTH_WITH_FORMULAS, _GROWTH_IF_KEPT = 0.15, 20, 24  # bits in one step
 
 
 class Equation:
@@ -52,6 +52,14 @@ class Equation:
     def singularities(self) -> list[Singularity]:
         """Those that are known beforehand."""
         return []
+
+    def require_numbers(self) -> None:
+        """An error now, if a parameter has no value."""
+        for node in {node for root in self.statement.roots for node in root.walk()}:
+            if isinstance(node, tree.Number):
+                self.numbers.ball(node.value, ROUGH)
+            elif isinstance(node, Written):
+                self.numbers.kept(node, node.polynomial, ROUGH)
 
     def spare_bits(self, bits: int) -> float:
         """How many more than so many the data have."""
@@ -142,6 +150,7 @@ class LinearEquation(Equation):
 
     def step(self, disc: Disc, state: State, bits: int, keep: bool) -> Step:
         growth = self._most_growth(bits)
+        growth = min(growth, _GROWTH_IF_KEPT + bits / 8) if keep else growth
         rows = self._models(disc, bits + ceil(2 * growth) + (160 if self._is_polynomial else 16))
         multipliers = [
             disc.denominator ** (self._degree + max(place[1] for place in row if place))

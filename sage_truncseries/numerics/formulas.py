@@ -18,6 +18,8 @@ from .models import Model
 from .numbers import STEPS, Numbers, function_value, principal
 from .special_functions import Enclosed, enclosed, is_whole, varying_place
 
+JUMP = "a jump or a corner"
+
 
 @dataclass(frozen=True, eq=False)
 class Tail(tree.Node):
@@ -155,7 +157,7 @@ def _away_from_zero(argument: Model, name: str) -> Model:
     own = argument.from_power(0)
     first = own.polynomial[0]
     if not above((own - own.number(first)).bound() / first) < ONE:
-        raise TooWide("a jump or a corner")
+        raise TooWide(JUMP)
     is_positive = bool(first.real() > 0)
     if name == "abs":
         return argument if is_positive else -argument

@@ -45,7 +45,9 @@ class Recipe:
         return Solution(self.make(*self.arguments))
 
     def functions(self) -> list[CertifiedFunction]:
-        return [CertifiedFunction(self, j, 0) for j in range(len(self.solution.equation.orders))]
+        equation = self.solution.equation
+        equation.require_numbers()
+        return [CertifiedFunction(self, j, 0) for j in range(len(equation.orders))]
 
 
 @stored("certified function")

@@ -37,6 +37,12 @@ from .numbers import Numbers
 from .statements import known_part, without
 from .steps import Place
 
+_SAMPLES = QQ.one(), QQ((709, 997))  # the second is seldom a zero of anything
+
+
+class OtherBranch(Exception):
+    """On this ray, the expansion of a root or logarithm is not its principal value."""
+
 
 class Side(NamedTuple):
     """A term of ``row[None]``: ``exp(Q) x^exponent log(x^(1/index))^logarithms`` times a model."""
@@ -97,11 +103,13 @@ class LocalRows:
         self._terms[evaluator.root] = rows
         return evaluator.root
 
-    def at(self, numbers: Numbers, scale: ComplexBall, index: int, bits: int) -> list[LocalRow]:
-        """``index`` is a multiple of this one's."""
+    def at(
+        self, numbers: Numbers, scale: ComplexBall, log: ComplexBall, index: int, bits: int
+    ) -> list[LocalRow]:
+        """``log`` is a logarithm of the scale, and ``index`` a multiple of this one's."""
         if self.equation.has_unseen_singularities and index not in self._terms:
             self._expanded(Evaluator(self.chart, CONSTANTS, index))
-        root = scale if index == 1 else (scale.log() / index).exp()
+        root = scale if index == 1 else (log / index).exp()
         series = _Series(numbers, root, bits)
         rows = []
         for i, row in enumerate(self.equation.rows):
@@ -116,7 +124,10 @@ class LocalRows:
             for (place, tail), terms in expanded.items():
                 self._add(local, place, tail, terms, series, index)
             if expanded:
-                self._check_branches(i, local, numbers, scale, index)
+                for t in _SAMPLES:
+                    self._check_branches(
+                        i, local, numbers, scale * t**index, log, scale.parent()(t), index
+                    )
             rows.append(local)
         return rows
 
@@ -144,37 +155,35 @@ class LocalRows:
                 row.sides.append(_side(head, model, index))
 
     def _check_branches(
-        self, i: int, row: LocalRow, numbers: Numbers, scale: ComplexBall, index: int
+        self,
+        i: int,
+        row: LocalRow,
+        numbers: Numbers,
+        local: ComplexBall,
+        log: ComplexBall,
+        t: ComplexBall,
+        index: int,
     ) -> None:
         """The expander takes the branches that hold for positive values of the local variable."""
-        if scale.imag().is_zero() and scale.real() > 0:
-            return
-        balls, chart, trees = scale.parent(), self.chart, self.equation.rows[i]
+        balls, chart, trees = local.parent(), self.chart, self.equation.rows[i]
         x = (
-            chart.sign / scale
+            chart.sign / local
             if chart.at_infinity
-            else scale + numbers.ball(chart.point or 0, balls)
+            else local + numbers.ball(chart.point or 0, balls)
         )
         bits = balls.precision()
-        values = Formulas(Model.of(balls, [x, scale >> (bits // 2)], bits), numbers)
-        lead, one = (i, self.equation.orders[i]), balls.one()
-        ratio = row.models[lead](one) / values(known_part(trees[lead]))(balls.zero())
-        log = scale.log()
-        expanded: dict = {place: model(one) for place, model in row.models.items()}
+        formulas = Formulas(Model.of(balls, [x, local >> (bits // 2)], bits), numbers)
+        expanded: dict[Place | None, ComplexBall] = {p: model(t) for p, model in row.models.items()}
+        log += index * t.log()
         for side in row.sides:
-            power = numbers.ball(side.exponent, balls) * log
-            power += sum(
-                numbers.ball(c, balls) * (n * log).exp() for n, c in side.exponential.items()
-            )
-            term = power.exp() * (log / index) ** side.logarithms * side.model(one)
+            powers = (numbers.ball(c, balls) * (n * log).exp() for n, c in side.exponential.items())
+            head = sum(powers, numbers.ball(side.exponent, balls) * log).exp()
+            term = head * (log / index) ** side.logarithms * side.model(t)
             expanded[None] = expanded.get(None, 0) + term
-        for place, value in expanded.items():
-            if not value.overlaps(ratio * values(known_part(trees[place]))(balls.zero())):
-                raise ValueError(
-                    "on this ray, a root or logarithm in the equation is not the one that it is for "
-                    "positive values of the local variable; give a path that leaves the point in "
-                    "that direction"
-                )
+        true = {place: formulas(known_part(trees[place]))(balls.zero()) for place in expanded}
+        lead = i, self.equation.orders[i]
+        if not all((expanded[p] * true[lead]).overlaps(true[p] * expanded[lead]) for p in true):
+            raise OtherBranch
 
     def _polynomial(
         self, node: Written, numbers: Numbers, scale: ComplexBall, index: int, bits: int

@@ -53,20 +53,17 @@ class Frame:
     rows: Sequence[LocalRow]
     numbers: Numbers
     scale: ComplexBall
+    log: ComplexBall  # of the scale
     index: int
     slope: ComplexBall
     drop: int
     multiplier: int | None
     bits: int
 
-    @property
-    def log_root(self) -> ComplexBall:
-        return self.scale.log() / self.index
-
     def power(self, exponent: Number) -> ComplexBall:
         """Of ``scale``."""
         whole = exponent.denominator() == 1
-        return self.scale ** int(exponent) if whole else (self.scale.log() * exponent).exp()
+        return self.scale ** int(exponent) if whole else (self.log * exponent).exp()
 
     def factor(self, i: int, order: int) -> Model:
         """What a derivative brings in row i, which is divided by the slope to its own order."""
@@ -95,7 +92,7 @@ class Frame:
         """``exp(Q) x^exponent`` at t = 1."""
         balls = self.scale.parent()
         power = self.numbers.ball(formal.exponent, balls) * (
-            self.scale.log() + 2 * turns * balls(0, 1) * balls.pi()
+            self.log + 2 * turns * balls(0, 1) * balls.pi()
         )
         return sum(
             (self.numbers.ball(c, balls) * self.power(n) for n, c in formal.exponential.items()),

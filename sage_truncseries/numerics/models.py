@@ -39,6 +39,7 @@ from .special_functions import NEGATIVE_AXIS, Enclosed
 Series = Callable[[Polynomial, int], Polynomial]  # the first terms of a function of a polynomial
 _RADII = (1, 2, 3, 5, 8, 16, 32)  # of the larger discs, as powers of 2
 _SPARE_TERMS = 40
+BRANCH_CUT = "a branch cut"
 
 
 @dataclass(frozen=True)
@@ -248,7 +249,7 @@ def _swing(function: Enclosed, centre: ComplexBall, reach: Bound) -> Bound:
     """The radius of a disc that holds the values on a disc, on which it must be analytic."""
     box = widened(centre, reach)
     if function.meets_cut(box):
-        raise TooWide("a branch cut")
+        raise TooWide(BRANCH_CUT)
     values = function.value(box) if is_finite(box) else box
     if not is_finite(values):
         raise TooWide

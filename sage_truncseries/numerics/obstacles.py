@@ -12,8 +12,9 @@ from sage.symbolic.constants import pi as symbolic_pi
 
 from ..support.interrupts import text_of
 from .balls import TooWide
-from .covering import Stalled, cover
+from .covering import Stalled, TooManySteps, cover
 from .equations import Equation, LinearEquation
+from .formulas import JUMP
 from .local_rows import LocalRows
 from .points import (
     GAUSSIAN,
@@ -84,6 +85,11 @@ def _unseen_on(equation: Equation, start: Point, end: Point) -> Stalled | None:
             pass
     except Stalled as stalled:
         return stalled
+    except TooManySteps as crawl:  # perhaps toward an essential singularity
+        guesses = (p for error in (1e-4, 1e-3, 9e-3) for p in _guesses(crawl.point.near, error))
+        if (point := next((p for p in guesses if is_singular(equation, p)), None)) is None:
+            raise
+        return Stalled(point, TooWide(), 0)
     return None
 
 
@@ -172,10 +178,15 @@ def first_passage(equation: Equation, start: Point, end: Point) -> Point | None:
     if stalled is None:
         return known[0] if known else None
     near, failure = stalled.point.near, stalled.failure
-    guesses = (p for p in _guesses(near, 256 * stalled.ahead + 1e-300) if is_singular(equation, p))
+    guesses = (p for p in _guesses(near, 256 * stalled.ahead + 1e-60) if is_singular(equation, p))
     point = next(guesses, None)
     if _is_passable(equation, point):
         return point
+    if failure.reason == JUMP:
+        raise ValueError(
+            f"the path from {start} to {end} meets {JUMP} of {text_of(failure.culprit)} near "
+            f"{decimal(near, 6)}; solve the equation on each side of it"
+        )
     whose = "" if failure.culprit is None else f" of {text_of(failure.culprit)}"
     where = f"near {decimal(near, 6)}" if point is None else f"at {point}"
     raise meeting(start, end, near, f"{failure.reason}{whose} {where}", _clearance(equation, near))

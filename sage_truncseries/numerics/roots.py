@@ -84,31 +84,31 @@ class _Search:
         start = self.solution.start.point
         has_start = not start.sign and low.near.real() <= start.near.real() <= high.near.real()
         if not has_start:
-            yield from self._between(self._inner(low, 1), self._inner(high, -1))
+            yield from self._between(self._inner(low), self._inner(high))
             return
         if low.key != start.key:
-            yield from self._between(self._inner(low, 1), self._beside_start(low))
+            yield from self._between(self._inner(low), self._beside_start(low))
         try:
-            is_zero = self._at(start).is_zero()
+            value = self._at(start)
         except ValueError:  # there is no limit
-            is_zero = False
-        if is_zero:
+            value = None
+        if value is not None and value.is_zero():
             yield start
         if high.key != start.key:
-            yield from self._between(self._beside_start(high), self._inner(high, -1))
+            yield from self._between(self._beside_start(high), self._inner(high))
 
-    def _inner(self, end: Point, sign: int) -> Number:
+    def _bounds(self, point: Point) -> Interval:
+        if point.is_rational:
+            return point.near.real(), point.near.real()
+        ball = point.ball(ball_field(128)).real()
+        return ball.lower().exact_rational(), ball.upper().exact_rational()
+
+    def _inner(self, end: Point) -> Number:
         """A rational number such that the function has no zero between it and this end."""
         if is_singular(self.solution.equation, end):
             raise ValueError(f"the interval ends at the singular point {end}; leave that out")
-        near = end.near.real()
-        ball = end.ball(ball_field(256)).real()
-        ends = (
-            (near, near)
-            if end.is_rational
-            else (ball.lower().exact_rational(), ball.upper().exact_rational())
-        )
-        if self._on(min(near, ends[0]), max(near, ends[1])).contains_zero():
+        ends = *self._bounds(end), (near := end.near.real())
+        if self._on(min(ends), max(ends)).contains_zero():
             raise _Unclear(
                 near, "a zero cannot be told from the end of the interval; move that end"
             )
@@ -126,17 +126,9 @@ class _Search:
         near, step = start.near.real(), toward.near.real() - start.near.real()
         for _ in range(solution.bits // 2):
             step /= 2
-            if (more == 0 or start.is_rational) and self._on(
-                min(near, near + step), max(near, near + step), more
-            ).is_nonzero():
+            ends = *self._bounds(start), near + step
+            if self._on(min(ends), max(ends), more).is_nonzero():
                 return near + step
-            if more and not start.is_rational:
-                balls = ball_field(solution.bits + 32).base()
-                around = Point.uncertain(
-                    start.ball(ball_field(solution.bits + 32)).real().union(balls(near + step))
-                )
-                if self._at(around, more).is_nonzero():
-                    return near + step
         raise _Unclear(
             near, "the zeros at the start cannot be counted; leave it out of the interval"
         )
@@ -151,10 +143,10 @@ class _Search:
             if is_short and self._on(low, high).is_nonzero():
                 continue
             if is_short and self._on(low, high, 1).is_nonzero():
-                signs = self._on(low, low) * self._on(high, high)
-                if signs.contains_zero():
+                ends = [self._on(x, x) for x in (low, high)]
+                if any(value.contains_zero() for value in ends):
                     raise _Unclear(low, "the sign of the solution cannot be told")
-                yield from [(low, high)] * bool(signs < 0)
+                yield from [(low, high)] * (bool(ends[0] > 0) != bool(ends[1] > 0))
                 continue
             cuts = (low + share * (high - low) for share in _SHARES if high - low > least)
             if (cut := next((x for x in cuts if self._on(x, x).is_nonzero()), None)) is None:
@@ -164,24 +156,26 @@ class _Search:
             waiting += [(cut, high), (low, cut)]
 
     def narrowed(self, interval: Interval) -> ComplexBall:
-        """The derivative has one sign there."""
-        low, high = interval
-        balls = ball_field(self.solution.bits + 32)
-        slope, is_rising = self._on(low, high, 1), bool(self._on(high, high) > 0)
-        while True:
-            whole = balls.base()(low).union(balls.base()(high))
-            middle = whole.mid().exact_rational()
-            if not low < middle < high:
-                return balls(whole)
-            value, width = self._on(middle, middle), high - low
-            if value.is_nonzero():
-                low, high = (low, middle) if bool(value > 0) == is_rising else (middle, high)
-            if slope.is_nonzero():
-                near = balls.base()(middle) - value / slope
-                low, high = (
-                    max(low, near.lower().exact_rational()),
-                    min(high, near.upper().exact_rational()),
-                )
-            if high - low > 0.9 * width or low == high:
-                return balls(balls.base()(low).union(balls.base()(high)))
-            slope = self._on(low, high, 1)
+        """The function is monotone there, so only signs need proof; Newton's method proposes points."""
+        (low, high), balls = interval, ball_field(self.solution.bits + 32)
+        is_rising, x = bool(self._on(high, high) > 0), (low + high) / 2
+
+        def tried(point: Number) -> RealBall:
+            nonlocal low, high
+            if (value := self._on(point, point)).is_nonzero():
+                low, high = (low, point) if bool(value > 0) == is_rising else (point, high)
+            return value
+
+        for _ in range(self.solution.bits):
+            value = tried(x)
+            step = value / self._on(x, x, 1).squash()
+            if value.contains_zero() or not step.is_finite():
+                break
+            if not low < (x := (x - step).mid().exact_rational()) < high:
+                x = balls.base()((low + high) / 2).mid().exact_rational()
+        least = abs(x) / 2**self.solution.bits or (high - low) / 2**self.solution.bits
+        for sign in (-1, 1) if step.is_finite() else ():
+            gap = max(step.above_abs().mid().exact_rational() * 9 / 8, least)
+            while low < x + sign * gap < high and tried(x + sign * gap).contains_zero():
+                gap *= QQ((5, 4))
+        return balls(balls.base()(low).union(balls.base()(high)))

@@ -6,6 +6,7 @@ This chooses how near, and how many exact terms; ``volterra`` gives the bounds.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import combinations
 from math import ceil, inf, lcm, log2
@@ -32,8 +33,9 @@ from .balls import (
 from .equations import LinearEquation
 from .formal_solutions import Formal, Local, difference
 from .formulas import Written
-from .local_rows import LocalRows
+from .local_rows import LocalRows, OtherBranch
 from .local_series import Frame, members_of, truncations
+from .models import BRANCH_CUT
 from .points import Point, as_complex, height, power_of_two
 from .rays import Ray
 from .steps import Place
@@ -49,15 +51,16 @@ from .volterra import (
 )
 
 _FIRST_TOP = 8
-_MOST_TRIES = 60
+_MOST_TRIES, _MOST_BITS_LOST = 60, 4096
 _BITS_WITH_TAILS = 12  # by which the first step's share of an O-term's effect is made small
 
 
 class SingularEnd:
     """True solutions with the formal ones as expansions, as states at ``point``, which is on the ray.
 
-    ``columns`` has one for each basis solution, and None where an O-term leaves that open. One that
-    has ``smaller`` ones is not fixed by its expansion; its column is then some solution with it.
+    A solution that has exponentially smaller ones is not fixed by its expansion; it is then some
+    solution with that. The logarithm of the local variable is the principal one, plus ``sheet``
+    turns, where a root in the equation needs that to have its principal value on the ray.
     """
 
     def __init__(self, equation: LinearEquation, ray: Ray, bits: int) -> None:
@@ -68,7 +71,12 @@ class SingularEnd:
         self._ask(_FIRST_TOP)
         if len(self.local.basis) != len(equation.places):
             raise ValueError(f"the formal solutions at {ray.point} are no basis")
-        self._search()
+        for sheet in (0, -1, 1) if self.local.is_regular else (0,):
+            self.sheet = sheet
+            with suppress(OtherBranch):
+                self._search()
+                return
+        raise other_branch(ray.point)
 
     def _ask(self, top: int) -> None:
         self.local: Local = self.equation.expansions.at(self.chart, top, self.equation.is_affine)
@@ -100,12 +108,14 @@ class SingularEnd:
                 if lost <= -wanted or (not is_exact and lost > best - 1 and lost < -2):
                     return
                 best, lost = lost, lost + wanted
-            lost = min(lost, 4 * goal)
-            goal += ceil(lost) + 4
-            if self.equation.bounds or not is_exact:
+            if (goal := goal + ceil(min(lost, goal)) + 4) > 8 * self.bits + _MOST_BITS_LOST:
+                break
+            if not is_exact or lost > goal:
                 size /= 2
             elif not self._is_scalar:
                 size *= 0.9 * 2 ** (-lost / self.local.top)
+        if failure.reason == BRANCH_CUT:
+            raise ValueError(f"the path meets a branch cut of the equation at {self.ray.point}")
         raise ValueError(
             f"no step from the singular point {self.ray.point} could be certified: in the way is "
             f"{failure.reason if is_exact else 'the uncertainty of the data'}"
@@ -168,7 +178,8 @@ class SingularEnd:
         exact, bits = ray.exact_local(point), goal + 96 + 12 * max(equation.orders) + 4 * degree
         tall = 16 if exact is None else min(max(height(exact), height(ray.point.near)), 64)
         scale = ray.local(point, ball_field(bits + 32 + (degree + 2) * tall))
-        rows = self._rows.at(equation.numbers, scale, self.index, bits)
+        log = scale.log() + 2 * self.sheet * scale.parent()(0, 1) * scale.parent().pi()
+        rows = self._rows.at(equation.numbers, scale, log, self.index, bits)
         slope = -sign * scale / self.index if sign else ~(self.index * scale)
         multiplier = None
         if exact is not None and not equation.has_unseen_singularities:
@@ -182,6 +193,7 @@ class SingularEnd:
             rows,
             equation.numbers,
             scale,
+            log,
             self.index,
             slope,
             drop,
@@ -318,7 +330,7 @@ class SingularEnd:
     def is_real(self, wanted: Sequence[bool] | None = None) -> bool:
         """Whether the columns of ``matrix`` are proved to be real."""
         numbers, size = self.equation.numbers, len(self.local.basis)
-        is_positive = bool(self.frame.scale.real() > 0)
+        is_positive = bool(self.frame.log.imag().is_zero())
 
         def is_real(formal: Formal) -> bool:
             terms = (c for series in formal.terms.values() for c in series.values())
@@ -346,6 +358,13 @@ class SingularEnd:
             return "no exponential factor"
         style = Plain(self.chart)
         return style.written(lambda s: s.call("exp", s.series(block.exponential, block.index)))
+
+
+def other_branch(point: Point) -> ValueError:
+    return ValueError(
+        f"on this ray from {point}, a root or logarithm in the equation is not the one that its "
+        "expansion has, which holds for positive values of the local variable"
+    )
 
 
 def _gain(own: Race) -> float:

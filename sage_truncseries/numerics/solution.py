@@ -146,7 +146,7 @@ class Solution:
         coordinates = leg.state.mapped(inverse_of(near.matrix(unique=False))).box().list()
         size = len(local.basis)
         terms = (c * value for c, value in zip(coordinates[:size], limits, strict=False))
-        return balls.sum([*terms, *limits[size:]]), leg.is_real and near.has_real_equation
+        return balls.sum([*terms, *limits[size:]]), leg.is_real and ray.line.is_real
 
     def pieces(self, low: Number, high: Number) -> list[tuple[Leg, ComplexBall]]:
         """Legs that cover a real interval, from the start along the real axis."""
@@ -169,5 +169,6 @@ class Solution:
 
     def on_interval(self, low: Number, high: Number, place: Place) -> Value:
         pieces = self.pieces(low, high)
-        values = (leg.patch.at(place, t) for leg, t in pieces)  # type: ignore[union-attr]
+        balls = ball_field(self.bits + 32)
+        values = (balls(leg.patch.at(place, t)) for leg, t in pieces if leg.patch)
         return reduce(ComplexBall.union, values), all(leg.is_real for leg, _ in pieces)

@@ -121,7 +121,8 @@ class Expansion(Start):
 
     def check(self) -> None:
         """An error now, unless the expansion fixes one solution."""
-        SingularEnd(self._equation, self._outward, 8).matrix(self._wanted)
+        if self._equation.bounds or not long_enough(self._equation, self._outward, 0).is_regular:
+            SingularEnd(self._equation, self._outward, 8).matrix(self._wanted)
 
     def way_out(self, toward: Point) -> list[Point]:
         """An expansion at an irregular point holds where the local variable is positive."""
@@ -190,7 +191,7 @@ class Expansion(Start):
                         self._equation.numbers.ball(z, factor.parent()) for z in first[::2]
                     )
                     found.append(
-                        (first.exponent, power, factor * term * end.frame.scale**power, size)
+                        (first.exponent, power, factor * term * (end.frame.log * power).exp(), size)
                     )
             if not found:
                 break

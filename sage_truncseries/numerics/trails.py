@@ -97,34 +97,36 @@ class Trail:
                 )
         raise ValueError(f"the solution has no certified expansion at {point}")
 
+    def _legs_from(self, position: Number, end: Point) -> Iterator[Leg]:
+        """Without a gap, from before a position to the end; those not kept are taken again."""
+        first = max(bisect_left(self._ends, position) - 1, 0)
+        last = self._legs[first]
+        for leg in self._legs[first + 1 :]:
+            if leg.start.key != last.end.key:
+                break
+            yield leg
+            last = leg
+        yield from self._onward(last, end)
+
     def pieces(self, low: Number, high: Number) -> Iterator[tuple[Leg, ComplexBall]]:
         """For the positions between two: legs, each with a ball in its variable for its share."""
         self._extend(self.line.at(high))
-        position = low
-        while True:
-            k = min(bisect_left(self._ends, position), len(self._ends) - 1)
-            k += self._ends[k] == position and k + 1 < len(self._ends)
-            leg = self._legs[k]
-            if leg.patch is None and k:
+        for leg in self._legs_from(low, self.line.at(high)):
+            first, last = self.line.position(leg.start), self.line.position(leg.end)
+            if last <= low < high or last < low:
+                continue
+            if leg.patch is None:
                 raise ValueError(
                     f"the interval has a singular point between {leg.start} and {leg.end}; ask for "
                     "each side of it"
                 )
-            if leg.patch is None or self.line.position(leg.start) > position:
-                ahead = self._onward(self._legs[max(k - 1, 0)], self.line.at(high))
-                leg = next(
-                    new
-                    for new in ahead
-                    if self.line.position(new.end) >= min(high, position)
-                    and (self.line.position(new.end) > position or position == high)
-                )
-            end = min(high, self.line.position(leg.end))
-            step = leg.patch.step  # type: ignore[union-attr]
-            first, last = (step.disc.local(self.line.at(s), step.balls) for s in (position, end))
-            yield leg, first.union(last)
-            if end >= high:
+            step, share = leg.patch.step, (max(low, first), min(high, last))
+            yield (
+                leg,
+                ComplexBall.union(*(step.disc.local(self.line.at(s), step.balls) for s in share)),
+            )
+            if last >= high:
                 return
-            position = end
 
 
 def _size(leg: Leg) -> int:

@@ -14,7 +14,7 @@ from .equations import LinearEquation
 from .obstacles import check_path, is_singular
 from .points import Point
 from .rays import Ray
-from .singular_ends import SingularEnd
+from .singular_ends import SingularEnd, other_branch
 from .states import State
 from .walking import Walk, with_ordinary_corners
 
@@ -43,7 +43,8 @@ class Continuation:
             places = equation.places
             rows = [[factorial(p[1]) * (p == q) for q in places] for p in places]
             return Basis(ray.point, matrix_of(ball_field(bits + 32), rows), True)
-        end = SingularEnd(equation, ray, bits)
+        if (end := SingularEnd(equation, ray, bits)).sheet:
+            raise other_branch(ray.point)
         return Basis(end.point, end.matrix(), end.is_real(), end)
 
     def matrix(self, points: Sequence[Point], bits: int) -> tuple[Matrix, bool]:

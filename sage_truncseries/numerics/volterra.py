@@ -173,7 +173,7 @@ class Certificate:
     ) -> None:
         self.frame, self.liouville, self.margin, self.turns = frame, liouville, margin, turns
         self.places, balls = places_of(frame.orders), frame.scale.parent()
-        self._log = frame.log_root + 2 * turns * balls(0, 1) * balls.pi() / frame.index
+        self._log = (frame.log + 2 * turns * balls(0, 1) * balls.pi()) / frame.index
         self._inverse_leads = [self._inverse_lead(i) for i in range(len(frame.orders))]
         self.values = [self._values(own) for own in basis]
         sizes = [[self.size(own, place) for place in self.places] for own in basis]

@@ -6,10 +6,12 @@
 import sys
 import warnings
 from random import Random
+from unittest.mock import patch
 
 from sage.all import QQ, SR, ComplexBallField, I, Infinity, PolynomialRing
 
 from sage_truncseries import DiffOperatorRing, desolve_certified
+from sage_truncseries.numerics import digits as precision
 
 C = ComplexBallField(900)
 R = PolynomialRing(QQ, "x")
@@ -125,6 +127,12 @@ def formulas(random, digits):
     return [(f(z, digits), (a * ball(z).sin() + b * ball(z)).exp())]
 
 
+def exponential(random, digits):
+    """So near the start that the terms vanish, and only rounding is left."""
+    a, z = abs(no_integer(random)), abs(no_integer(random)) / 1000
+    return [(desolve_certified(f"y' = ({a})*y", ics=[0, 1])(z, digits), C(a * z).exp())]
+
+
 def system(random, digits):
     """Bessel functions of two orders, from the singular point."""
     n, z = random.randint(0, 3), point(random, 6)
@@ -143,6 +151,7 @@ KINDS = [
     airy,
     error_function,
     formulas,
+    exponential,
     system,
 ]
 
@@ -151,11 +160,12 @@ def comparisons(kind, seed):
     """Pairs of a certified ball and Arb's, with the digits that were asked for."""
     random = Random(f"{kind.__name__} {seed}")
     digits = random.choice([1, 1, 2, 3, 5, 8, 15, 30, 60])
-    return [(found, true, digits) for found, true in kind(random, digits)]
+    with patch.object(precision, "SHOWN_BITS", 500):  # or rounding would hide a wrong bound
+        return [(found, true, digits) for found, true in kind(random, digits)]
 
 
 def misses(found, true):
-    assert true.rad() < 1e-90
+    assert true.rad() < 1e-150
     return not C(found).overlaps(true)
 
 
