@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from . import algebraic_points, certified, hangs, nonlinear_workloads, system_workloads, workloads
+from . import (
+    algebraic_points,
+    certified,
+    general_workloads,
+    hangs,
+    nonlinear_workloads,
+    system_workloads,
+    workloads,
+)
 from .workloads import Workload
 
 
@@ -16,6 +24,7 @@ def against_peers() -> dict[str, list[Workload]]:
             *certified.graphs(),
         ],
         "At algebraic singular points": algebraic_points.at_singular_points(),
+        "The general local solution": general_workloads.general_solutions(),
         "At a textbook's size": hangs.at_a_textbooks_size(),
     }
 

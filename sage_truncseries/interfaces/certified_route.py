@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ..kernels.chart import Chart
 from ..numerics.equations import Equation, LinearEquation
 from ..numerics.formal_solutions import Solution, blocks_of
 from ..numerics.function import Recipe
+from ..numerics.joined import JoinedSolution
 from ..numerics.named_functions import NamedFunctions
+from ..numerics.nonlinear_equations import NonlinearEquation
 from ..numerics.obstacles import is_singular
 from ..numerics.points import Point
 from ..numerics.starts import InitialValues, Start, expansion_of, plain_values
 from ..numerics.statements import Statement, known_part
 from ..reading import tree
-from ..reading.conditions import all_conditions, points_of
+from ..reading.conditions import all_conditions
 from ..reading.initial_values import as_ics
 from ..reading.linear_forms import nonlinear_part
 from ..reading.problems import Problem, read_problem
@@ -24,6 +27,8 @@ from ..reading.stored_trees import as_rows, from_rows
 from ..solutions.inhomogeneous import InhomogeneousSolutions
 from ..storage import stored, stored_function
 from ..support.interrupts import guarded
+from .boundary_route import boundary_solution, is_boundary_problem, read_guess
+from .certified_nonlinear_route import nonlinear_start
 from .linear_route import solve_linear
 from .linear_system_route import solve_linear_system
 
@@ -37,7 +42,7 @@ def solve_certified(de: Any, unknown: Any, ivar: Any, ics: Any, guess: Any, boun
     posed = Posed(
         tuple(equations), conditions, problem.variable, problem.unknowns, problem.is_system
     )
-    functions = Recipe(_start_of_problem, (posed, guess, bound)).functions()
+    functions = Recipe(_start_of_problem, (posed, read_guess(guess, problem), bound)).functions()
     return NamedFunctions(functions, problem.unknowns) if problem.is_system else functions[0]
 
 
@@ -67,10 +72,16 @@ class Posed:
 
 
 @stored_function("start of a posed problem")
-def _start_of_problem(posed: Posed, guess: Any, bound: Any) -> Start:
+def _start_of_problem(posed: Posed, guess: Any, bound: Any) -> Start | JoinedSolution:
     statement = Statement.of(posed.roots, posed.unknowns, Chart(posed.variable))
-    if guess is not None or len(points_of(posed.conditions)) > 1:
-        raise ValueError("certified solutions take conditions at one point only")
+    if is_boundary_problem(posed.conditions, guess):
+        return boundary_solution(
+            statement,
+            posed.conditions,
+            guess,
+            partial(equation_of, bound=bound),
+            partial(start_of_values, bound=bound),
+        )
     equations = tuple(tree.Equation(root, posed.variable, posed.unknowns) for root in posed.roots)
     point, *entries = as_ics(Problem(equations, posed.is_system, posed.conditions))  # type: ignore[misc]
     initial = (
@@ -111,7 +122,7 @@ class TreeSolver:
 
 def equation_of(statement: Statement, bound: Any) -> Equation:
     if any(map(nonlinear_part, statement.roots)):
-        raise ValueError("certified solutions need a linear equation")
+        return NonlinearEquation(statement, statement.bounds(bound))
     return LinearEquation(statement, statement.bounds(bound), TreeSolver(statement))
 
 
@@ -125,6 +136,8 @@ def start_of_values(
             "initial values cannot be given at infinity; take a formal solution there, and its "
             "as_function()"
         )
+    if isinstance(equation, NonlinearEquation):
+        return nonlinear_start(equation, point, initial)
     if not is_singular(equation, point) and (values := plain_values(equation, initial)) is not None:
         return InitialValues(equation, point, values)
     exact = [[statement.parameter(value) for value in own] for own in initial]

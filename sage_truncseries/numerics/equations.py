@@ -17,7 +17,7 @@ from .formulas import Formulas, Written
 from .linear_steps import Row, linear_step
 from .models import Divisor, Model
 from .numbers import Numbers
-from .points import Disc
+from .points import Disc, Gaussian
 from .polynomial_rows import Singularity, VanishingLead, as_polynomials, singularities
 from .statements import NotSolved, Statement, solved_rows, without
 from .states import State
@@ -73,7 +73,7 @@ class Equation:
         """For the solutions with this state at the entry; or ``TooWide``."""
         raise NotImplementedError
 
-    def stopped(self, failure: TooWide, place: str, bits: int) -> Exception:
+    def stopped(self, failure: TooWide, place: str, bits: int, corner: Gaussian) -> Exception:
         """What to raise if no step from there will do; ``TooWide`` asks for more bits."""
         cause = "; the data may be too uncertain" if self.spare_bits(bits) < 0 else ""
         return ValueError(
@@ -151,6 +151,8 @@ class LinearEquation(Equation):
     def step(self, disc: Disc, state: State, bits: int, keep: bool) -> Step:
         growth = self._most_growth(bits)
         growth = min(growth, _GROWTH_IF_KEPT + bits / 8) if keep else growth
+        if self.bounds and state.is_vague():  # short steps could not make the ball useful
+            growth = _GROWTH_IF_KEPT
         rows = self._models(disc, bits + ceil(2 * growth) + (160 if self._is_polynomial else 16))
         multipliers = [
             disc.denominator ** (self._degree + max(place[1] for place in row if place))

@@ -34,7 +34,7 @@ _PLOT_GAP = 1e-3  # of the interval, which a graph keeps from a singular end
 class Recipe:
     """``make(*arguments)`` gives the start. Only these are saved, so it is a ``stored_function``."""
 
-    make: Callable[..., Start]
+    make: Callable[..., Start | Solution]
     arguments: tuple
 
     def _state(self) -> tuple:
@@ -42,7 +42,8 @@ class Recipe:
 
     @cached_property
     def solution(self) -> Solution:
-        return Solution(self.make(*self.arguments))
+        made = self.make(*self.arguments)
+        return made if isinstance(made, Solution) else Solution(made)
 
     def functions(self) -> list[CertifiedFunction]:
         equation = self.solution.equation
@@ -226,7 +227,8 @@ class CertifiedFunction(SageObject):
         wanted, (low, high) = bits_for(digits), self._interval(a, b)
         return [
             presented(z, wanted, True)
-            for z in zeros(self._solution, self._place, low, high, wanted)
+            for solution, first, last in self._solution.shares(low, high)
+            for z in zeros(solution, self._place, first, last, wanted)
         ]
 
     def _interval(self, a: Any, b: Any) -> tuple[Point, Point]:
@@ -253,7 +255,8 @@ class CertifiedFunction(SageObject):
             sage: desolve_certified("y' = y", ics=[0, 1]).constants()
             {}
         """
-        wanted, solution = bits_for(digits), self._solution
+        solution = self._solution
+        wanted = max(bits_for(digits), solution.start.least_bits)
         if not (names := [*solution.start.constants(solution.at_least(wanted))]):
             return {}
         values = self._delivered(

@@ -117,20 +117,23 @@ def _is_passable(equation: Equation, point: Point | None) -> bool:
         return False
 
 
-def meeting(start: Point, end: Point, near: Gaussian, what: str, clearance: float) -> ValueError:
-    """``clearance`` is how far a way round may keep from the point."""
+def way_round(start: Point, end: Point, near: Gaussian, clearance: float = inf) -> Gaussian:
+    """A corner beside a point on a segment; ``clearance`` is how far from it that may be."""
     step = as_complex(end.near - start.near) if not start.sign and not end.sign else 1 + 0j
     if not start.sign and not end.sign:
         clearance = min(clearance, *(abs(as_complex(p.near - near)) for p in (start, end)))
     size = power_of_two(max(min(clearance, 1 + abs(as_complex(near))), 2.0**-900))
     side = 1j * step / abs(step) if step else 1j
     side *= -1 if side.imag < 0 else 1
-    corner = on_grid(
+    return on_grid(
         near + size * gaussian(QQ(round(2 * side.real)), QQ(round(2 * side.imag))) / 2, size / 2
     )
+
+
+def meeting(start: Point, end: Point, near: Gaussian, what: str, clearance: float) -> ValueError:
     return ValueError(
         f"the path from {start} to {end} meets {what}; give corners that go round it, as in "
-        f"path=[{corner}]"
+        f"path=[{way_round(start, end, near, clearance)}]"
     )
 
 

@@ -33,7 +33,7 @@ _Key = TypeVar("_Key", bound=Hashable)
 ROOT_BITS = 192  # of an irrational singular point
 
 
-def _whole_exponent(node: tree.Power) -> int | None:
+def whole_exponent(node: tree.Power) -> int | None:
     if not node.exponent.is_constant:
         return None
     if isinstance(node.exponent, tree.Number) and isinstance(node.exponent.value, int):
@@ -75,7 +75,7 @@ class _Rational:
             return reduce(operator.mul, map(self.value, node.factors))
         if isinstance(node, tree.Derived):
             return self.value(node.inner).derivative()
-        if isinstance(node, tree.Power) and (exponent := _whole_exponent(node)) is not None:
+        if isinstance(node, tree.Power) and (exponent := whole_exponent(node)) is not None:
             return cast(Exact, self.value(node.base) ** exponent)
         raise _NotRational
 

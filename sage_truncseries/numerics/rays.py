@@ -51,12 +51,13 @@ class Ray:
         line, toward = self.line, self.toward
         if size >= self.longest and (toward.is_short or not line.is_rational):
             return toward
+        parts = 8 if size < self.longest or toward.is_uncertain else 2**20
         size = min(size, self.longest * (0.5 if toward.is_uncertain else 1))
         if self.point.sign:
             far = 1 / (size * line.length)
-            grid = power_of_two(far / 8)
+            grid = power_of_two(far / parts)
             return line.at(ceil(far / grid) * grid)
-        start, grid = line.position(self.point), power_of_two(size / line.length / 8)
+        start, grid = line.position(self.point), power_of_two(size / line.length / parts)
         return line.at((start / grid + int(size / line.length / grid)).floor() * grid)
 
     def local(self, point: Point, balls: Field) -> ComplexBall:

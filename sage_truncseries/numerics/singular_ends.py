@@ -51,6 +51,7 @@ from .volterra import (
 )
 
 _FIRST_TOP = 8
+_LOST_BY_DATA = 16  # bits of an uncertain number that the step may lose without a second try
 _MOST_TRIES, _MOST_BITS_LOST = 60, 4096
 _BITS_WITH_TAILS = 12  # by which the first step's share of an O-term's effect is made small
 
@@ -88,29 +89,30 @@ class SingularEnd:
 
     def _search(self) -> None:
         """More bits mend rounding, and a shorter step mends a system's few terms, or an O-term."""
-        size, goal = None, self.bits + 8 + 3 * sum(f.levels + 1 for f in self.local.basis)
+        has_tails, spare = bool(self.equation.bounds), self.equation.spare_bits(self.bits)
+        is_exact = spare >= 0
+        wanted = _BITS_WITH_TAILS if has_tails else max(self.bits + min(spare, 0), 2)
+        size, goal = None, ceil(wanted) + 8 + 3 * sum(f.levels + 1 for f in self.local.basis)
         if not self._is_scalar:
             self._ask(ceil(goal * max(self._slope, 1) / 2.5))
-        is_exact, best, failure = self.equation.spare_bits(self.bits) >= 0, inf, TooWide()
+        best, failure = inf, TooWide()
         for _ in range(_MOST_TRIES):
-            size = (
-                self._first_size(goal) if size is None else min(size, self._separated(size, goal))
-            )
+            size = self._first_size(goal) if size is None else self._separated(size, goal)
             try:
-                lost = self._attempt(size, goal)
-            except TooWide as error:
-                failure, size = error, size * (0.5 if self._slope <= 1 else 0.75)
+                error = self._attempt(size, goal)
+            except TooWide as refusal:
+                failure, size = refusal, size * (0.5 if self._slope <= 1 else 0.75)
                 continue
             except Imprecise as lack:
-                lost = lack.bits
+                lost, is_hopeless = lack.bits, True
             else:
-                wanted = _BITS_WITH_TAILS if self.equation.bounds else self.bits
-                if lost <= -wanted or (not is_exact and lost > best - 1 and lost < -2):
+                is_settled = error < -2 and (error > best - 1 or error < _LOST_BY_DATA - wanted)
+                if error <= -wanted or (not is_exact and not has_tails and is_settled):
                     return
-                best, lost = lost, lost + wanted
+                best, lost, is_hopeless = error, error + wanted, error >= -2
             if (goal := goal + ceil(min(lost, goal)) + 4) > 8 * self.bits + _MOST_BITS_LOST:
                 break
-            if not is_exact or lost > goal:
+            if has_tails or (is_hopeless and not is_exact) or lost > goal:
                 size /= 2
             elif not self._is_scalar:
                 size *= 0.9 * 2 ** (-lost / self.local.top)

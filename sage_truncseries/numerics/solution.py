@@ -30,7 +30,7 @@ class Solution:
 
     def __init__(self, start: Start) -> None:
         self.start, self.bits = start, 0
-        self._trails: dict[Hashable, Trail] = {}
+        self._trails: dict[tuple[Hashable, Hashable], Trail] = {}
 
     def at_least(self, bits: int) -> int:
         if not bits <= self.bits <= 2 * bits + 600:
@@ -58,17 +58,28 @@ class Solution:
         ray = Ray(before[-1], end)
         line = ray.line.reversed() if before[-1].sign else ray.line
         key = (*(point.key for point in before), line.unit.key if line.is_rational else end.key)
-        trail = self._trails.pop(key, None)
-        if trail is None or (len(before) == 1 and line.position(end) < line.position(trail.start)):
+        # From a singular point, trails on one line may begin at different places.
+        known = (trail for (own, _), trail in self._trails.items() if own == key)
+        usable = [
+            t for t in known if len(before) > 1 or line.position(t.start) <= line.position(end)
+        ]
+        trail = max(usable, key=lambda trail: line.position(trail.end), default=None)
+        if trail is None or (len(before) == 1 and self.start.is_quicker_anew(trail.end, end)):
             if len(before) == 1:
                 start, state, is_real = self.start.first(end, self.bits)
             else:
                 leg = self._trail(before).state_at(before[-1])
                 start, state, is_real = leg.end, leg.state, leg.is_real
-            trail = Trail(
-                Walk(self.equation, self.bits, True, self.start.point), line, start, state, is_real
-            )
-        self._trails = {**dict([*self._trails.items()][1 - _MOST_TRAILS :]), key: trail}
+            if trail is None or line.position(start) > line.position(trail.end):
+                trail = Trail(
+                    Walk(self.equation, self.bits, True, self.start.point),
+                    line,
+                    start,
+                    state,
+                    is_real,
+                )
+        others = [entry for entry in self._trails.items() if entry[1] is not trail]
+        self._trails = {**dict(others[1 - _MOST_TRAILS :]), (key, trail.start.key): trail}
         return trail
 
     def _centred(self, points: Sequence[Point]) -> Leg:
@@ -148,6 +159,10 @@ class Solution:
         terms = (c * value for c, value in zip(coordinates[:size], limits, strict=False))
         return balls.sum([*terms, *limits[size:]]), leg.is_real and ray.line.is_real
 
+    def shares(self, low: Point, high: Point) -> list[tuple[Solution, Point, Point]]:
+        """A real interval in parts, each with the solution that is best asked there."""
+        return [(self, low, high)]
+
     def pieces(self, low: Number, high: Number) -> list[tuple[Leg, ComplexBall]]:
         """Legs that cover a real interval, from the start along the real axis."""
         start = self.start.point
@@ -161,9 +176,8 @@ class Solution:
         for ends in sides:
             is_rising = start.sign < 0 if start.sign else ends[1] > middle
             near, far = (Point(GAUSSIAN(s)) for s in (ends if is_rising else ends[::-1]))
-            if near.near != start.near or start.sign:
-                self._trail(self.route([], near))  # at a singular start, so that it begins in time
-            trail = self._trail(self.route([], far))
+            trail = self._trail(self.route([], far if near.key == start.key else near))
+            check_path(self.equation, [near, far])
             found += trail.pieces(trail.line.position(near), trail.line.position(far))
         return found
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cmath import phase, rect
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from math import ceil, pi
+from math import ceil, log2, pi
 
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.rational_field import QQ
@@ -15,7 +15,7 @@ from ..constants.element import Constant
 from ..constants.floats import is_uncertain
 from ..constants.symbolic_field import CONSTANTS
 from ..support.aliases import Number
-from .balls import ROUGH, above, are_real, ball_field, column_of, widened
+from .balls import ROUGH, above, are_real, ball_field, column_of, size_in_bits, widened
 from .end_values import first_term, limit, long_enough
 from .equations import Equation, LinearEquation
 from .formal_solutions import Formal, Local, Solution, rational_gap, summands
@@ -26,6 +26,7 @@ from .states import State
 from .steps import Place
 
 _MOST_HALVINGS = 40
+_FAR_BITS = 9  # of a change in an exponential part that takes too many steps
 
 
 class Start:
@@ -33,6 +34,7 @@ class Start:
 
     point: Point
     is_exact: bool  # whether more bits give more digits
+    least_bits = 0  # of the constants, so that their balls hold only one solution
 
     def equation(self, bits: int) -> Equation:
         raise NotImplementedError
@@ -44,6 +46,10 @@ class Start:
     def way_out(self, toward: Point) -> list[Point]:
         """Corners that a path needs before it can head for that point."""
         return []
+
+    def is_quicker_anew(self, here: Point, there: Point) -> bool:
+        """Whether ``first`` may lead to a point sooner than steps from another."""
+        return False
 
     def own_value(self, place: Place, bits: int) -> tuple[ComplexBall, bool] | None:
         """At the point itself, and whether it is real; None to ask a step."""
@@ -153,6 +159,22 @@ class Expansion(Start):
         column = matrix * column_of(matrix.base_ring(), entries + [1] * equation.is_affine)
         state = State.of(matrix.base_ring(), column.list(), equation.capacity(bits, self.is_exact))
         return end.point, state, end.is_real(self._wanted) and are_real(entries)
+
+    def is_quicker_anew(self, here: Point, there: Point) -> bool:
+        """Close to an irregular point, the steps are many."""
+        equation, sizes = self._equation, [Ray(self.point, p).longest for p in (here, there)]
+        local = equation.expansions.at(
+            self.point.chart(equation.statement.variable), 0, equation.is_affine
+        )
+        terms = (min(formal.exponential.items()) for formal in local.all if formal.exponential)
+        return any(
+            size_in_bits(equation.numbers.ball(c, ROUGH))
+            + float(n) * log2(sizes[0])
+            + log2(1 - (sizes[1] / sizes[0]) ** float(n) + 1e-300)
+            > _FAR_BITS
+            for n, c in terms
+            if sizes[0] < sizes[1]
+        )
 
     def _terms(self, local: Local, bits: int) -> list[tuple[int, Formal, ComplexBall]]:
         factors = self._balls(bits) + [ball_field(bits + 32).one()] * len(local.particular)

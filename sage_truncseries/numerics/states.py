@@ -55,6 +55,12 @@ class State:
         errors = map(norm, rows_of(self.spans))
         return self.centre.parent()([*map(widened, self.centre.list(), errors)])
 
+    def is_vague(self) -> bool:
+        """Whether the set is far larger than its centre."""
+        return self.spans is not None and bool(
+            norm(self.spans.list()) > 16 * norm(self.centre.list())
+        )
+
     def sizes(self) -> Matrix:
         """Bounds on the absolute values."""
         sizes = [[*map(above, row)] for row in rows_of(self.centre)]

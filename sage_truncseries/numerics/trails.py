@@ -32,6 +32,10 @@ class Trail:
     def start(self) -> Point:
         return self._legs[0].end
 
+    @property
+    def end(self) -> Point:
+        return self._legs[-1].end
+
     def _onward(self, leg: Leg, point: Point) -> Iterator[Leg]:
         is_real = leg.is_real
         for new in self.walk.legs(leg.state, leg.end, point, self.line):

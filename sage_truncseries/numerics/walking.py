@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple, cast
 
-from .balls import inverse_of
+from .balls import TooWide, inverse_of
 from .covering import Progress, Stalled, cover
 from .equations import Equation, LinearEquation
-from .obstacles import first_passage, is_singular
+from .obstacles import first_passage, is_singular, way_round
 from .points import Disc, Line, Point, as_complex, decimal
 from .rays import Ray
 from .singular_ends import SingularEnd
@@ -18,6 +20,7 @@ from .states import State
 from .steps import Patch, Step
 
 _STEPS_WITH_TAILS = 24  # at least so many since the start, as each bounds an O-term by its maximum
+_SCOUT_BITS = 80
 
 
 class Leg(NamedTuple):
@@ -72,16 +75,22 @@ class Walk:
             )
 
         singular = [z.near for z in equation.singularities]
+        farthest, may_scout = 0.0, not is_linear and self.bits > 2 * _SCOUT_BITS
         try:
             for step in cover(line, start, end, attempt, singular, not is_linear, longest):
                 patch = Patch(step, state, not equation.bounds)
                 state, disc = step.advance(state), step.disc
                 self.progress.note(disc.exit, end, self.bits)
                 yield Leg(disc.entry, disc.exit, patch, state, step.is_real and line.is_real)
+                farthest = max(farthest, size := abs(as_complex(disc.radius)))
+                if may_scout and size < farthest / 16:  # a pole ahead is found sooner with few bits
+                    may_scout, scout = False, Walk(equation, _SCOUT_BITS, False, self.origin)
+                    with suppress(TooWide):
+                        deque(scout._steps(state, disc.exit, end, line), maxlen=0)
         except Stalled as stalled:
-            raise equation.stopped(
-                stalled.failure, decimal(stalled.point.near), self.bits
-            ) from None
+            near = stalled.point.near
+            corner = way_round(start, end, near)
+            raise equation.stopped(stalled.failure, decimal(near), self.bits, corner) from None
 
     def through(self, state: State, points: Sequence[Point]) -> tuple[State, bool]:
         """The state at the last of some ordinary points, and whether all steps were real."""

@@ -59,6 +59,10 @@ def _calls():
         "fresnel_cos": fresnel_cos,
         "fresnel_sin": fresnel_sin,
     }
+    known.update(
+        factorial=lambda z: functions.factorial(z, hold=True),
+        log_integral_offset=lambda z: functions.Li(z, hold=True),
+    )
     known.update(log=lambda z: z.log(), gamma=lambda *a: functions.gamma(*a))
     special = {
         "hypergeometric": lambda: functions.hypergeometric([third, 1], [2 + third], z),
@@ -80,7 +84,7 @@ def _calls():
             yield name, known[name](2 if name in ("psi", "polylog", "zetaderiv") else third, z)
 
 
-@pytest.mark.parametrize("name, call", _calls(), ids=[name for name, _ in _calls()])
+@pytest.mark.parametrize("name, call", [*_calls()], ids=[name for name, _ in _calls()])
 def test_the_model_of_each_function_holds_its_values_or_sees_a_cut(name, call):
     """The discs lie across both axes, where the cuts are. Sage's own numbers are the oracle."""
     balls, (function, arguments), made = ball_field(96), Function.applied_in(call), 0
@@ -94,7 +98,13 @@ def test_the_model_of_each_function_holds_its_values_or_sees_a_cut(name, call):
             continue
         made += 1
         for t in (1 + I) / 2, (-1 - I) / 2:
-            true = ComplexBallField(53)(ComplexField(53)(call.subs({z: centre + radius * t}).n(80)))
+            true = ComplexBallField(53)(
+                ComplexField(53)(
+                    (functions.gamma(z + 1) if name == "factorial" else call)
+                    .subs({z: centre + radius * t})
+                    .n(80)
+                )
+            )
             assert model(balls(t)).overlaps(true.add_error(abs(true).mid() * 1e-13)), (centre, t)
             assert model.slack < (1 + abs(true)) / 10**5
     assert made

@@ -48,7 +48,7 @@ def test_mathieu_has_the_published_value():
 )
 def test_a_bounded_o_term_gives_the_true_range_and_at_most_twice_that(de, ics, bound, low, high):
     f = D(de, ics=ics, bound=bound)
-    f(20)  # the steps that this keeps must be short enough for a near point too
+    f(4)  # the steps that this keeps must be short enough for a near point too
     ball = f(1).real()
     assert R(ball.lower()) < low and high < R(ball.upper()) and R(ball.rad()) < high - low
 
@@ -88,7 +88,7 @@ def test_each_o_term_may_have_its_own_bound():
         ("(1 - x)*y' = y", [0, 1], 2 + I / 10**30, 1 / (-1 - I / 10**30)),
         ("y'' = -y", [0, 1, 0, -1, 0], 1, C(1).cos()),
         ("diff(exp(x)*diff(y(x), x), x) = 0", [0, 0, 1], 1, 1 - exp(-1)),
-        ("y' = abs(x)*y", [-1, 1], -2, exp(QQ(3) / 2)),
+        ("y' = abs(x)*y", [-1, 1], -2, exp(-QQ(3) / 2)),
         ("y' = x^x*(log(x) + 1)", [1, 1], 3, 27),
         # points at which every solution is analytic
         ("(1 - x)*y' = -2*y", [0, 1], 3, 4),
@@ -223,7 +223,7 @@ def test_graphs():
         ("y' = tan(x)*y", [0, 1], 2, r"tan\(x\) at 1/2\*pi"),
         ("y' = exp(1/x)*y", [1, 1], -1, "singular point at 0"),
         ("y' = sqrt(1 - x)*y", [0, 1], 2, "branch cut"),
-        ("y' = log(x)*y", [-1 + I, 1], -1 - I, "branch cut of log"),
+        ("y' = log(x)*y", [-1 + I, 1], -1 - I, "branch cut of the equation at -1"),
         ("y' = sqrt(x^2)*(x + 1/2)*y", [1, 1], -1, "root or logarithm"),
         ("y' = abs(x)*y", [1, 1], -1, "each side"),
         ("(1 - x)*y' = y", [0, 1], 1, "not all solutions have a finite limit"),
