@@ -237,7 +237,7 @@ class Search:
             root, request = lcm(problem.base, split.root), Request(problem.top, 0)
             with suppress(NoExpansion):
                 for kind in with_enough_terms(split, self.chart, 1, root, request, compute):
-                    yield f"in which {kind} leads" + " past the initial values" * (jet.prec != -inf)
+                    yield f"in which {kind} may lead" + " past the initial values" * (jet.prec != -inf)
 
     def _needed(self) -> list[tuple[Member, str | None]]:
         kept: list[tuple[Member, str | None]] = []

@@ -11,14 +11,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import inf
 
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from ..constants import splitting
+from ..constants.element import Constant
 from ..constants.fields import jet_ring
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Precision
 from ..series.assumptions import can_hold
-from ..support.aliases import Number, Polynomial
+from .grading import Degree
 from .linearisation import Vector
 from .substituting import Equations
 
@@ -51,24 +53,32 @@ def other_beginnings(equations: Equations, known: Vector, least: Precision) -> I
             if 0 in lowest and low > least and not polynomial(CONSTANTS(low)):
                 yield "a logarithm"
             continue
-        if polynomial and _has_logarithms(polynomial, max(low, least), high, low > least):
+        ends = [end for end in (low if low > least else inf, high) if abs(end) != inf]
+        if polynomial and any(not polynomial(CONSTANTS(end)) for end in ends):
             yield "a logarithm"
-        most = max(map(_weight, own))
-        if high == inf and leading and max(map(_weight, leading)) < most:
+        for root, times in splitting.roots(polynomial) if polynomial else ():
+            bounds = (1, max(low, least)), (-1, high)
+            is_inside = can_hold(sign * (root - end) for sign, end in bounds if abs(end) != inf)
+            if times > 1 and is_inside and _takes_logarithm(leading, root):
+                yield "a logarithm"
+        if high == inf and polynomial and polynomial.degree() < max(map(_weight, own)):
             yield "an exponential"
 
 
-def _weight(degree: tuple[int, ...]) -> int:
+def _weight(degree: Degree) -> int:
     """The number of times that theta is applied in a monomial."""
     return sum(k * count for k, count in enumerate(degree))
 
 
-def _has_logarithms(polynomial: Polynomial, low: Number, high: Number, has_low: bool) -> bool:
-    ends = [end for end in (low if has_low else inf, high) if abs(end) != inf]
-    if any(not polynomial(CONSTANTS(end)) for end in ends):
-        return True
-    return any(
-        can_hold(sign * (root - end) for sign, end in ((1, low), (-1, high)) if abs(end) != inf)
-        for root, times in splitting.roots(polynomial)
-        if times > 1
-    )
+def _takes_logarithm(terms: dict[Degree, Constant], power: Constant) -> bool:
+    """Whether the largest terms cancel for ``x^power * log(x)^a``, with some a other than 0."""
+    ring = PolynomialRing(jet_ring(CONSTANTS), "reciprocal_log")
+    a, small, value = ring.base_ring().gen(), ring.gen(), ring.zero()
+    for degree, c in terms.items():
+        term, derived = ring(c), ring.one()
+        for count in degree:
+            term *= derived**count
+            derived = derived * (ring(power) + small * a) - small**2 * derived.derivative()
+        value += term
+    largest = next(filter(None, value.list()))
+    return bool(largest.degree() > largest.valuation())

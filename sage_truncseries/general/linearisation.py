@@ -167,7 +167,14 @@ class Linearisation:
         index = space.pivots.index(Position(power, mode.logs, mode.place))
         vector = _from_log_series(space.basis(power + length)[index])
         weight = factorial(mode.logs) * self.equations.root**mode.logs  # for the local variable's
-        return [series.scaled(weight).truncated(power + length) for series in vector]
+        system = space.system
+        feeding = [{j for i in own for j in system.forms[i]} for own in system.sources]
+        return [  # an unknown is zero if all that feed it are, past their last resonance
+            series.scaled(weight).truncated(power + length)
+            if any(vector[j].parts for j in own)
+            else LogJet()
+            for series, own in zip(vector, feeding, strict=True)
+        ]
 
     def _pivots(self, head: Head) -> list[Position]:
         """The first terms of the modes that have this head, up to a whole power."""
