@@ -166,7 +166,11 @@ class Search:
             terms = [
                 max(pair, key=lambda y: y.prec) for pair in zip(terms, case.series, strict=True)
             ]
-        request = Request(problem.top, self.depth, is_absolute=not self.is_formal)
+        ends = [
+            y.prec - min(y.valuation() for y in terms) for y in case.series if abs(y.prec) != inf
+        ]
+        spare = max(1, int(max(ends, default=0)) // case.root - problem.top)
+        request = Request(problem.top, self.depth, not self.is_formal, spare)
 
         def compute(equations: Equations) -> Findings:
             return Start(problem, case, terms, equations, request).findings(self.is_formal)
@@ -237,7 +241,9 @@ class Search:
             root, request = lcm(problem.base, split.root), Request(problem.top, 0)
             with suppress(NoExpansion):
                 for kind in with_enough_terms(split, self.chart, 1, root, request, compute):
-                    yield f"in which {kind} may lead" + " past the initial values" * (jet.prec != -inf)
+                    yield f"in which {kind} may lead" + " past the initial values" * (
+                        jet.prec != -inf
+                    )
 
     def _needed(self) -> list[tuple[Member, str | None]]:
         kept: list[tuple[Member, str | None]] = []

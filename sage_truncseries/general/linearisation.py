@@ -15,6 +15,7 @@ from sage.rings.rational_field import QQ
 
 from ..coefficients.kinds import Coefficient, Exact, Truncated
 from ..coefficients.singular_terms import Head, NeedsRoot
+from ..constants import splitting
 from ..constants.factoring import integer_roots
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet, Precision
@@ -78,7 +79,9 @@ class Linearisation:
             if (end := series.first_logarithm()) != inf
         ]
         self._shifted, self.gains = cache(self._with_exponential), cache(self._gains)
-        self._space = cache(self._space_of)
+        self._space, self._pivots = cache(self._space_of), cache(self._pivots_of)
+        self._roots = cache(lambda q: splitting.roots(self._shifted(q).simple.polynomial))
+        self._firsts = cache(self._first_powers)
 
     @classmethod
     def of(cls, equations: Equations, y: Vector, length: int) -> Linearisation:
@@ -128,7 +131,11 @@ class Linearisation:
     def _space_of(self, head: Head) -> Space:
         system = self._shifted(head.exponential)
         form = system.simple.moved(system.frame.inclusion, head.exponent)
-        roots = integer_roots(form.polynomial)
+        if head == PLAIN:
+            roots = integer_roots(form.polynomial)
+        else:  # one factorisation serves all heads
+            gaps = (((r - head.exponent)._integer(), k) for r, k in self._roots(head.exponential))
+            roots = dict(sorted((gap, k) for gap, k in gaps if gap is not None))
         return Space.of(system.times_power(head.exponent), form, roots, Order())
 
     def _gains(self, exponential: Jet) -> list[list[Precision]]:
@@ -176,14 +183,24 @@ class Linearisation:
             for series, own in zip(vector, feeding, strict=True)
         ]
 
-    def _pivots(self, head: Head) -> list[Position]:
-        """The first terms of the modes that have this head, up to a whole power."""
-        has_some = head == PLAIN or any(
-            mode.head.exponential == head.exponential
-            and (mode.head.exponent - head.exponent)._integer() is not None
+    def _pivots_of(self, head: Head) -> dict[Position, Mode]:
+        """The modes that have this head up to a whole power, by their first terms behind it."""
+        if head == PLAIN:  # these are known without the others
+            return {
+                pivot: Mode(head._replace(exponent=CONSTANTS(pivot.power)), pivot.log, pivot.series)
+                for pivot in self._space(head).pivots
+            }
+        return {
+            Position(gap, mode.logs, mode.place): mode
             for mode in self.modes[0]
-        )
-        return self._space(head).pivots if has_some else []
+            if mode.head.exponential == head.exponential
+            and (gap := (mode.head.exponent - head.exponent)._integer()) is not None
+        }
+
+    def _first_powers(self, mode: Mode) -> list[Precision]:
+        """Of each unknown in a mode, behind its head."""
+        head, power = (mode.head, 0) if mode.power is None else (PLAIN, mode.power)
+        return [w.valuation() - power for w in self.seed(mode, head, self.equations.length)]
 
     def last_resonance(self, head: Head) -> Precision:
         return max((pivot.power for pivot in self._pivots(head)), default=-inf)
@@ -219,12 +236,9 @@ class Linearisation:
             for i, j, k, start in self.rest:
                 row = start + before[j] - k * pole
                 ends = [min(end, row + gain) for end, gain in zip(ends, gains[i], strict=True)]
-            for index, pivot in enumerate(pivots):
+            for pivot, mode in pivots.items():
                 if pivot.power >= before[pivot.series]:
-                    last = max(end for end in before if end != inf)
-                    basis = self._space(head).basis(max(last, pivot.power) + 1)
-                    mode = _from_log_series(basis[index])
-                    ends = [min(end, w.first_term()) for end, w in zip(ends, mode, strict=True)]
+                    ends = [*map(min, ends, (pivot.power + n for n in self._firsts(mode)))]
             if ends == before:
                 return ends
         raise Degenerate("its O-terms or logarithms reach the exponents of the linearisation")

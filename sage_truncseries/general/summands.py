@@ -42,6 +42,7 @@ class Request:
     top: int
     depth: int
     is_absolute: bool = False  # whether degree 0 is counted from the power 0
+    spare: int = 1  # powers computed beyond those, at first
     missing: list[int] = field(default_factory=list)
     is_in_doubt: bool = False  # more terms might fix more modes
 
@@ -55,7 +56,7 @@ def with_enough_terms(
     compute: Callable[[Equations], _Result],
 ) -> _Result:
     """Start again in a finer root if one is needed, and with more terms while that gains some."""
-    guard, before, attempt = 1, None, 1
+    guard, before, attempt = request.spare, None, 1
     while True:
         check_limit("max_ramification", root, "the common denominator of the exponents")
         check_length(length := root * (request.top + 1 + guard))

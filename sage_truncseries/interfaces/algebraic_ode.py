@@ -46,6 +46,7 @@ from ..storage import stored
 from ..support.aliases import Number, Polynomial, Ring
 from ..support.interrupts import guarded
 from ..support.limits import as_natural, checked_initial, checked_top, top_or_default
+from .family_functions import family_functions
 from .general_route import checked_depth, formal_families
 from .nonlinear_route import checked_values, numbers_among, solve_puiseux, with_symbols
 from .starts import chart_at
@@ -129,6 +130,7 @@ class AlgebraicODE(Result):
             is_ramified,
             given_bound=bound if bound is None else as_natural(bound, "bound"),
             reserved=frozenset(parameter_names(equation.field)),
+            certifier=family_functions,
             numbers=numbers_among([self._equation.field.one(), *initial]),
         )
 

@@ -219,6 +219,23 @@ class FormalFamily(Family):
             "every prolongation, and a later one might too"
         )
 
+    def as_function(self, bound: Any = None) -> NoReturn:
+        r"""
+        Raise an error: certified values start from a power series of a nonlinear equation.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: desolve_series("x*y' = y + x + y^2", formal=True, top=1)[0].as_function()
+            Traceback (most recent call last):
+            ...
+            ValueError: a family with logarithms or modes has no certified values; if this member is a power series, solve for it without formal=True
+        """
+        raise ValueError(
+            "a family with logarithms or modes has no certified values; if this member is a power "
+            "series, solve for it without formal=True"
+        )
+
     def _substituted(self, put: Substitution) -> FormalFamily:
         return self._with_values(put.values, put.chart(self._chart))
 
