@@ -12,6 +12,7 @@ from sage.rings.rational_field import QQ
 
 from ..constants.conversions import as_constant
 from ..constants.element import Constant
+from ..constants.fields import rational_value
 from ..constants.floats import is_uncertain
 from ..constants.symbolic_field import CONSTANTS
 from ..support.aliases import Number
@@ -127,7 +128,16 @@ class Expansion(Start):
 
     def check(self) -> None:
         """An error now, unless the expansion fixes one solution."""
-        if self._equation.bounds or not long_enough(self._equation, self._outward, 0).is_regular:
+        equation, local = self._equation, long_enough(self._equation, self._outward, 0)
+        for formal in local.basis if equation.numbers.values else ():
+            exponent = equation.numbers.ball(formal.exponent, ROUGH)
+            may_be_whole = exponent.contains_integer() and not exponent.real() < 0
+            if may_be_whole and rational_value(formal.exponent) is None and not formal.exponential:
+                raise ValueError(
+                    f"with numbers that are not exact, an exponent at {self.point} may be an integer, "
+                    "and then these values need not fix one solution; write exact numbers"
+                )
+        if equation.bounds or not local.is_regular:
             SingularEnd(self._equation, self._outward, 8).matrix(self._wanted)
 
     def way_out(self, toward: Point) -> list[Point]:

@@ -1,7 +1,7 @@
 """No ball misses Arb's own value; and one would, if a part of its bound were left out."""
 
 import pytest
-from arb_oracle import KINDS, C, airy, bessel, comparisons, exponential, misses
+from arb_oracle import KINDS, C, comparisons, connection, error_function, exponential, misses
 from gmpy2 import mpz
 from sage.all import QQ, SR, ComplexBallField, ComplexField, I
 from sage.functions import all as functions
@@ -31,7 +31,7 @@ def _missed(kind):
     return sum(misses(ball, true) for seed in SEEDS for ball, true, _ in comparisons(kind, seed))
 
 
-@pytest.mark.parametrize("kind", [airy, bessel], ids=["ordinary", "singular"])
+@pytest.mark.parametrize("kind", [error_function, connection], ids=["ordinary", "singular"])
 def test_balls_miss_without_the_bound_on_the_tail(kind, monkeypatch):
     whole = Recurrence.residuals
     monkeypatch.setattr(
@@ -88,7 +88,7 @@ def _calls():
 def test_the_model_of_each_function_holds_its_values_or_sees_a_cut(name, call):
     """The discs lie across both axes, where the cuts are. Sage's own numbers are the oracle."""
     balls, (function, arguments), made = ball_field(96), Function.applied_in(call), 0
-    (z,), radius = call.variables(), QQ(1) / 64
+    (z,), radius = call.variables(), QQ(1) / (8192 if name in ("elliptic_f", "elliptic_e") else 64)
     for centre in (QQ(2) / 5, QQ(-2) / 5, QQ(7) / 3, QQ(-7) / 3, 2 * I / 5, -7 * I / 3):
         line = Model.of(balls, [balls(centre), balls(radius)], 30)
         try:

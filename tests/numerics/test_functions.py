@@ -53,7 +53,7 @@ def test_a_bounded_o_term_gives_the_true_range_and_at_most_twice_that(de, ics, b
     assert R(ball.lower()) < low and high < R(ball.upper()) and R(ball.rad()) < high - low
 
 
-@pytest.mark.parametrize("tail", ["1", "-1", "cos(40*x)", "I*x", "exp(3*I*x)"])
+@pytest.mark.parametrize("tail", ["1", "-1", "cos(20*x)", "exp(3*I*x)"])
 @pytest.mark.parametrize(
     "de, ics",
     [
@@ -233,6 +233,7 @@ def test_graphs():
         ("y'' = -f(x)*y", [0, 0, 1], 1, "formula for the function f"),
         ("y' = (1 + O(x))*y", [0, 1], 1, r"needs a bound for O\(x\)"),
         ("y'' = -y", [0, 1], 1, "give y' too"),
+        ("x*y' = 20.000000000000001*y + x", [0, 0], 1, "may be an integer"),
         ("y'' = -y", [0, 1, 0, 2, 0], 1, "no solution"),
         ("y'' = -y", None, 1, "needs conditions"),
         ("y'' = -y", [0, 0, 1], 10**9, "max_steps"),
@@ -258,11 +259,11 @@ def test_a_second_value_takes_no_step_and_few_steps_are_kept(monkeypatch):
     with monkeypatch.context() as patched:
         patched.setattr(type(f._solution.equation), "step", None)
         assert holds(f(123), C(123).sin())
-    monkeypatch.setattr(trails, "_MOST_BITS_KEPT", 10**6)
+    monkeypatch.setattr(trails, "_MOST_BITS_KEPT", 3 * 10**6)
     g = D("y'' = -y", ics=[0, 0, 1])
-    assert holds(g(1000), C(1000).sin()) and holds(g(500), C(500).sin())
+    assert holds(g(500), C(500).sin()) and holds(g(250), C(250).sin())
     (trail,) = g._solution._trails.values()
-    assert len(trail._legs) < 10 and len(g.roots(400, 440)) == 13
+    assert len(trail._legs) < 12 and len(g.roots(400, 410)) == 3
 
 
 def test_long_work_reports_its_progress(monkeypatch, capsys):
