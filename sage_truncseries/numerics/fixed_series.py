@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import accumulate, repeat
-from math import inf, isqrt, perm
+from math import inf, isqrt, log2, perm
 from operator import mul
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from sage.rings.complex_arb import ComplexBall
 
 from ..support.aliases import Field, Number
 from .balls import (
+    ONE,
     Bound,
     TooWide,
     above,
@@ -26,7 +27,7 @@ from .balls import (
     ball_of_integers,
     bound_of,
     nearest_integer,
-    size_in_bits,
+    radius,
 )
 from .integer_rows import rounded
 from .models import Model
@@ -34,7 +35,7 @@ from .recurrence import Gaussian
 
 NIL = mpz(0)
 ROUNDING = 2  # of one complex term, in units
-_LARGEST_BITS = 2**18
+_LARGEST = ONE << 2**18
 _LARGEST_SWING = 64
 
 
@@ -104,9 +105,12 @@ class FixedPoint:
         return ((one * other) >> self.shift) + 1
 
     def units(self, bound: Bound) -> mpz:
-        if not bound < 1 and not size_in_bits(bound) < _LARGEST_BITS:
-            raise TooWide("a value that is too large")
-        return nearest_integer(above(bound) << self.shift) + 2
+        if not bound < _LARGEST:
+            raise TooWide("a value that is too large", 2.0**-4)
+        _, mantissa, exponent = bound.upper().sign_mantissa_exponent()
+        if (power := int(exponent) + self.shift) + mantissa.nbits() < 0 or not mantissa:
+            return mpz(1)
+        return mpz(mantissa) << power if power >= 0 else (mpz(mantissa) >> -power) + 1
 
     def apart(self, numbers: list[mpz]) -> Gaussian:
         if not self.is_complex:
@@ -120,16 +124,22 @@ class FixedPoint:
     def ball(self, number: mpz) -> ComplexBall:
         return self.ball_of(self.balls, *self.parts(number))
 
-    def nearest(self, ball: ComplexBall) -> mpz:
+    def nearest(self, ball: ComplexBall) -> tuple[mpz, mpz]:
+        """And how far the ball reaches from it."""
         moved = ball << self.shift
-        return self.joined(nearest_integer(moved.real()), nearest_integer(moved.imag()))
+        parts = nearest_integer(moved.real()), nearest_integer(moved.imag())
+        return self.joined(*parts), self.units(radius(ball)) + ROUNDING
 
     def number(self, ball: ComplexBall) -> tuple[mpz, mpz]:
-        """And its error."""
+        """The nearest to a value of a function, which may be infinite or not real."""
         self.units(above(ball))
         self.is_real = self.is_real and are_real([ball])
-        number = self.nearest(ball)
-        return number, self.units(above(ball - self.ball(number)))
+        return self.nearest(ball)
+
+    def logarithm(self, number: mpz) -> float:
+        """Binary, and rough."""
+        dropped = max(number.bit_length() - 60, 0)
+        return log2(int(number >> dropped) + 1) + dropped - self.shift
 
     def check_divisor(self, number: mpz) -> None:
         if (lack := abs(self.sizes([number])[0].bit_length() - self.shift) - self.spare) > 0:
@@ -165,6 +175,10 @@ class FixedSeries:
 
     def extend(self, n: int) -> None:
         raise NotImplementedError
+
+    def needs_work(self, count: int) -> bool:
+        """To have so many terms in time."""
+        return len(self.terms) < count
 
     def measure(self, how: Measure) -> None:
         self.sizes = self.fixed.sizes(self.terms[: how.count])
@@ -205,8 +219,9 @@ class Known(FixedSeries):
         self._sizes = fixed.sizes(self.given)
         fixed.is_real = fixed.is_real and model.is_real
 
-    def extend(self, n: int) -> None:
-        self.terms.append(NIL)
+    def needs_work(self, count: int) -> bool:
+        self.terms += [NIL] * (count - len(self.terms))
+        return False
 
     def measure(self, how: Measure) -> None:
         self.sizes = self._sizes[: how.count]
@@ -233,6 +248,9 @@ class Derivative(FixedSeries):
         )
         if not order:
             self.terms = polynomial
+
+    def needs_work(self, count: int) -> bool:
+        return bool(self._order) and len(self.terms) < count
 
     def extend(self, n: int) -> None:
         k = self._order
@@ -381,6 +399,9 @@ class Exponential(Applied):
 class _Partner(FixedSeries):
     """Another series finds its terms and its error."""
 
+    def needs_work(self, count: int) -> bool:
+        return False
+
     def measure(self, how: Measure) -> None:
         pass
 
@@ -472,7 +493,9 @@ class Composed(Applied):
     def extend(self, n: int) -> None:
         if not n:
             self._arrange()
-        extend_all(self._parts, n, n + 1)
+        for part in self._parts:
+            if part.needs_work(n + 1):
+                part.extend(n)
         self.terms.append(self._parts[-1].terms[n])
 
     def _error(self, how: Measure) -> mpz:
@@ -496,11 +519,3 @@ class _Offset(Applied):
     def _error(self, how: Measure) -> mpz:
         error = (self.argument.error << max(-self.power, 0)) >> max(self.power, 0)
         return error + 1 + ROUNDING * how.count
-
-
-def extend_all(series: Sequence[FixedSeries], first: int, end: int) -> None:
-    """Operands come first in the list."""
-    for n in range(first, end):
-        for each in series:
-            if len(each.terms) == n:
-                each.extend(n)

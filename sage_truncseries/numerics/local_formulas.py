@@ -32,7 +32,8 @@ from .equations import Equation
 from .formulas import Formulas, Tail, applied
 from .models import Model
 from .numbers import STEPS
-from .programs import Functions, whole_exponent
+from .polynomial_rows import whole_exponent
+from .programs import Functions
 from .special_functions import varying_place
 from .steps import Place
 

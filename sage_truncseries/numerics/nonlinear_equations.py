@@ -20,14 +20,15 @@ from ..reading import tree
 from ..reading.calculus import partial_derivative
 from ..support.aliases import Number
 from .balls import Bound, TooWide, are_real, ball_field
+from .entry_discs import EntryDisc
 from .equations import Equation
 from .fixed_series import FixedPoint, Rounded
 from .formulas import Formulas
 from .models import Model
-from .nonlinear_steps import WIDE, EntryDisc, nonlinear_step
+from .nonlinear_steps import WIDE, nonlinear_step
 from .points import GAUSSIAN, Disc, Gaussian, Point, as_complex
-from .polynomial_rows import Singularity, rational_function, singularities
-from .programs import ENTIRE, MINUS_ONE, Program, elementary, whole_exponent
+from .polynomial_rows import Singularity, rational_function, singularities, whole_exponent
+from .programs import ENTIRE, MINUS_ONE, Program, elementary
 from .statements import NotSolved, Statement, solved_rows
 from .states import State
 from .steps import Step
@@ -140,7 +141,7 @@ class NonlinearEquation(Equation):
         return min(distances, default=inf) / 2
 
     def stopped(
-        self, failure: TooWide, place: str, bits: int, corner: Gaussian = None
+        self, failure: TooWide, place: str, bits: int, corner: Gaussian
     ) -> Exception:
         if failure.reason == WIDE:
             return TooWide(f"{WIDE} near {self.statement.variable} = {place}")

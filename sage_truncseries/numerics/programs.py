@@ -31,7 +31,7 @@ from .fixed_series import (
 from .formulas import Formulas, applied
 from .models import Model
 from .numbers import STEPS
-from .polynomial_rows import rational_function
+from .polynomial_rows import rational_function, whole_exponent
 from .special_functions import varying_place
 
 UNIT, MINUS_ONE = tree.Number(1), tree.Number(-1)
@@ -52,11 +52,6 @@ class Operation(NamedTuple):
     kind: str
     operands: tuple[int, ...] = ()
     detail: object = None
-
-
-def whole_exponent(node: tree.Power) -> int | None:
-    value = rational_function([node.exponent]) if node.exponent.is_constant else None
-    return None if value is None else integer_value(value[0].constant())
 
 
 def elementary(root: tree.Node) -> tree.Node:
@@ -82,7 +77,11 @@ def _name_of(call: tree.Call) -> str | None:
 
 def _product(factors: Sequence[tree.Node]) -> tree.Node:
     kept = tuple(factor for factor in factors if factor is not UNIT)
-    return tree.Product(kept) if len(kept) > 1 else kept[0] if kept else UNIT
+    if not kept:
+        return UNIT
+    product = tree.Product(kept) if len(kept) > 1 else kept[0]
+    value = rational_function([product]) if product.is_constant else None
+    return UNIT if value and integer_value(value[0].constant()) == 1 else product
 
 
 class Program:
@@ -146,6 +145,8 @@ class Program:
         first, *others = (f for f in factors if f.has_unknown)
         if not others:
             return self._pairs(first, factor)
+        if factor is not UNIT and factor.is_constant and isinstance(others[-1], tree.Sum):
+            others[-1], factor = tree.Sum((tree.Product((factor, others[-1])),)), UNIT
         *numbers, last = sorted(map(self.number, (first, *others)))
         total = numbers[0]
         for number in numbers[1:]:

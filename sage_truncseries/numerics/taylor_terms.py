@@ -15,7 +15,6 @@ from .fixed_series import (
     FixedSeries,
     Measure,
     NeedsBits,
-    extend_all,
 )
 
 _FIRST_TERMS = 9
@@ -40,18 +39,23 @@ class TaylorTerms:
         self.polynomials, self.series, self.count = polynomials, series, 0
         self.fixed: FixedPoint = sides[0].fixed
         top, bottom = mpz(radius.numerator()), mpz(radius.denominator())
+        self._bottoms = [(k, bottom**k) for k in range(max(map(len, polynomials)) + 1)]
         self._rows = [
-            (terms, side, len(terms), top ** len(terms), bottom ** len(terms))
+            (terms, side, top ** len(terms), len(terms))
             for terms, side in zip(polynomials, sides, strict=True)
         ]
 
     def extend(self, count: int) -> None:
         """Until the sides have so many terms."""
         scaled = self.fixed.scaled
+        jobs = [(each.terms, each.extend) for each in self.series if each.needs_work(count)]
         for n in range(self.count, count):
-            extend_all(self.series, n, n + 1)
-            for terms, side, order, top, bottom in self._rows:
-                terms.append(scaled(side.terms[n], top, bottom * perm(n + order, order)))
+            for terms, extend in jobs:
+                if len(terms) == n:
+                    extend(n)
+            divisors = [bottom * perm(n + order, order) for order, bottom in self._bottoms]
+            for terms, side, top, order in self._rows:
+                terms.append(scaled(side.terms[n], top, divisors[order]))
         self.count = count
 
     def residuals(self, with_tails: bool = True, with_data: bool = True) -> list[mpz]:
@@ -60,10 +64,10 @@ class TaylorTerms:
         for each in self.series:
             each.measure(how)
         return [
-            side.error * abs(top) // bottom
+            side.error * abs(top) // self._bottoms[order][1]
             + 1
             + ROUNDING * self.count * perm(self.count + order, order)
-            for _, side, order, top, bottom in self._rows
+            for _, side, top, order in self._rows
         ]
 
 
