@@ -48,5 +48,3 @@ class EntryDisc(Disc):
         if self.entry.is_rational:
             return super().holds(point)
         return bool(self.local(point, ROUGH).above_abs() <= 1)
-
-

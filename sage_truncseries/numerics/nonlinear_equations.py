@@ -125,6 +125,8 @@ class NonlinearEquation(Equation):
             formulas(node)
 
     def capacity(self, bits: int, is_exact: bool) -> int:
+        if self.bounds:
+            return super().capacity(bits, False)
         return _SPANS_OF_ROUNDING if is_exact else _SPANS_OF_DATA
 
     def step(self, disc: Disc, state: State, bits: int, keep: bool) -> Step:
@@ -140,9 +142,7 @@ class NonlinearEquation(Equation):
         distances = (abs(as_complex(z.near - point.near)) for z in self.singularities)
         return min(distances, default=inf) / 2
 
-    def stopped(
-        self, failure: TooWide, place: str, bits: int, corner: Gaussian
-    ) -> Exception:
+    def stopped(self, failure: TooWide, place: str, bits: int, corner: Gaussian) -> Exception:
         if failure.reason == WIDE:
             return TooWide(f"{WIDE} near {self.statement.variable} = {place}")
         return ValueError(

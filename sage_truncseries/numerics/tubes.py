@@ -212,10 +212,21 @@ class Tube:
         ends = (states(1), states(None)) if self.disc.is_left_at_one else None
         errors = {
             place: [bound_of(error, fixed.shift) for error in row]
-            for place, row in zip([*self.places, *enumerate(self.orders)], found.errors, strict=True)
+            for place, row in zip(
+                [*self.places, *enumerate(self.orders)], found.errors, strict=True
+            )
         }
         return Step(
-            self.disc, self.orders, True, balls, errors, terms, fixed.shift, ends, fixed.is_real, room
+            self.disc,
+            self.orders,
+            True,
+            balls,
+            errors,
+            terms,
+            fixed.shift,
+            ends,
+            fixed.is_real,
+            room,
         )
 
 
