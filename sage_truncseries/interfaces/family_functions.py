@@ -1,11 +1,15 @@
-"""The certified functions of a family that is one solution: those for its first derivatives."""
+"""The certified functions of a family that is one solution."""
 
 from __future__ import annotations
 
-from math import factorial, inf
 from typing import TYPE_CHECKING, Any
 
-from ..operators.kept_functions import named_functions
+from sage.rings.integer import Integer
+
+from ..operators.kept_functions import named_functions, start_of_expansion
+from ..reading import tree
+from ..reading.calculus import with_children
+from ..solutions.formal import FormalSolution
 from ..storage import stored_function
 
 if TYPE_CHECKING:
@@ -22,31 +26,28 @@ def family_functions(branch: Branch, bound: Any) -> list[CertifiedFunction]:
 @stored_function("start of a family")
 def _start(branch: Branch, bound: Any) -> Start:
     from ..numerics.statements import Statement  # these take long to load
-    from .certified_route import start_of_values
+    from .certified_route import equation_of
 
-    problem, beginning = branch.problem, branch.beginning
-    chart = problem.chart
-    if (
-        problem.has_tails
-    ):  # the search keeps them in a form for which a bound would mean another thing
+    problem, chart = branch.problem, branch.problem.chart
+    if problem.has_tails:  # the search keeps them in a form whose bound would mean another thing
         raise ValueError(
             "with O-terms, as_function() is for a solution with initial values; give them as ics"
         )
-    # The beginning singles the family out; a whole solution has no O-term.
-    ends = (y.shift + y.poly.degree() + 2 if y.prec == inf else y.prec for y in beginning.series)
-    counts = [int(max(order, end, 1)) for order, end in zip(problem.orders, ends, strict=True)]
-    found = branch.found(max(counts))
-    if (
-        chart.at_infinity
-        or found.beginning.root > 1
-        or any(y.valuation() < 0 for y in found.series)
-    ):
-        raise ValueError(
-            "as_function() needs a family in whole powers without a pole, at a finite point"
-        )
-    initial = [
-        [y[k] * factorial(k) for k in range(count)]
-        for y, count in zip(map(found.beginning.reduced_jet, found.series), counts, strict=True)
-    ]
-    statement = Statement.of(problem.roots, problem.unknowns, chart)
-    return start_of_values(statement, chart.point or 0, initial, bound)
+
+    def solved(top: int) -> list[FormalSolution]:
+        found = branch.found(top)
+        jets = map(found.beginning.reduced_jet, found.series)
+        return [FormalSolution._of_series(chart, jet, found.beginning.root) for jet in jets]
+
+    statement = Statement.of([*map(_without_first_powers, problem.roots)], problem.unknowns, chart)
+    return start_of_expansion(equation_of(statement, bound), chart, solved)
+
+
+def _without_first_powers(node: tree.Node) -> tree.Node:
+    """An ``AlgebraicODE`` writes them, and the numerics would take them for nonlinear."""
+    if not node.has_unknown or not node.children:
+        return node
+    if isinstance(node, tree.Power) and isinstance(node.exponent, tree.Number):
+        if isinstance(exponent := node.exponent.value, (int, Integer)) and exponent in (0, 1):
+            return _without_first_powers(node.base) if exponent else tree.Number(1)
+    return with_children(node, tuple(map(_without_first_powers, node.children)))

@@ -66,7 +66,7 @@ class InitialValueProblem(Certifiable):
         equations, chart = self.equations, self.chart
         solved = partial(equations.solutions, chart, self.initial)
         start = equations.start(chart, self.initial, bound)
-        return start or start_of_expansion(equations, chart, solved, bound)
+        return start or start_of_expansion(equations.for_numerics(bound), chart, solved)
 
     def with_values(self, values: Mapping[str, Any]) -> InitialValueProblem | None:
         try:

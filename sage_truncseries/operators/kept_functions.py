@@ -90,24 +90,26 @@ def point_of(chart: Chart) -> Point:
 
 
 def start_of_expansion(
-    equations: Equations, chart: Chart, solved: Callable[[int], Sequence[Any]], bound: Any
+    equation: Equation, chart: Chart, solved: Callable[[int], Sequence[Any]]
 ) -> Start:
     """``solved(top)`` has the solution for each unknown, as far as the O-terms allow."""
     from ..numerics.equations import LinearEquation
     from ..numerics.formal_solutions import Solution, blocks_of
+    from ..numerics.nonlinear_equations import NonlinearEquation
+    from ..numerics.nonlinear_starts import SeriesStart
     from ..numerics.starts import expansion_of
 
-    equation = equations.for_numerics(bound)
-    if not isinstance(equation, LinearEquation):
-        raise ValueError("a nonlinear equation has certified solutions only from a finite point")
+    if isinstance(equation, NonlinearEquation):
+        return SeriesStart(equation, point_of(chart), lambda top: blocks_of(solved(top)))
 
     def solution(top: int) -> Solution:
         blocks = blocks_of(solved(top))
         ends = [w.prec for own in blocks for block in own for w in block.parts]
-        if equations.tail_count and top > 4 * max([2, *(abs(n) for n in ends if n < Infinity)]):
+        if equation.bounds and top > 4 * max([2, *(abs(n) for n in ends if n < Infinity)]):
             raise ValueError(
                 "the O-terms end this series before the terms that tell it from other solutions"
             )
         return blocks
 
+    assert isinstance(equation, LinearEquation)
     return expansion_of(equation, point_of(chart), solution)

@@ -74,4 +74,4 @@ class ListedSolution(Certifiable):
         for values in self.values:
             put = Substitution(values, chart)
             equations, chart = equations.with_values(put), put.chart(chart)
-        return start_of_expansion(equations, chart, self._solved, bound)
+        return start_of_expansion(equations.for_numerics(bound), chart, self._solved)

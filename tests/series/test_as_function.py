@@ -4,7 +4,13 @@ import pytest
 from prompt import q
 from sage.all import QQ, SR, ComplexBallField, Infinity, dumps, loads, sqrt
 
-from sage_truncseries import DifferentialSystem, DiffOperatorRing, desolve_certified, desolve_series
+from sage_truncseries import (
+    AlgebraicODE,
+    DifferentialSystem,
+    DiffOperatorRing,
+    desolve_certified,
+    desolve_series,
+)
 
 C = ComplexBallField(200)
 TWO, THIRD = C(2), QQ(1) / 3
@@ -61,6 +67,27 @@ CASES = {
         lambda: operator("(1 + x)*y' = a*y").hypergeometric_solutions()[0].subs(a=THIRD),
         C(3) ** THIRD,
     ),
+    "family": (
+        lambda: desolve_series("y'' = -a*y", ics=[0, None, 0])[0].subs(a=1, c0=3),
+        3 * TWO.cos(),
+    ),
+    "singular family": (
+        lambda: desolve_series("x*y' = 3*y + x^4", puiseux=True, top=1)[0].specialize(c3=1),
+        C(24),
+    ),
+    "nonlinear": (lambda: desolve_series("y' = 1 - y^2", ics=[0, 0], top=1), TWO.tanh()),
+    "nonlinear family": (
+        lambda: AlgebraicODE("y' = a - y^2").series_solutions(top=1)[0].subs(a=1, c0=0),
+        TWO.tanh(),
+    ),
+    "pole": (lambda: desolve_series("y' = 1 - y^2", puiseux=True, top=1)[0], TWO.coth()),
+    "branch point": (
+        lambda: max(
+            desolve_series("2*y*y' = 1 + x", ics=[0, 0], puiseux=True, top=1),
+            key=lambda family: family.value(0.1),
+        ),
+        C(2),
+    ),
     "entry of a list": (lambda: desolve_series(["u' = v", "v' = -u"], ics=[0, 0, 1])[1], TWO.cos()),
     "entry of a vector": (lambda: rotation().formal_solutions(1)[0][1], -TWO.sin()),
 }
@@ -70,6 +97,7 @@ SYSTEMS = {
     "formal": lambda: rotation().formal_solutions(0)[0],
     "formal, with a value": lambda: desolve_series(["u' = v", "v' = -a*u"], top=1)[0].subs(a=1),
     "beside a particular": lambda: desolve_series(["u' = v + 1", "v' = -u"], top=1)[1][0],
+    "family": lambda: desolve_series(["u' = v", "v' = -u"], ics=[0, None, 0])[0].subs(u_0=1),
     "laurent": lambda: rotation().laurent_solutions(0).basis()[0],
     "general laurent": lambda: rotation().laurent_solutions(1)[0].subs(c1=1, c2=0),
 }
