@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
+from functools import partial
 from typing import Any
 
 from ..constants.conversions import is_infinite
@@ -13,6 +14,8 @@ from ..numerics.boundary_problems import BoundaryProblem
 from ..numerics.equations import Equation, LinearEquation
 from ..numerics.joined import JoinedSolution
 from ..numerics.linear_boundary import LinearProblem
+from ..numerics.nonlinear_equations import NonlinearEquation
+from ..numerics.nonlinear_starts import SeriesStart
 from ..numerics.points import Point, gaussian
 from ..numerics.shooting import ShootingProblem
 from ..numerics.starts import Start
@@ -23,6 +26,7 @@ from ..reading import tree
 from ..reading.conditions import constant_value, points_of, values_in
 from ..reading.problems import Problem, read_value
 from ..reading.stored_trees import as_rows, from_rows
+from .certified_nonlinear_route import series_start
 
 StartOfValues = Callable[[Statement, Any, Sequence[Sequence[Any]]], Start]
 
@@ -83,6 +87,10 @@ def boundary_solution(
             for j in range(len(statement.unknowns))
         ]
 
+        if isinstance(equation, NonlinearEquation):
+            series = series_start(equation, point, initial)
+            return partial(_with_numbers, series)
+
         def start(varied: Equation) -> Start:
             own = copy(statement)
             own.values = dict(varied.numbers.values)
@@ -97,6 +105,12 @@ def boundary_solution(
         problem = ShootingProblem(equation, conditions, singular_starts)
     problem.find()
     return JoinedSolution(problem)
+
+
+def _with_numbers(series: SeriesStart, varied: Equation) -> Start:
+    start = series.with_values(varied.numbers.values)
+    start.equation(0).numbers = varied.numbers
+    return start
 
 
 def _check_names(statement: Statement, conditions: Conditions) -> None:

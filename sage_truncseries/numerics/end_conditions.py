@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from sage.rings.complex_arb import ComplexBall
@@ -49,17 +50,18 @@ class End:
         self.limits = [own for own in found[: len(local.basis)] if own is not None]
         self.offsets = [own for own in found[len(local.basis) :] if own is not None]
 
-    def near(self, equation: LinearEquation, bits: int) -> SingularEnd:
-        """Its admitted columns span the same solutions, whatever was added to them."""
+    def near(self, equation: LinearEquation, bits: int) -> tuple[SingularEnd, list[int]]:
+        """Also the admitted solutions, by their numbers, of which the others may have any multiple."""
         found = self._sorted(equation)
         if [own is not None for own in found[: len(self.admitted)]] != self.admitted:
             raise ValueError(f"other solutions have a limit at {self.ray.point} than for the guess")
-        end = SingularEnd(equation, self.ray, bits)
-        for c, rivals in enumerate(end.races):
-            if c >= len(self.admitted) or self.admitted[c]:
-                if any((own := found[k]) is None or any(own.values()) for k in rivals.smaller):
-                    raise self._unclear()
-        return end
+        spare = equation.spare_bits(bits)  # with few, it is to take what the data allow
+        end = SingularEnd(equation, self.ray, bits + int(spare) + 1 if 0 <= spare < 40 else bits)
+        races = [*compress(end.races, self.admitted), *end.races[len(self.admitted) :]]
+        smaller = sorted({c for race in races for c in race.smaller})
+        if not all(self._trend(equation, self._local.basis[c]) < 0 for c in smaller):
+            raise self._unclear()
+        return end, [sum(self.admitted[:c]) for c in smaller]
 
     def _sorted(self, equation: LinearEquation) -> list[Limits | None]:
         """None for a basis solution that has no limit, nor any sum with it."""
@@ -97,7 +99,7 @@ class End:
             raise self._unclear()
         exponent = numbers.ball(lead.exponent, _BALLS)
         is_constant = not (lead.logarithms or formal.exponential or exponent.is_nonzero())
-        if not self._is_rising(equation, formal) and (is_constant or not exponent.real() <= 0):
+        if self._trend(equation, formal) <= 0 and (is_constant or not exponent.real() <= 0):
             raise self._unclear()
         coefficients = [
             numbers.ball(first.coefficient if first and rank(first) == rank(lead) else 0, _BALLS)
@@ -105,7 +107,8 @@ class End:
         ]
         return _Growth(formal, exponent, lead.logarithms, coefficients)
 
-    def _is_rising(self, equation: LinearEquation, formal: Formal) -> bool:
+    def _trend(self, equation: LinearEquation, formal: Formal) -> int:
+        """1 if it grows exponentially toward the point, and -1 if it decays so."""
         ray = self.ray
         for n, c in sorted(formal.exponential.items()):
             direction, ball = (
@@ -116,8 +119,8 @@ class End:
                 raise self._unclear()
             power = direction ** int(n) if n.denominator() == 1 else (direction.log() * n).exp()
             if sign := real_sign(c, n, ball * power, ray.direction):
-                return sign > 0
-        return False
+                return sign
+        return 0
 
     def _unclear(self) -> ValueError:
         return ValueError(

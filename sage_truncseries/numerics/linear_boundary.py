@@ -34,6 +34,7 @@ from .balls import (
 )
 from .boundary_conditions import Condition, Conditions, Spot, miscounted
 from .boundary_problems import BoundaryProblem, Solved
+from .carrying import Carried, carried, carried_modulo
 from .end_conditions import End
 from .equations import LinearEquation
 from .joined import FromEnd
@@ -43,9 +44,7 @@ from .points import Point, as_complex, gaussian, on_grid, power_of_two
 from .rays import Ray
 from .solution import Solution
 from .starts import InitialValues, Start
-from .states import State
 from .varied_numbers import VariedNumbers, parameters_in
-from .walking import Walk
 
 _FIRST_BITS = 72
 _BITS_TO_SINGULAR = 300  # by which a determinant that is taken for zero is smaller than its terms
@@ -64,7 +63,13 @@ class _Rows:
     values: dict[Spot, Vector] = field(default_factory=dict)
     system: list[Vector] = field(default_factory=list)
     fixed_ends: set[int] = field(default_factory=set)  # where expansions fix the solutions
+    scale: ComplexBall | int = 1  # of the determinants
     is_real: bool = True
+
+    def take(self, found: Carried) -> list[Vector]:
+        self.scale *= self.balls(found.scale)
+        self.is_real &= found.is_real
+        return [[*map(self.balls, column)] for column in found.columns]
 
 
 class LinearProblem(BoundaryProblem):
@@ -135,22 +140,6 @@ class LinearProblem(BoundaryProblem):
             raise ValueError(f"there is no solution: none has the limit that {condition} asks for")
         return not rest
 
-    def _carried(
-        self, rows: _Rows, columns: Sequence[Vector], start: Point, end: Point, bits: int
-    ) -> list[Vector]:
-        """Uncertain data need a zonotope for each column."""
-        equation, balls = rows.equation, rows.balls
-        if start.key == end.key or not columns:
-            return [*columns]
-        state = State(matrix_of(balls, columns).transpose())
-        capacity = equation.capacity(bits, equation.spare_bits(bits) >= 32)
-        apart = [State.of(balls, column, capacity) for column in columns if capacity]
-        for leg in Walk(equation, bits, False, start).legs(state, start, end):
-            state, rows.is_real = leg.state, rows.is_real and leg.is_real
-            apart = [leg.patch.step.advance(own) for own in apart] if leg.patch else []
-        found = [own.box().list() for own in apart] or rows_of(state.centre.transpose())
-        return [[*map(balls, column)] for column in found]
-
     def _rows(self, values: Vector, bits: int) -> _Rows:
         rows = _Rows(*self._equation(values), ball_field(bits + 64))
         for k in self.points:
@@ -172,7 +161,9 @@ class LinearProblem(BoundaryProblem):
         equation, balls, point, size = rows.equation, rows.balls, self.points[k], self.size
         indices = range(size + equation.is_affine)
         units = [[balls(int(i == j)) for i in indices] for j in indices]
-        columns = self._carried(rows, units, self.origin, point, bits)
+        columns = units
+        if k != self._own:
+            columns = rows.take(carried(equation, units, self.origin, point, bits))
         columns += [[balls.zero()] * size] * (not equation.is_affine)
         for i, place in enumerate(equation.places):
             own = [column[i] for column in columns]
@@ -198,13 +189,18 @@ class LinearProblem(BoundaryProblem):
 
     def _add_end(self, rows: _Rows, k: int, bits: int) -> None:
         equation, balls, end, first = rows.equation, rows.balls, self.ends[k], self._columns[k]
-        near = end.near(equation, bits)
-        wanted = [*end.admitted, *[True] * (len(near.races) - self.size)]
-        if not any(race.smaller for race, flag in zip(near.races, wanted, strict=True) if flag):
-            rows.fixed_ends.add(k)
+        near, smaller = end.near(equation, bits)
         columns = rows_of(near.matrix(end.admitted, unique=False).transpose())
         columns = [own for own, flag in zip(columns, [*end.admitted, True], strict=False) if flag]
-        columns = self._carried(rows, columns, near.point, self.origin, bits)
+        if smaller:
+            columns = rows.take(
+                carried_modulo(equation, columns, smaller, near.point, self.origin, bits)
+            )
+        else:
+            rows.fixed_ends.add(k)
+            columns = columns and rows.take(
+                carried(equation, columns, near.point, self.origin, bits)
+            )
         columns += [[balls.zero()] * self.size] * (not equation.is_affine)
         rows.is_real &= near.has_real_equation
 
@@ -231,7 +227,8 @@ class LinearProblem(BoundaryProblem):
             self._kept = [*range(self.width)] if self.has_levels else _independent(rows.system)
         kept = [rows.system[i] for i in self._kept]
         others = (row for i, row in enumerate(rows.system) if i not in self._kept)
-        return [matrix_of(rows.balls, [*kept, row]).determinant() for row in others], rows.is_real
+        minors = (matrix_of(rows.balls, [*kept, row]).determinant() for row in others)
+        return [rows.scale * minor for minor in minors], rows.is_real
 
     def find(self) -> None:
         """The determinants also vanish where the rows that they share are dependent."""

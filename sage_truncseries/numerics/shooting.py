@@ -13,6 +13,7 @@ from .boundary_conditions import Condition, Conditions, Spot, miscounted
 from .boundary_problems import BoundaryProblem, Solved
 from .equations import Equation, LinearEquation
 from .newton import Vector
+from .nonlinear_equations import NonlinearEquation
 from .obstacles import is_singular
 from .points import Point
 from .solution import Solution
@@ -121,6 +122,8 @@ class ShootingProblem(BoundaryProblem):
     def solve(self, values: Vector, bits: int) -> Solved:
         solution, numbers = self._shot(values, bits, self.is_exact)
         equation = solution.equation
+        if isinstance(equation, NonlinearEquation):
+            equation.check_analytic(values)
 
         def start_at(k: int) -> Start:
             point, stated = self.conditions.fixed_points[k], self.stated_at(k, numbers, bits)

@@ -10,14 +10,18 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import reduce
 
 from sage.rings.complex_arb import ComplexBall
+from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
 
 from ..constants.conversions import names_in
+from ..constants.fields import has_parameters
 from ..constants.roots import root_of
 from ..constants.values import Function
 from ..reading import tree
 from ..support.aliases import Field, Number, Symbolic
-from .balls import ROUGH, TooWide
+from .balls import ROUGH, TooWide, ball_polynomials
 from .equations import Equation
 from .numbers import STEPS, Numbers, function_value, principal
 from .special_functions import enclosed, is_whole, varying_place
@@ -46,6 +50,18 @@ class VariedNumbers(Numbers):
     ) -> None:
         super().__init__(values)
         self.varied, self.moves_cut = {*varied}, moves_cut
+
+    def ball(self, value: Number, balls: Field) -> ComplexBall:
+        """The many terms of an expansion are mostly rational functions of one parameter."""
+        home = parent(value)
+        if not (has_parameters(home) and home.base_ring() is QQ and home.ngens() == 1):
+            return super().ball(value, balls)
+        z, ring = super().ball(SR.symbol(home.variable_name()), balls), ball_polynomials(balls)
+        top, bottom = (
+            ring((p.univariate_polynomial() if hasattr(p, "univariate_polynomial") else p).list())
+            for p in (value.numerator(), value.denominator())
+        )
+        return top(z) / bottom(z)
 
     def _of_formula(self, formula: Symbolic, balls: Field) -> ComplexBall:
         head = formula.operator()
