@@ -25,8 +25,8 @@ def family_functions(branch: Branch, bound: Any) -> list[CertifiedFunction]:
 
 @stored_function("start of a family")
 def _start(branch: Branch, bound: Any) -> Start:
-    from ..numerics.statements import Statement  # these take long to load
-    from .certified_route import equation_of
+    from ..numerics.nonlinear_equations import NonlinearEquation  # these take long to load
+    from ..numerics.statements import Statement
 
     problem, chart = branch.problem, branch.problem.chart
     if problem.has_tails:  # the search keeps them in a form whose bound would mean another thing
@@ -40,7 +40,7 @@ def _start(branch: Branch, bound: Any) -> Start:
         return [FormalSolution._of_series(chart, jet, found.beginning.root) for jet in jets]
 
     statement = Statement.of([*map(_without_first_powers, problem.roots)], problem.unknowns, chart)
-    return start_of_expansion(equation_of(statement, bound), chart, solved)
+    return start_of_expansion(NonlinearEquation(statement, statement.bounds(bound)), chart, solved)
 
 
 def _without_first_powers(node: tree.Node) -> tree.Node:
