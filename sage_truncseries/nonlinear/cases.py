@@ -195,9 +195,7 @@ class Case:
         if not (factors := [*self._open_factors(value).values()]):
             return []
         if not self.equations:
-            return self._components(
-                [p for f in factors for p in Ideal([f], self.free).components()]
-            )
+            return self._components([prime for factor in factors for prime in self._primes(factor)])
         # A constant that the equations lack can be solved for with no decomposition, which is dear.
         value, bound = prod(factors), {n for g in self.equations for n in g._parameters()}
         linear = self._linear([value], [name for name in self.free if name not in bound])
@@ -208,6 +206,14 @@ class Case:
             parts = [self.excluding(lead := linear[0][1]), *self.imposing(lead)]
             return [case for part in parts for case in part.imposing(value)]
         return self._components(Ideal([*self.equations, value], self.free).components())
+
+    def _primes(self, factor: Constant) -> list[tuple[Constant, ...]]:
+        """A condition on one constant alone is solved at once; Singular would be slow with roots."""
+        ideal, others = (
+            Ideal([factor], self.free),
+            [g for g in factor._generators() if not g.is_algebraic],
+        )
+        return [(ideal.monic(factor),)] if len(others) == 1 else ideal.components()
 
     def _linear(
         self, values: Sequence[Constant], names: Sequence[str]
@@ -242,7 +248,8 @@ class Case:
                 return case._with_one_of(name, [-rest / lead])
         for name in self.free:
             if any(name in g._parameters() for g in self.equations):
-                for found in Ideal(self.equations, self.free).eliminant(name)[-1:]:
+                ideal = Ideal(self.equations, self.free)
+                for found in ideal.eliminant(name)[-1:] if self.equations[1:] else self.equations:
                     if all(g.is_algebraic or g.parameters == {name} for g in found._generators()):
                         return case._with_one_of(name, algebraic_roots(found, name))
         if not linear:

@@ -10,18 +10,23 @@ from itertools import combinations
 from math import inf
 
 from ..coefficients.errors import NoExpansion
+from ..constants.element import Constant
 from ..constants.factoring import integer_roots
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..reading import tree
 from .beginnings import Beginning
-from .constraints import MOST_DERIVATIVES, identities, indicial_polynomial
+from .conditions import numerator_of
+from .constraints import indicial_polynomial, propagation
+from .formulas import as_node
 from .leading_terms import first_terms
 from .lifting import Settled, over_constants
 from .outcomes import Found, Gap, Next, split, zeros
 from .problem import Problem
 from .stops import stops
+from .system import Equation
 
+_TERMS_OF_A_WEIGHT = 4
 _DIVISOR = "a denominator of the equation vanishes as far as it was examined, perhaps for good"
 
 
@@ -142,58 +147,62 @@ class Ending:
 
     def _constrained(self) -> Next | None:
         """None if the other equations hold, or if that becomes the question."""
-        problem, case = self.problem, self.case
-        others = tuple(problem.equations[k].tree for k in self.settled.chosen)
-        nodes = tuple(
-            e.tree for k, e in enumerate(problem.equations) if k not in self.settled.chosen
-        )
+        problem, case, chosen = self.problem, self.case, self.settled.chosen
+        extra = [e for k, e in enumerate(problem.equations) if k not in chosen]
         # The first rows are cheap, and mostly refute what is to be refuted.
-        if (cases := self._vanishing(nodes, 1)) is not None:
+        if (cases := self._vanishing(extra, 1 + max(problem.orders))) is not None:
             return cases
-        if not (nodes := tuple(n for n in nodes if not self._value(n, 1).is_exact_zero())):
+        if not (extra := [e for e in extra if not self._value(e.root, 1).is_exact_zero()]):
             return None
-        for depth in range(MOST_DERIVATIVES + 1):
-            rows = []
-            for own in identities(others, nodes, problem.chart, depth):
-                leads = (
-                    (self._value(identity.lead, 2 + max(problem.orders)), identity)
-                    for identity in own
-                )
-                known = [(lead, identity) for lead, identity in leads if lead.poly]
-                known.sort(key=lambda row: (not case.never_vanishes(row[0].poly[0]), row[0].shift))
-                rows += known[:1]
-            if len(rows) < len(nodes):
-                continue
+        others = [problem.equations[k] for k in chosen]
+        if proof := propagation(others, extra, problem.chart, self._quality):
             slope = problem.place.evaluator(CONSTANTS, case.root).slope.top
-            more = 4 + max(problem.orders)
-            polynomial = indicial_polynomial(rows, lambda node, n=more: self._value(node, n), slope)  # type: ignore[misc]
-            if polynomial is None or case.has_free(
+            polynomial = indicial_polynomial(
+                [[*map(self._series_of, row)] for row in proof.weights], slope
+            )
+            if polynomial is not None and not case.has_free(
                 *(polynomial := polynomial.map_coefficients(case.reduced))
             ):
-                continue
-            if (
-                cases := self._vanishing(nodes, 1, max(integer_roots(polynomial), default=-inf))
-            ) is not None:
-                return cases
-            doubtful = next(
-                (lead.poly[0] for lead, _ in rows if not case.never_vanishes(lead.poly[0])), None
-            )
-            return None if doubtful is None else split(problem, case, doubtful)
-        last = case.root * max(problem.top, problem.bound)
+                last = max(integer_roots(polynomial), default=-inf)
+                if (
+                    cases := self._vanishing([extra[k] for k in proof.constraints], 1, last)
+                ) is not None:
+                    return cases
+                doubtful = (self._series_of(d) for d in proof.divisors if self._quality(d) < 2)
+                return next((split(problem, case, value.poly[0]) for value in doubtful), None)
+        last = max(problem.top, problem.bound)
         self.question = self.question or (
-            f"the extra equations hold up to the power {last // case.root}, and that they hold "
-            "beyond was not proved"
+            f"the extra equations hold up to the power {last}, and that they hold beyond was not proved"
         )
-        return self._vanishing(nodes, 1, last)
+        return self._vanishing(extra, 1, last * case.root)
 
-    def _vanishing(self, nodes: Sequence[tree.Node], more: int, last: float = -inf) -> Next | None:
+    def _series_of(self, number: Constant) -> Jet:
+        """The first terms of a fraction in x and the derivatives; none if its denominator has none."""
+        top = numerator_of(number)
+        parts = [
+            as_node(part, self.problem.chart)
+            for part in (top, top / number if number else CONSTANTS.one())
+        ]
+        above, below = (self._value(node, 3 + max(self.problem.orders)) for node in parts)
+        if not below.poly:
+            return Jet.zero(CONSTANTS, -inf)
+        inverse = below.truncated(below.shift + _TERMS_OF_A_WEIGHT * self.case.root).inverse()
+        return self.case.reduced_jet(above * inverse)
+
+    def _quality(self, number: Constant) -> int:
+        terms = self._series_of(number).poly
+        return int(bool(terms)) + (bool(terms) and self.case.never_vanishes(terms[0]))
+
+    def _vanishing(
+        self, equations: Sequence[Equation], more: int, last: float = -inf
+    ) -> Next | None:
         """None if they vanish with so many more steps, and up to the power ``last``."""
         before = None
         while True:
-            values = [self._value(node, more) for node in nodes]
+            values = [self._value(equation.root, more) for equation in equations]
             if conditions := [value.poly[0] for value in values if value.poly]:
                 return zeros(self.case, self.case.witness(conditions))
-            if (end := min(value.prec for value in values)) > last:
+            if (end := min((value.prec for value in values), default=inf)) > last:
                 return None
             if end == before and self.problem.has_tails:
                 return [Gap(self.case, "tail")]

@@ -32,6 +32,15 @@ def as_number(root: tree.Node, chart: Chart) -> Constant | None:
     return None if formula is None else CONSTANTS(formula)
 
 
+def derivatives_in(number: Constant) -> dict[str, tuple[int, int]]:
+    """Those in which it is a polynomial, by their names: the place and the order of each."""
+    frame, top, _ = number._fraction
+    inner = {name for g in number._generators() if not g.is_parameter for name in g.parameters}
+    names = {name for g in frame.used([top]) for name in g.parameters} - inner
+    found = filter(None, map(_DERIVATIVE.fullmatch, names))
+    return {match[0]: (int(match[1]), int(match[2])) for match in found}
+
+
 class _Reader(SymbolicReader):
     def node(self, expression: Symbolic) -> tree.Node:
         if expression.is_symbol() and (found := _DERIVATIVE.fullmatch(str(expression))):

@@ -70,9 +70,9 @@ def minimal_primes(ideal: Any) -> list[list[Polynomial]]:
 
 
 @lru_cache(maxsize=256)
-def _frame(generators: tuple[Generator, ...], order: str) -> Frame:
+def _frame(generators: tuple[Generator, ...]) -> Frame:
     names = [f"v{k}" for k in range(len(generators))]
-    return Frame(generators, PolynomialRing(QQ, len(names), names, order=order))
+    return Frame(generators, PolynomialRing(QQ, len(names), names, order="lex"))
 
 
 class Ideal:
@@ -84,13 +84,12 @@ class Ideal:
         generators: Sequence[Constant],
         free: Sequence[str],
         others: Iterable[Constant] = (),
-        order: str = "lex",
     ) -> None:
         first = [Parameter.named(name) for name in reversed(free)]
         used = frame_of(g for number in (*generators, *others) for g in number._generators())
         rest = [g for g in reversed(used.generators) if g not in first]
         rest.sort(key=lambda g: (g.is_parameter, min(g.parameters) if g.is_parameter else ""))
-        self._frame, self._count = _frame((*first, *rest), order), len(first)
+        self._frame, self._count = _frame((*first, *rest)), len(first)
         relations = [relation.polynomial for relation in self._frame.relations]
         self._generators = [*map(self._polynomial, generators), *relations]
 
@@ -134,9 +133,3 @@ class Ideal:
         polynomial = self._polynomial(number)
         found = _call(lambda whole: polynomial in whole and polynomial.lift(whole), self._ideal())
         return [*map(self._number, found)] if found else None
-
-    def quotient(self, number: Constant) -> list[Constant]:
-        """Generators of all that multiplies a polynomial into the ideal."""
-        divisor = self._frame.ring.ideal(self._polynomial(number))
-        found = _call(lambda whole: _basis(whole.quotient(divisor)), self._ideal())
-        return [*filter(None, map(self._number, found))]
