@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 from functools import cache
 
+from ..coefficients.errors import NoExpansion
 from ..numerics.formal_solutions import Solution, blocks_of
 from ..numerics.formulas import Tail
 from ..numerics.nonlinear_equations import NonlinearEquation
@@ -49,7 +50,11 @@ def series_start(
         with warnings.catch_warnings():
             if len(tops) > 1:  # the remarks have been made
                 warnings.simplefilter("ignore")
-            found = solve_nonlinear(problem_of(equations, chart, exact, top, False, True))
+            try:
+                found = solve_nonlinear(problem_of(equations, chart, exact, top, False, True))
+            except NoExpansion as error:
+                cause = str(error).partition(";")[0]  # the advice is for series
+                raise ValueError(f"no certified solution can start here, as {cause}") from None
         if isinstance(found, Families):
             count = "more than one" if len(found) or not found.is_complete() else "no"
             raise ValueError(

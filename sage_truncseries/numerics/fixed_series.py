@@ -35,6 +35,7 @@ from .recurrence import Gaussian
 
 NIL = mpz(0)
 ROUNDING = 2  # of one complex term, in units
+JUMP, TOO_LARGE = "a jump or a corner", "a value that is too large"
 _LARGEST = ONE << 2**18
 _LARGEST_SWING = 64
 
@@ -106,7 +107,7 @@ class FixedPoint:
 
     def units(self, bound: Bound) -> mpz:
         if not bound < _LARGEST:
-            raise TooWide("a value that is too large", 2.0**-4)
+            raise TooWide(TOO_LARGE, 2.0**-4)
         _, mantissa, exponent = bound.upper().sign_mantissa_exponent()
         if (power := int(exponent) + self.shift) + mantissa.nbits() < 0 or not mantissa:
             return mpz(1)
@@ -454,7 +455,7 @@ class Stepped(Applied):
     def _error(self, how: Measure) -> mpz:
         if not self.fixed.is_real:
             raise ValueError(f"{self._name} is not analytic where its argument is complex")
-        _keep_within(self.argument, self.argument.sizes[0], "a jump or a corner")
+        _keep_within(self.argument, self.argument.sizes[0], JUMP)
         return NIL
 
 

@@ -22,7 +22,7 @@ from ..support.aliases import Number
 from .balls import Bound, TooWide, are_real, ball_field
 from .entry_discs import EntryDisc
 from .equations import Equation
-from .fixed_series import FixedPoint, Rounded
+from .fixed_series import JUMP, TOO_LARGE, FixedPoint, Rounded
 from .formulas import Formulas
 from .models import Model
 from .nonlinear_steps import WIDE, nonlinear_step
@@ -145,9 +145,10 @@ class NonlinearEquation(Equation):
     def stopped(self, failure: TooWide, place: str, bits: int, corner: Gaussian) -> Exception:
         if failure.reason == WIDE:
             return TooWide(f"{WIDE} near {self.statement.variable} = {place}")
+        advice = f"; give complex corners that go round it, as in path=[{corner}]"
         return ValueError(
             f"the solution could be followed only to {self.statement.variable} = {place}: in the way "
-            f"is {failure.reason}; give complex corners that go round it, as in path=[{corner}]"
+            f"is {failure.reason}{'' if failure.reason in (JUMP, TOO_LARGE) else advice}"
         )
 
 

@@ -13,7 +13,7 @@ from .entry_discs import EntryDisc
 from .fixed_series import FixedPoint, NeedsBits, NeedsComplex
 from .states import State
 from .steps import Step, places_of
-from .taylor_terms import Truncation
+from .taylor_terms import SMALLEST, Truncation
 from .tubes import System, Tube
 
 WIDE = "the width of the enclosure"
@@ -40,7 +40,9 @@ def nonlinear_step(
         raise TooWide(WIDE, 0)
     largest = largest if isfinite(largest) else 0
     goal = min(
-        max(max(size, largest - bits) - bits if isfinite(size) else largest - bits, floor)
+        max(
+            max(size, largest - bits - SMALLEST) - bits if isfinite(size) else largest - bits, floor
+        )
         for size, floor in zip(sizes, floors, strict=True)
     )
     order = max(system.orders)

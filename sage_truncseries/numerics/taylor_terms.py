@@ -17,6 +17,7 @@ from .fixed_series import (
     NeedsBits,
 )
 
+SMALLEST = 4096  # bits below the largest unknown, down to which another keeps its own digits
 _FIRST_TERMS = 9
 _SLOWEST_DECAY = 1.1  # bits from one term to the next
 _MOST_FACTOR, _LEAST_FACTOR = 0.75, 2.0**-12
@@ -90,9 +91,9 @@ class Truncation:
         for own, polynomial in zip(self._lengths, self.terms.polynomials, strict=True):
             own += map(mpz.bit_length, self.terms.fixed.sizes(polynomial[len(own) :]))
         tops = [max(own) for own in self._lengths]
-        least = (max(tops) or self.terms.fixed.shift) - 2 * self.bits
+        largest = max(tops) or self.terms.fixed.shift
         self._goals = [
-            max(top - self.bits, floor, least if top else self.terms.fixed.shift - 2 * self.bits)
+            max((max(top, largest - self.bits - SMALLEST) if top else largest) - self.bits, floor)
             for top, floor in zip(tops, self.floors, strict=True)
         ]
 

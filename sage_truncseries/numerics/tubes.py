@@ -164,20 +164,31 @@ class Tube:
                 row[j, k] = most * top**order * bottom**k // (bottom**order * top**k) + 1
         return [[*row.values()] for row in rows]
 
+    def _gain(self, bounds: Sequence[Sequence[mpz]]) -> list[list[mpz]]:
+        """The exponential, taken with the tube's widths as units, so that small entries stay small."""
+        fixed, powers = self.fixed, [each.tube.bit_length() for each in self._inputs.values()]
+        scaled = [
+            [
+                bound_of(most, fixed.shift + p - q) if most else 0
+                for most, q in zip(row, powers, strict=True)
+            ]
+            for row, p in zip(bounds, powers, strict=True)
+        ]
+        return [
+            [fixed.units(above(entry) << (p - q)) for entry, q in zip(row, powers, strict=True)]
+            for row, p in zip(rows_of(matrix_of(ROUGH, scaled).exp()), powers, strict=True)
+        ]
+
     def _certificate(self, residuals: Sequence[mpz]) -> Certificate:
         """Gronwall's lemma, for a way of length 1."""
         fixed, size, slopes = self.fixed, len(self.orders), self._slopes()
         is_last = [k + 1 == self.orders[j] for j, k in self.places]
-        bounds = [
-            [bound_of(most, fixed.shift) if most else 0 for most in slopes[j]]
-            if last
-            else [int(p == (j, k + 1)) for p in self.places]
-            for (j, k), last in zip(self.places, is_last, strict=True)
-        ]
-        gain = [
-            [fixed.units(above(entry)) for entry in row]
-            for row in rows_of(matrix_of(ROUGH, bounds).exp())
-        ]
+        gain = self._gain(
+            [
+                slopes[j] if last else [fixed.one * (p == (j, k + 1)) for p in self.places]
+                for (j, k), last in zip(self.places, is_last, strict=True)
+            ]
+        )
         columns = []
         for first in range(0, len(residuals), size):
             own = residuals[first : first + size]
