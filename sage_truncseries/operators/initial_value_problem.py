@@ -18,6 +18,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..constants.conversions import as_constant
+from ..constants.fields import rational_value
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
@@ -196,6 +197,11 @@ def _parts(solution: Any) -> list[tuple[Number, int, list[Jet]]]:
     """The exponent, the ramification index and the series at each power of the logarithm."""
     if not isinstance(solution, FormalSolution):
         return [(QQ.zero(), 1, [Jet.of_series(solution)])]
+    if any(rational_value(s.exponent()) is None for s in solution.summands()):
+        raise ValueError(
+            "this solution has powers that are not rational, so it has no one first unknown term; "
+            "give the exponents rational values in the equation"
+        )
     return [
         (QQ(s.exponent()), int(s.ramification_index()), [*map(Jet.of_series, s.log_coefficients())])
         for s in solution.summands()

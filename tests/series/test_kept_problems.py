@@ -81,6 +81,10 @@ def test_no_counterexample_is_made_up():
         q("D - 1").series_solution([1], lazy=True).counterexample()
     with pytest.raises(ValueError, match="did not stop for lack of data"):
         desolve_series("y' = (1 + O(x^5))*y", ics=[0, 1], top=2).counterexample()
+    s = desolve_series("y'' + x^n*(1 + O(x))*y", ics=[0, 1, 0], top=2)
+    for question in (s.counterexample, lambda: s.required_precision(3)):
+        with pytest.raises(ValueError, match="powers that are not rational"):
+            question()
 
 
 def test_arithmetic_keeps_no_problem():
