@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import NamedTuple
 
 from sage.rings.complex_arb import ComplexBall
@@ -25,18 +26,19 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..reading import tree
-from ..reading.calculus import with_children
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..support.aliases import Number, Polynomial
-from .balls import Bound, ball_field
+from .balls import ONE, Bound, TooWide, ball_field
 from .equations import LinearEquation
+from .flat_parts import Rest, Size, flat_row, readable
 from .formal_solutions import Exponential
 from .formulas import Formulas, Tail, Written, applied, polynomial_at
 from .models import Model
-from .numbers import Numbers
+from .numbers import Numbers, principal
 from .statements import known_part, without
 from .steps import Place
 
+_FLAT_BITS = 24
 _SAMPLES = QQ.one(), QQ((709, 997))  # the second is seldom a zero of anything
 
 
@@ -71,28 +73,35 @@ class LocalRow:
 
 
 class LocalRows:
-    """What is exact of the rows at one point."""
+    """What is exact of the rows at one point. The local variable is to be at most ``largest``."""
 
     def __init__(self, equation: LinearEquation, chart: Chart) -> None:
         self.equation, self.chart = equation, chart
         self.index = 1
         self._valuations: dict[Written, int] = {}
         self._terms: dict[int, list[dict]] = {}
+        values, orders = equation.statement.values, equation.orders
+        flats = [
+            flat_row(row, (i, orders[i]), chart, values) for i, row in enumerate(equation.rows)
+        ]
+        self._known = [f.known if f else row for f, row in zip(flats, equation.rows, strict=True)]
+        self._rests = [flat.rests if flat else {} for flat in flats]
+        self.largest = 1.0 if any(flats) else 2.0**100
         if equation.has_unseen_singularities:
             self.index = with_enough_roots(chart, CONSTANTS, self._expanded)
 
     def _expanded(self, evaluator: Evaluator) -> int:
         """Each row that has formulas, over the head of its leading coefficient."""
         rows: list[dict] = []
-        for i, row in enumerate(self.equation.rows):
+        for i, row in enumerate(self._known):
             if all(isinstance(node, Written) for node in row.values()):
                 rows.append({})
                 continue
-            head, _ = evaluator(_readable(known_part(self.equation.lead(i)))).single()
+            head, _ = evaluator(readable(known_part(row[i, self.equation.orders[i]]))).single()
             own = {}
             for place, node in row.items():
                 for tail, part in _by_tails(node):
-                    own[place, tail] = terms = evaluator(_readable(part)).over(head)
+                    own[place, tail] = terms = evaluator(readable(part)).over(head)
                     if place is not None or tail is not None:
                         terms.plain()
                     elif needed := next(
@@ -104,15 +113,24 @@ class LocalRows:
         return evaluator.root
 
     def at(
-        self, numbers: Numbers, scale: ComplexBall, log: ComplexBall, index: int, bits: int
+        self,
+        numbers: Numbers,
+        scale: ComplexBall,
+        log: ComplexBall,
+        index: int,
+        bits: int,
+        goal: int = 0,
     ) -> list[LocalRow]:
-        """``log`` is a logarithm of the scale, and ``index`` a multiple of this one's."""
+        """``log`` is a logarithm of the scale, and ``index`` a multiple of this one's.
+
+        Raises ``TooWide`` unless the flat parts are below ``2^-goal``.
+        """
         if self.equation.has_unseen_singularities and index not in self._terms:
             self._expanded(Evaluator(self.chart, CONSTANTS, index))
         root = scale if index == 1 else (log / index).exp()
         series = _Series(numbers, root, bits)
         rows = []
-        for i, row in enumerate(self.equation.rows):
+        for i, row in enumerate(self._known):
             local, expanded = LocalRow(), self._terms[index][i] if self._terms else {}
             if not expanded:
                 for place, node in row.items():
@@ -128,8 +146,50 @@ class LocalRows:
                     self._check_branches(
                         i, local, numbers, scale * t**index, log, scale.parent()(t), index
                     )
+            for place, rest in self._rests[i].items():
+                self._add_flat(local, i, place, rest, numbers, scale, index, goal)
             rows.append(local)
         return rows
+
+    def _add_flat(
+        self,
+        row: LocalRow,
+        i: int,
+        place: Place | None,
+        rest: Rest,
+        numbers: Numbers,
+        scale: ComplexBall,
+        index: int,
+        goal: int,
+    ) -> None:
+        if not (scale.imag().is_zero() and scale.real() > 0):
+            raise ValueError(
+                "with an exponential in a coefficient, a path must reach infinity along the real axis"
+            )
+        balls = ball_field(_FLAT_BITS + 64)
+        x = Model.of(balls, [self.chart.sign / balls(scale), balls.one() >> 64], _FLAT_BITS)
+
+        def size(evaluator: Evaluator) -> Size:
+            series = _Series(numbers, principal(balls(scale), ~balls(evaluator.root)), _FLAT_BITS)
+
+            @cache
+            def model(node: tree.Node) -> Model:
+                own = evaluator(node).plain()
+                found = series(own) if own.is_zero() else series.first(own)
+                if not found(balls.one()).overlaps(Formulas(x, numbers)(node)(balls.zero())):
+                    raise OtherBranch
+                return found
+
+            found = rest(model)
+            return found._replace(power=found.power * index // evaluator.root)
+
+        found = with_enough_roots(self.chart, CONSTANTS, size)
+        if not found.bound < ONE >> goal:
+            raise TooWide("a part of a coefficient that decays too slowly")
+        row.small.append(Small(place, found.bound, found.power))
+        if not found.is_real:  # so that the equation is not taken for real
+            lead = i, self.equation.orders[i]
+            row.models[lead] = replace(row.models[lead], is_real=False)
 
     def _add(
         self,
@@ -165,7 +225,7 @@ class LocalRows:
         index: int,
     ) -> None:
         """The expander takes the branches that hold for positive values of the local variable."""
-        balls, chart, trees = local.parent(), self.chart, self.equation.rows[i]
+        balls, chart, trees = local.parent(), self.chart, self._known[i]
         x = (
             chart.sign / local
             if chart.at_infinity
@@ -235,19 +295,6 @@ def _side(head: Head, model: Model, index: int) -> Side:
         head.logarithms,
         model,
     )
-
-
-def _readable(node: tree.Node) -> tree.Node:
-    """With the nodes that the exact expander knows."""
-    if isinstance(node, Written):
-        powers = (
-            (c, tree.Power(tree.Variable(), tree.Number(n)))
-            for n, c in enumerate(node.polynomial)
-            if c
-        )
-        return tree.Sum(tuple(tree.Product((tree.Number(c), power)) for c, power in powers))
-    has_more = any(isinstance(inner, Written) for inner in node.walk())
-    return with_children(node, tuple(map(_readable, node.children))) if has_more else node
 
 
 def _by_tails(node: tree.Node) -> Iterator[tuple[int | None, tree.Node]]:
