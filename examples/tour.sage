@@ -15,8 +15,8 @@ At infinity come asymptotic series: here, the solution of Airy's equation that d
     s = desolve_series("y'' = x*y", at=Infinity, top=3)[1]
     s
 
-A result gives numbers. At x = 10, that one is close to Sage's Airy function.
-    (s.value(10)/(2*sqrt(pi))).n(digits=7), airy_ai(10).n(digits=7)
+That series diverges, but it fixes a function. Its zeros come as balls, with proved errors.
+    s.as_function().roots(-5, 0)
 
 If a coefficient is known only up to an O-term, you get the terms that hold however it goes on.
     S = desolve_series("y'' + (1 + x + O(x^2))*y = 0")
@@ -42,6 +42,16 @@ A nonlinear equation may have single solutions and whole families.
 
 A solution of the first Painleve equation can have a pole at any point x0.
     desolve_series("y'' = 6*y^2 + x", at=var('x0'), top=3, puiseux=True)[0]
+
+The general solution at a singular point may have any powers: a vortex with winding number n.
+    desolve_series("y'' + y'/x - n^2*y/x^2 + y - y^3 = 0", ics=[0, 0], formal=True, top=2, depth=1)[0]
+
+Certified numbers reach far from the start: the pendulum after ten units of time, to 30 digits.
+    desolve_certified("y'' + sin(y) = 0", ics=[0, 1, 0])(10, digits=30)
+
+Conditions at two points give an energy level, with a proof that there is exactly one in the ball.
+    well = "{-y'' + x^4*y = E*y, y(0) = 1, y'(0) = 0, y(oo) = 0}"
+    desolve_certified(well, guess={'E': 1}).constants()
 """
 
 for step in STEPS.strip().split("\n\n"):

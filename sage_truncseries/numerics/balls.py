@@ -37,7 +37,7 @@ class TooWide(Exception):
 @lru_cache(maxsize=64)
 def ball_field(bits: int) -> Field:
     """Sage keeps each ring for ever, so there are few: the precision is rounded up."""
-    unit = max(64 if bits < 256 else 128, 1 << max(bits.bit_length() - 4, 0))
+    unit = max(64 if bits < 256 else 128, 1 << max(int(bits).bit_length() - 4, 0))
     return ComplexBallField(-(-bits // unit) * unit)
 
 

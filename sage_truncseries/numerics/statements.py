@@ -75,6 +75,8 @@ class Statement:
             if isinstance(node, tree.Variable):
                 return local if node.is_local else node
             children = tuple(map(changed, node.children))
+            if isinstance(node, tree.Power) and _is_one(node.exponent):
+                return children[0]
             if isinstance(node, tree.BigOh):
                 self.tails.append(node)
                 return tree.Product((*children, Tail(len(self.tails) - 1)), source=node.source)
@@ -121,6 +123,10 @@ class Statement:
 
     def derivative_name(self, unknown: int, order: int) -> str:
         return self.unknowns[unknown] + ("'" * order if order < 4 else f"^({order})")
+
+
+def _is_one(node: tree.Node) -> bool:
+    return isinstance(node, tree.Number) and str(node.value) == "1"
 
 
 def _power(base: tree.Node, exponent: int) -> tree.Node:
