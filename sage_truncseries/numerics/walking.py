@@ -83,7 +83,8 @@ class Walk:
                 self.progress.note(disc.exit, end, self.bits)
                 yield Leg(disc.entry, disc.exit, patch, state, step.is_real and line.is_real)
                 farthest = max(farthest, size := abs(as_complex(disc.radius)))
-                if may_scout and size < farthest / 16:  # a pole ahead is found sooner with few bits
+                # A pole ahead is found sooner with few bits.
+                if may_scout and (size < farthest / 16 or self.bits > 10 * _SCOUT_BITS):
                     may_scout, scout = False, Walk(equation, _SCOUT_BITS, False, self.origin)
                     with suppress(TooWide):
                         deque(scout._steps(state, disc.exit, end, line), maxlen=0)

@@ -233,12 +233,14 @@ def test_graphs():
         ("y'' = -f(x)*y", [0, 0, 1], 1, "formula for the function f"),
         ("y' = (1 + O(x))*y", [0, 1], 1, r"needs a bound for O\(x\)"),
         ("y'' = -y", [0, 1], 1, "give y' too"),
+        (BESSEL, [0, 1, 0], RBF(0.01, 0.1), "holds the singular point 0"),
         ("x*y' = 20.000000000000001*y + x", [0, 0], 1, "may be an integer"),
         ("y'' = -y", [0, 1, 0, 2, 0], 1, "no solution"),
         ("y'' = -y", None, 1, "needs conditions"),
         ("y'' = -y", [0, 0, 1], 10**9, "max_steps"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:for some values")
 def test_refusals_name_their_cause(de, ics, point, message):
     with pytest.raises(ValueError, match=message):
         D(de, ics=ics)(point)
