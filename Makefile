@@ -9,6 +9,7 @@ SETUP :=
 RUN_SAGE := PYTHONPATH="$(CURDIR)$${PYTHONPATH:+:$$PYTHONPATH}" SAGE="$(SAGE)" .ci/any-sage
 else
 SETUP := $(READY)
+WORKERS ?= -n 2
 RUN_SAGE := PATH="$(BIN):$$PATH" "$(BIN)/sage"
 endif
 
@@ -25,7 +26,7 @@ install:
 test: pytest $(if $(SAGE),,doctest)
 
 pytest: $(SETUP)
-	$(RUN_SAGE) -python -m pytest -q
+	$(RUN_SAGE) -python -m pytest -q $(WORKERS)
 
 doctest: $(SETUP)
 	@mkdir -p build

@@ -145,6 +145,22 @@ def print_tables(all_digits: Sequence[int] = DIGITS) -> None:
     print_table("Certified values", ["operator and path", *head], [*lines, means])
 
 
+def long_values() -> list[Workload]:
+    """At ten times the usual digits, where memory would show if it grew with the steps."""
+    rows = [row for row in ROWS if row.name.startswith(("arctangent, round", "Bessel", "quintic"))]
+    return [
+        Workload(
+            f"{row.name}, {digits:,} digits",
+            partial(_ours, row, row.operators()[0], digits),
+            "",
+            None,
+            bool,
+        )
+        for row in rows
+        for digits in (1000, 10000)
+    ]
+
+
 def _their_graph() -> Any:
     """Its function object, which keeps polynomial approximations, is its quickest way."""
     x, _, derivative = peers.ore_generators()

@@ -25,6 +25,7 @@ def against_peers() -> dict[str, list[Workload]]:
         ],
         "At algebraic singular points": algebraic_points.at_singular_points(),
         "The general local solution": general_workloads.general_solutions(),
+        "Certified values with many digits": certified.long_values(),
         "At a textbook's size": hangs.at_a_textbooks_size(),
     }
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from random import Random
 from typing import Any
 
 from sage.all import QQ, SR, LazyPowerSeriesRing, PolynomialRing, QQbar, QuadraticField, function
 
-from sage_truncseries import AlgebraicODE, DiffOperatorRing, ThetaOperatorRing
+from sage_truncseries import AlgebraicODE, DiffOperatorRing, ThetaOperatorRing, desolve_series
 
 from . import peers
 
@@ -168,6 +168,10 @@ def against_peers() -> list[Workload]:
         ),
         _expansions("Bessel, 10 terms", lambda x, T, D: T**2 + x**2, 10),
         _power_series("Airy, 10 terms", lambda x, T, D: D**2 - x, 10),
+        replace(
+            _power_series("Airy, 10 terms, given as text", lambda x, T, D: D**2 - x, 10),
+            ours=lambda: [s.series() for s in desolve_series("y'' = x*y", top=9)],
+        ),
     ]
 
 

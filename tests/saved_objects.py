@@ -3,9 +3,15 @@
 import sys
 
 from prompt import prompt_over, q, symbolic, y
-from sage.all import QQ, SR, Infinity, QQbar, save
+from sage.all import QQ, RBF, SR, Infinity, QQbar, save
 
-from sage_truncseries import AlgebraicODE, DifferentialSystem, DiffOperatorRing, desolve_series
+from sage_truncseries import (
+    AlgebraicODE,
+    DifferentialSystem,
+    DiffOperatorRing,
+    desolve_certified,
+    desolve_series,
+)
 
 
 def make():
@@ -38,6 +44,9 @@ def make():
         **_with_constants_and_roots(),
         **_systems(),
         **_nonlinear(),
+        **_with_problems(),
+        **_general(),
+        **_certified(),
     }
 
 
@@ -73,6 +82,45 @@ def _nonlinear():
         "no initial values": desolve_series("y'^2 = 4*y^3 + 1", top=3),
         "singular solutions": desolve_series("y = x*y' + y'^2", ics=[0, 0], top=3),
         "nonlinear system": desolve_series(["y'^2 = z", "z' = -y^3"], ics=[0, [1, -1], 1], top=2),
+    }
+
+
+def _with_problems():
+    at_one = desolve_series("y'' + sin(y) = 0", ics=[1, 1, 0], top=3)
+    system = DifferentialSystem.first_order(q("D"), q("[[0, 1], [1 + O(x), 0]]"))
+    return {
+        "series with its equation": desolve_series("y' = (1 + O(x^2))*y", ics=[0, 1]),
+        "series with its operator": q("D^2 + 1 + O(x^2)").series_solution([1, 0]),
+        "named solutions": desolve_series(["u' = v^2", "v' = u + O(x)"], ics=[0, 0, 1]),
+        "solution vector": system.series_solution([1, 0]),
+        "polynomial at a point": at_one.truncate(),
+        "approximant at a point": at_one.pade(1, 2),
+        "series over balls": desolve_series("y' = y^2", ics=[0, RBF(1, 1e-9)], top=2),
+    }
+
+
+def _general():
+    return {
+        "families of a system": desolve_series(
+            ["x*u' = u", "x*v' = 2*v + u^2 - x^2"], ics=[0, 0, 0], top=3
+        ),
+        "poles of a system": desolve_series(["u' = u*v", "v' = 2*u^2 + x"], top=1, puiseux=True),
+        "general local solution": desolve_series("x*y' = a*y + y^2", formal=True, top=1),
+        "with a logarithm": desolve_series("x*y' = y + x + y^2", ics=[0, 0], formal=True, top=1),
+        "with a symbolic power": desolve_series("y'' + x^n*y", top=1),
+    }
+
+
+def _certified():
+    well = "{-y'' + x^2*y = E*y, y(0) = 1, y'(0) = 0, y(oo) = 0}"
+    return {
+        "function": desolve_certified("y'' = -(1 + O(x))*y", ics=[0, 0, 1], bound=1).derivative(),
+        "functions": desolve_certified(["u' = u*v", "v' = -u"], ics=[0, RBF(1, 1e-9), 1]),
+        "function of a formal solution": q("D^2 - x")
+        .at(Infinity)
+        .formal_solutions()[1]
+        .as_function(),
+        "eigenfunction": desolve_certified(well, guess={"E": 1.1}),
     }
 
 

@@ -24,7 +24,13 @@ def _assert_same(loaded, original):
     if type(loaded) is list:  # before format 3, the solutions of a system had no names
         original = list(original)
     assert type(loaded) is type(original) and repr(loaded) == repr(original)
-    assert loaded == original
+    if "Certified solution" in repr(loaded):  # functions are told apart by their values
+        pairs = zip(*(f if isinstance(f, list) else [f] for f in (loaded, original)), strict=True)
+        assert all(f(1).overlaps(g(1)) and f(1).rad() < 2 * g(1).rad() for f, g in pairs)
+    elif "+/-" in repr(loaded):  # a ball is not equal to itself
+        assert all(a.identical(b) for a, b in zip(loaded.list(), original.list(), strict=True))
+    else:
+        assert loaded == original
 
 
 @pytest.mark.parametrize("name", OBJECTS)

@@ -169,8 +169,15 @@ class Solution:
         found: list[tuple[Leg, ComplexBall]] = []
         middle = None if start.sign else start.near.real()
         for z in [start, *(Point(z.near) for z in self.equation.singularities)]:
-            if z.is_real and not z.sign and low <= z.near.real() <= high and is_singular(self.equation, z):
-                raise ValueError(f"the interval holds the singular point {z}; ask for each side of it")
+            if (
+                z.is_real
+                and not z.sign
+                and low <= z.near.real() <= high
+                and is_singular(self.equation, z)
+            ):
+                raise ValueError(
+                    f"the interval holds the singular point {z}; ask for each side of it"
+                )
         sides = (
             [(low, high)]
             if middle is None or not low < middle < high

@@ -58,7 +58,10 @@ class Walk:
             yield Leg(before.point, start, None, state, before.has_real_equation)
         yield from self._steps(state, start, end, line)
 
-    def _steps(self, state: State, start: Point, end: Point, line: Line) -> Iterator[Leg]:
+    def _steps(
+        self, state: State, start: Point, end: Point, line: Line, since: Point | None = None
+    ) -> Iterator[Leg]:
+        """``since`` is where the segment began, if that was before the start."""
         equation, is_linear = self.equation, isinstance(self.equation, LinearEquation)
 
         def attempt(disc: Disc) -> tuple[Step, float]:
@@ -87,10 +90,10 @@ class Walk:
                 if may_scout and (size < farthest / 16 or self.bits > 10 * _SCOUT_BITS):
                     may_scout, scout = False, Walk(equation, _SCOUT_BITS, False, self.origin)
                     with suppress(TooWide):
-                        deque(scout._steps(state, disc.exit, end, line), maxlen=0)
+                        deque(scout._steps(state, disc.exit, end, line, start), maxlen=0)
         except Stalled as stalled:
             near = stalled.point.near
-            corner = way_round(start, end, near)
+            corner = way_round(since or start, end, near)
             raise equation.stopped(stalled.failure, decimal(near), self.bits, corner) from None
 
     def through(self, state: State, points: Sequence[Point]) -> tuple[State, bool]:
