@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from ..kernels.chart import Chart
-from ..numerics.equations import Equation, LinearEquation
+from ..numerics.equations import Equation, LinearEquation, linear_rows
+from ..numerics.flat_parts import without_flat_parts
 from ..numerics.formal_solutions import Solution, blocks_of
 from ..numerics.function import Recipe
 from ..numerics.joined import JoinedSolution
@@ -99,7 +100,8 @@ class TreeSolver:
     statement: Statement
 
     def solved(self, chart: Chart, initial: Sequence[Sequence[Any]], top: int) -> Any:
-        roots = [*map(known_part, self.statement.roots)]
+        rows = linear_rows(self.statement) if chart.at_infinity else []
+        roots = [*map(known_part, without_flat_parts(self.statement, rows, chart))]
         if len(roots) > 1:
             return solve_linear_system(roots, chart, initial, top)
         return solve_linear(roots[0], chart, initial[0] if initial else [], top)

@@ -96,13 +96,7 @@ class LinearEquation(Equation):
     def __init__(self, statement: Statement, bounds: Sequence[Bound], solver: LocalSolver) -> None:
         super().__init__(statement, bounds)
         self.expansions = Expansions(solver)
-        self.rows: list[TreeRow] = []
-        for i, (lead, rest) in enumerate(solved_rows(statement)):
-            row = {(i, self.orders[i]): lead, **_coefficients(rest)}
-            try:
-                self.rows.append(as_polynomials(row, (i, self.orders[i])) or row)
-            except VanishingLead:
-                raise NotSolved from None
+        self.rows = linear_rows(statement)
         self.is_affine = any(None in row for row in self.rows)
         entries = [node for row in self.rows for node in row.values()]
         self._degree = max(
@@ -161,6 +155,18 @@ class LinearEquation(Equation):
             for i, row in enumerate(self.rows)
         ]
         return linear_step(self.orders, rows, multipliers, disc, bits, growth, keep)
+
+
+def linear_rows(statement: Statement) -> list[TreeRow]:
+    rows: list[TreeRow] = []
+    for i, (lead, rest) in enumerate(solved_rows(statement)):
+        place = i, statement.orders[i]
+        row = {place: lead, **_coefficients(rest)}
+        try:
+            rows.append(as_polynomials(row, place) or row)
+        except VanishingLead:
+            raise NotSolved from None
+    return rows
 
 
 def _coefficients(rest: tree.Node | None) -> TreeRow:

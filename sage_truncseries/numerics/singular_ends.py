@@ -131,7 +131,7 @@ class SingularEnd:
             distances = [abs(as_complex(z - point.near)) for z in others]
             distances = [d for d in distances if d > 2.0**-150 * abs(as_complex(point.near))]
         share = 2 if self._is_scalar and self.index == 1 else 4
-        size = min([self.ray.longest, 2.0**100, *(d / share for d in distances)])
+        size = min([self.ray.longest, self._rows.largest, *(d / share for d in distances)])
         numbers, allowed = self.equation.numbers, 8 + goal / 32
         for formal in self.local.all:  # the terms should not cancel much
             sizes = [
@@ -181,7 +181,7 @@ class SingularEnd:
         tall = 16 if exact is None else min(max(height(exact), height(ray.point.near)), 64)
         scale = ray.local(point, ball_field(bits + 32 + (degree + 2) * tall))
         log = scale.log() + 2 * self.sheet * scale.parent()(0, 1) * scale.parent().pi()
-        rows = self._rows.at(equation.numbers, scale, log, self.index, bits)
+        rows = self._rows.at(equation.numbers, scale, log, self.index, bits, goal)
         slope = -sign * scale / self.index if sign else ~(self.index * scale)
         multiplier = None
         if exact is not None and not equation.has_unseen_singularities:

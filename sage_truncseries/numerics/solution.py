@@ -195,4 +195,6 @@ class Solution:
         pieces = self.pieces(low, high)
         balls = ball_field(self.bits + 32)
         values = (balls(leg.patch.at(place, t)) for leg, t in pieces if leg.patch)
-        return reduce(ComplexBall.union, values), all(leg.is_real for leg, _ in pieces)
+        return reduce(ComplexBall.union, map(ball_field(self.bits + 32), values)), all(
+            leg.is_real for leg, _ in pieces
+        )
