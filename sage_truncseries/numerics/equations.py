@@ -63,7 +63,7 @@ class Equation:
 
     def spare_bits(self, bits: int) -> float:
         """How many more than so many the data have."""
-        return -bits if self.bounds else self.numbers.accuracy(4 * bits) - bits
+        return -bits if self.bounds else self.numbers.accuracy(2 * bits + 512) - bits
 
     def capacity(self, bits: int, is_exact: bool) -> int:
         """That of a ``State``, for a path at this precision from data that are exact or not."""

@@ -51,6 +51,7 @@ from .volterra import (
 )
 
 _FIRST_TOP = 8
+_SPARE_OF_EXACT_DATA = 128
 _LOST_BY_DATA = 16  # bits of an uncertain number that the step may lose without a second try
 _MOST_TRIES, _MOST_BITS_LOST = 60, 4096
 _BITS_WITH_TAILS = 12  # by which the first step's share of an O-term's effect is made small
@@ -90,7 +91,7 @@ class SingularEnd:
     def _search(self) -> None:
         """More bits mend rounding, and a shorter step mends a system's few terms, or an O-term."""
         has_tails, spare = bool(self.equation.bounds), self.equation.spare_bits(self.bits)
-        is_exact = spare >= 0
+        is_exact = spare >= _SPARE_OF_EXACT_DATA
         wanted = _BITS_WITH_TAILS if has_tails else max(self.bits + min(spare, 0), 2)
         size, goal = None, ceil(wanted) + 8 + 3 * sum(f.levels + 1 for f in self.local.basis)
         if not self._is_scalar:
