@@ -96,7 +96,8 @@ class SingularEnd:
         size, goal = None, ceil(wanted) + 8 + 3 * sum(f.levels + 1 for f in self.local.basis)
         if not self._is_scalar:
             self._ask(ceil(goal * max(self._slope, 1) / 2.5))
-        best, failure = inf, TooWide()
+        # Near a regular point, a shorter step loses less of uncertain data, and costs little.
+        best, failure, may_shrink = inf, TooWide(), spare < 0 and self.local.is_regular
         for _ in range(_MOST_TRIES):
             size = self._first_size(goal) if size is None else self._separated(size, goal)
             try:
@@ -107,13 +108,14 @@ class SingularEnd:
             except Imprecise as lack:
                 lost, is_hopeless = lack.bits, True
             else:
-                is_settled = error < -2 and (error > best - 1 or error < _LOST_BY_DATA - wanted)
+                is_close = error < _LOST_BY_DATA - wanted and not may_shrink
+                is_settled = error < -2 and (error > best - 1 or is_close)
                 if error <= -wanted or (not is_exact and not has_tails and is_settled):
                     return
                 best, lost, is_hopeless = error, error + wanted, error >= -2
             if (goal := goal + ceil(min(lost, goal)) + 4) > 8 * self.bits + _MOST_BITS_LOST:
                 break
-            if has_tails or (is_hopeless and not is_exact) or lost > goal:
+            if has_tails or may_shrink or (is_hopeless and not is_exact) or lost > goal:
                 size /= 2
             elif not self._is_scalar:
                 size *= 0.9 * 2 ** (-lost / self.local.top)
