@@ -9,11 +9,13 @@ from typing import Any
 
 from ..constants.conversions import is_infinite
 from ..kernels.chart import Chart
+from ..numerics.balls import TooWide
 from ..numerics.boundary_conditions import Conditions, Guess
 from ..numerics.boundary_problems import BoundaryProblem
 from ..numerics.equations import Equation, LinearEquation
 from ..numerics.joined import JoinedSolution
 from ..numerics.linear_boundary import LinearProblem
+from ..numerics.newton import cause_of
 from ..numerics.nonlinear_equations import NonlinearEquation
 from ..numerics.nonlinear_starts import SeriesStart
 from ..numerics.points import Point, gaussian
@@ -24,6 +26,7 @@ from ..numerics.steps import Place
 from ..numerics.varied_numbers import parameters_in
 from ..reading import tree
 from ..reading.conditions import constant_value, points_of, values_in
+from ..reading.initial_values import as_ics
 from ..reading.problems import Problem, read_value
 from ..reading.stored_trees import as_rows, from_rows
 from .certified_nonlinear_route import series_start
@@ -57,9 +60,14 @@ def read_guess(guess: Any, problem: Problem) -> tuple | None:
 def is_boundary_problem(conditions: Sequence[tree.Node], guess: tuple | None) -> bool:
     """Unless the conditions are initial values, or can be solved for them exactly."""
     first, *others = points_of(conditions)
-    is_combined = any(len(values_in(c)) > 1 for c in conditions)
-    is_inexact = is_combined and any(c.is_uncertain for c in conditions)
-    return bool(guess or others or is_infinite(first) or is_inexact)
+    if guess or others or is_infinite(first):
+        return True
+    count = 1 + max(value.place for condition in conditions for value in values_in(condition))
+    try:  # of the equation, only the number of its unknowns matters
+        as_ics(Problem((tree.Equation(tree.Number(0), "x", ("y",) * count),), True, (*conditions,)))
+    except ValueError:
+        return True
+    return False
 
 
 def boundary_solution(
@@ -99,11 +107,14 @@ def boundary_solution(
         return start
 
     problem: BoundaryProblem
-    if isinstance(equation, LinearEquation) and conditions.is_linear:
-        problem = LinearProblem(equation, conditions)
-    else:
-        problem = ShootingProblem(equation, conditions, singular_starts)
-    problem.find()
+    try:
+        if isinstance(equation, LinearEquation) and conditions.is_linear:
+            problem = LinearProblem(equation, conditions)
+        else:
+            problem = ShootingProblem(equation, conditions, singular_starts)
+        problem.find()
+    except (TooWide, ValueError) as failure:
+        raise ValueError(cause_of(failure)) from None
     return JoinedSolution(problem)
 
 

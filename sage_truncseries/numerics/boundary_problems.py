@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 
 from sage.rings.complex_arb import ComplexBall
@@ -11,7 +12,7 @@ from .balls import ROUGH, TooWide, ball_field, is_finite
 from .boundary_conditions import Conditions, Guess
 from .equations import Equation
 from .krawczyk import Zero
-from .newton import NoZero, Search, Vector
+from .newton import NoZero, Search, Vector, cause_of
 from .points import Point, decimal, midpoint
 from .starts import InitialValues, Start
 from .varied_numbers import VariedEquation, VariedNumbers
@@ -61,18 +62,31 @@ class BoundaryProblem:
         if not self.unknowns:
             return
         guess = [own.ball() for own in self.unknowns]
-        search = Search(self.residuals, guess, self.is_exact, self.has_levels)
+        if self.varied.equation.bounds or any(p.is_uncertain for p in self.conditions.points):
+            raise ValueError("a problem with a guess can have no O-term, and no uncertain point")
+        search = Search(self._centred().residuals, guess, self.has_levels)
         try:
-            self.zero = Zero(search)
+            self.zero = Zero(search, None if self.is_exact else self.residuals)
         except NoZero as failure:
             where = f"near {self.text(failure.point)}, {failure.reason}"
             raise ValueError(f"the guess leads to no solution: {where}") from None
         except (TooWide, ValueError, ZeroDivisionError) as failure:
             raise self.failed(search.point, failure) from None
 
+    def _centred(self) -> BoundaryProblem:
+        """With the midpoints of uncertain data."""
+        if self.is_exact:
+            return self
+        equation, other = self.varied.equation, copy(self)
+        numbers, balls = equation.numbers, ball_field(256)
+        middles = {name: numbers.ball(z, balls).squash() for name, z in numbers.values.items()}
+        other.varied = VariedEquation(equation.with_values(middles), self.conditions.parameters)
+        other.is_exact = True
+        return other
+
     def failed(self, values: Vector, failure: Exception) -> ValueError:
-        cause = f"in the way is {failure.reason}" if isinstance(failure, TooWide) else failure
-        return ValueError(f"the guess leads to no solution: for {self.text(values)}, {cause}")
+        where = f"for {self.text(values)}, {cause_of(failure)}"
+        return ValueError(f"the guess leads to no solution: {where}")
 
     def text(self, values: Vector) -> str:
         pairs = self.named(values).items()

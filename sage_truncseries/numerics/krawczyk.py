@@ -24,10 +24,10 @@ from .balls import (
     size_in_bits,
     widened,
 )
-from .newton import NoZero, Search, Vector, size_of
+from .newton import NoZero, Residuals, Search, Vector, cause_of, size_of
 
 _POLYDISCS = (32, 64, 128, 256, 512)  # their radii, as negative powers of 2
-_INEXACT_POLYDISCS = (14, 20, 26, *_POLYDISCS)
+_POLYDISCS_FOR_DATA = (20, 14, 9, 32)  # they must be far wider than the data
 _MOST_TRIES = 4
 
 
@@ -35,33 +35,39 @@ class Zero:
     """The only one in the polydisc of radius ``2^-separation`` round the point where it was proved,
     in the units of the search. ``balls`` hold it, and are well inside that polydisc."""
 
-    def __init__(self, search: Search) -> None:
-        self.search, self.is_real = search, False
-        failure: Exception = TooWide("a multiple solution, or a family of them")
-        for wide in _POLYDISCS if search.is_exact else _INEXACT_POLYDISCS:
+    def __init__(self, search: Search, uncertain: Residuals | None = None) -> None:
+        """With ``uncertain``, the function for all data, the search has that for their midpoints."""
+        self.search, self.is_exact, self.is_real = search, uncertain is None, False
+        cause = "it may be a multiple one, or one of a family"
+        if uncertain is not None:
+            search.approach(2 * max(_POLYDISCS_FOR_DATA) + 16)
+            search.turn_to(uncertain)
+        for wide in _POLYDISCS if self.is_exact else _POLYDISCS_FOR_DATA:
             search.approach(wide + 6)
             try:
                 if self._proved(wide):
                     return
-            except (TooWide, ValueError, ZeroDivisionError) as error:
-                failure = error
-        reason = failure.reason if isinstance(failure, TooWide) else failure
-        raise NoZero(
-            f"no single solution could be proved, and in the way is {reason}", search.point
-        )
+            except (TooWide, ValueError, ZeroDivisionError) as failure:
+                cause = cause_of(failure)
+        cause = cause if self.is_exact else "the data are too uncertain"
+        raise NoZero(f"no single solution could be proved: {cause}", search.point)
 
     def _around(self, point: Vector, size: Bound) -> Vector:
         return [widened(z, size << u) for z, u in zip(point, self.search.units, strict=True)]
 
+    def _bits_for(self, wide: int) -> int:
+        """Steps are short unless a parameter has more bits than are asked for."""
+        return wide * 3 // 4 if self.is_exact else wide
+
     def _proved(self, wide: int) -> bool:
         search = self.search
         centre, units = search.point, search.units
-        values, _ = search.residuals(self._around(centre, ONE >> wide), wide - max(wide // 4, 8))
+        values, _ = search.residuals(self._around(centre, ONE >> wide), self._bits_for(wide))
         if not size_of(values) < inf:
             return False
         # On the polydisc of half the radius, this bounds each second derivative.
         self._bends = [8 * radius(z) << 2 * wide for z in values]
-        _, slopes = search.quotients(centre, wide // 2, wide + 8)
+        _, slopes = search.quotients(centre, wide // 2, wide + 16)
         self._curvature = max(size_in_bits(self._spread(inverse_of(slopes), ONE)), wide + 2)
         if not self._curvature < 2 * wide + 8:
             return False
@@ -73,13 +79,13 @@ class Zero:
         shifts = [(a - b) >> u for a, b, u in zip(point, centre, units, strict=True)]
         if search.units != units or not largest(map(above, shifts)) < ONE >> (wide + 2):
             return False
-        for _ in range(_MOST_TRIES):
-            found = self._mapped(point, small, small + 16)
+        for _ in range(_MOST_TRIES if self.is_exact else 1):
+            found = self._mapped(point, small, small + 16 if self.is_exact else 2 * small + 32)
             if found is not None and found[1] < ONE >> (small + 1):
                 self.balls, self._accuracy = found[0], found[2]
                 self.is_real = self._is_real(point)
                 return True
-            search.more_bits(search.loss + 16)
+            search.more_bits(search.loss + 16 if self.is_exact else 0)
         return False
 
     def _spread(self, inverse: Matrix, size: Bound) -> Bound:
@@ -118,12 +124,12 @@ class Zero:
         if not all(z.imag().is_zero() for z in point):
             return False
         box = [*map(real_part, self._around(point, ONE >> (self.separation + 1)))]
-        return self.search.residuals(box, self.separation * 3 // 4 - 8)[1]
+        return self.search.residuals(box, self._bits_for(self.separation))[1]
 
     def refined(self, wanted: int) -> Vector:
         """To so many bits beside the units, as far as the data allow."""
         search = self.search
-        while self._accuracy < wanted and search.is_exact:
+        while self._accuracy < wanted and self.is_exact:
             point = [(real_part(z) if self.is_real else z).squash() for z in self.balls]
             small = self._covering(point)
             goal = max(min(2 * small - int(self._curvature), wanted), small + 12)

@@ -120,6 +120,9 @@ class LinearProblem(BoundaryProblem):
             k: End(equation, Ray(points[k], self.origin), self.conditions.places_at(k))
             for k in singular
         }
+        for end in self.ends.values():
+            if not (end.limits or equation.is_affine) and len(self.conditions.all) > 1:
+                raise ValueError(f"no solution but zero has a limit at {end.ray.point}")
 
     def _always_holds(self, condition: Condition) -> bool:
         """For all solutions that have the limits, as ``y(oo) = 0`` does for those that decay."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from math import ceil, inf
 
@@ -46,10 +47,8 @@ class Search:
     that it is a function of one number with many zeros, of which the nearest is wanted.
     """
 
-    def __init__(
-        self, residuals: Residuals, guess: Vector, is_exact: bool, has_levels: bool
-    ) -> None:
-        self.residuals, self.is_exact, self.has_levels = residuals, is_exact, has_levels
+    def __init__(self, residuals: Residuals, guess: Vector, has_levels: bool) -> None:
+        self.residuals, self.has_levels = residuals, has_levels
         self.point, self.accuracy, self.loss = guess, 0, 8
         self._least_units = [int(size_in_bits(z)) if z.is_nonzero() else 0 for z in guess]
         self.units, self.is_real = self._least_units, False
@@ -83,12 +82,13 @@ class Search:
         return column_of(balls, own), matrix_of(balls, columns).transpose()
 
     def more_bits(self, lack: float) -> None:
-        if not self.is_exact and self.loss > 40:
-            raise NoZero("the data are too uncertain", self.point)
         if self.loss > _MOST_BITS_LOST:
-            raise NoZero("the conditions do not seem to fix each unknown number", self.point)
+            raise NoZero("the conditions fix no single solution, as at a multiple one", self.point)
         self.loss += ceil(lack) + 8
         self._last = ([], 0, [])
+
+    def turn_to(self, residuals: Residuals) -> None:
+        self.residuals, self._last = residuals, ([], 0, [])
 
     def _direction(self, small: int) -> tuple[Vector, Matrix]:
         """Newton's step, and the inverse that gave it."""
@@ -105,8 +105,8 @@ class Search:
                 self.more_bits(self.loss + 24)
                 continue
             noise = size_in_bits(largest(map(radius, step)))
-            lack = noise - max(size_of(step) - small * self.is_exact - 4, -2 * small)
-            if lack <= 0 or (not self.is_exact and self.loss > 40 and noise < -small):
+            lack = noise - max(size_of(step) - small - 4, -2 * small)
+            if lack <= 0:
                 return [(real_part(d) if self.is_real else d).squash() for d in step], inverse
             self.more_bits(min(lack, self.loss + 64))
 
@@ -139,15 +139,13 @@ class Search:
             try:
                 value = self.value(point, 2 * small + 8)
             except (TooWide, ValueError, ZeroDivisionError) as failure:
-                reason = f"its steps lead to where {_cause(failure)}"
+                reason = f"its steps fail, as {cause_of(failure)}"
                 continue
             left = (inverse * column_of(inverse.base_ring(), value)).list()
             rest = size_of([z.squash() for z in left])
             if 2 ** (rest - size) < 1 - 2.0**-halvings / 4:
                 self.point, self.accuracy = point, int(min(max(-rest, 0), 2 * small))
                 return
-            if not self.is_exact and size_in_bits(largest(map(radius, left))) > size - 4:
-                raise NoZero("the data are too uncertain", self.point)
         raise NoZero(reason, self.point)
 
     def _leap(self) -> bool:
@@ -182,5 +180,8 @@ class Search:
         return True
 
 
-def _cause(failure: Exception) -> str:
-    return f"there is {failure.reason}" if isinstance(failure, TooWide) else str(failure)
+def cause_of(failure: Exception) -> str:
+    """Without the advice to go round it, since conditions have no path."""
+    if isinstance(failure, TooWide):
+        return f"in the way is {failure.reason}"
+    return re.sub(r"; give [^;]*corners.*", "", str(failure)) or "there is a division by zero"
