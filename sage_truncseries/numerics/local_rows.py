@@ -39,7 +39,8 @@ from .statements import known_part, without
 from .steps import Place
 
 _FLAT_BITS = 24
-_SAMPLES = QQ.one(), QQ((709, 997))  # the second is seldom a zero of anything
+# The later ones are seldom zeros of anything; the small ones see a cut that the ray crosses early.
+_SAMPLES = QQ.one(), *(QQ((709, 997)) / 2**k for k in (0, 8, 24))
 
 
 class OtherBranch(Exception):
