@@ -14,6 +14,7 @@ from sage.rings.real_arb import RealBall
 from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 
+from ..series.local_element import in_chart
 from ..storage import stored
 from ..support.interrupts import guarded
 from ..support.limits import as_natural, checked_initial, checked_top
@@ -180,22 +181,20 @@ class CertifiedFunction(SageObject):
         r"""
         Return the Taylor series at a point, up to the power ``top``, with balls as coefficients.
 
-        It is in the local variable `x - a`, which has a name such as ``x_minus_1``. Each coefficient
-        has the ``digits`` asked for. ``path`` is as for a value.
+        Each coefficient has the ``digits`` asked for. ``path`` is as for a value.
 
         EXAMPLES::
 
             sage: from sage_truncseries import desolve_certified
-            sage: s = desolve_certified("y' = y", ics=[0, 1]).series(1, 3)
-            sage: s.variable(), s.prec(), s[3]
-            ('x_minus_1', 4, [0.45304697140984...])
+            sage: desolve_certified("y' = y", ics=[0, 1]).series(1, 1)
+            [2.71828182845904...] + [2.71828182845904...]*(x - 1) + O((x - 1)^2)
         """
         wanted, count, (unknown, order) = bits_for(digits), checked_top(top) + 1, self._place  # type: ignore[operator]
         points = self._route(at, path)
         end, solution = points[-1], self._solution
-        if end.sign:
+        if end.sign or end.is_uncertain:
             raise ValueError(
-                "a certified series needs a finite point; desolve_series expands at infinity"
+                "a certified series needs an exact, finite point; desolve_series expands at infinity"
             )
         is_exact = not any(point.is_uncertain for point in points)
         values = self._delivered(
@@ -204,10 +203,8 @@ class CertifiedFunction(SageObject):
         terms = self._presented(
             [(z * perm(n + order, order), flag) for n, (z, flag) in enumerate(values)], wanted
         )
-        name = (
-            f"{self._variable}_local" if end.exact() is None else end.chart(self._variable).variable
-        )
-        return PowerSeriesRing(terms[0].parent(), name)(terms, count)
+        chart = end.chart(self._variable)
+        return in_chart(PowerSeriesRing(terms[0].parent(), chart.variable)(terms, count), chart)
 
     @guarded
     def roots(self, a: Any, b: Any, digits: Any = 15) -> list[RealBall]:
