@@ -9,6 +9,7 @@ from time import process_time
 from typing import Any
 
 _LEAST_RUNS, _MOST_RUNS, _SECONDS_A_ROW = 3, 101, 3
+_LONGEST_ROW = 15  # seconds, after which fewer runs will do
 
 
 def seconds(run: Callable[[], Any]) -> float:
@@ -21,8 +22,8 @@ def medians(*runs: Callable[[], Any]) -> list[float]:
     """The runs take turns, so that a busy moment of the machine hits all alike."""
     gc.collect()
     samples: list[list[float]] = []
-    while len(samples) < _LEAST_RUNS or (
-        len(samples) < _MOST_RUNS and sum(map(sum, samples)) < _SECONDS_A_ROW
+    while len(samples) < _MOST_RUNS and sum(map(sum, samples)) < (
+        _SECONDS_A_ROW if len(samples) >= _LEAST_RUNS else _LONGEST_ROW
     ):
         samples.append([seconds(run) for run in runs])
     return [median(column) for column in zip(*samples, strict=True)]

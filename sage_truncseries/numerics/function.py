@@ -14,6 +14,7 @@ from sage.rings.real_arb import RealBall
 from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 
+from ..constants.floats import exact_value, is_float, is_uncertain
 from ..series.local_element import in_chart
 from ..storage import stored
 from ..support.interrupts import guarded
@@ -190,7 +191,7 @@ class CertifiedFunction(SageObject):
             [2.71828182845904...] + [2.71828182845904...]*(x - 1) + O((x - 1)^2)
         """
         wanted, count, (unknown, order) = bits_for(digits), checked_top(top) + 1, self._place  # type: ignore[operator]
-        points = self._route(at, path)
+        points = self._route(exact_value(at) if is_float(at) and not is_uncertain(at) else at, path)
         end, solution = points[-1], self._solution
         if end.sign or end.is_uncertain:
             raise ValueError(

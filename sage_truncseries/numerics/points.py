@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -68,6 +68,7 @@ class Point:
     value: Number | None = None
     sign: int = 0
     is_uncertain: bool = False
+    identity: object = None  # equal balls may stand for different points
 
     @classmethod
     def of(cls, given: Any) -> Point:
@@ -83,7 +84,7 @@ class Point:
                 raise ValueError("a point cannot be NaN")
             point = cls(gaussian(*float_parts(given)))
         elif is_uncertain(given):
-            point = cls.uncertain(given)
+            point = cls.uncertain(given, object())
         else:
             point = cls._of_constant(as_constant(given, field_holding([given])))
         if max(abs(part) for part in point.near.parts()) > 2**_MOST_BITS:
@@ -98,7 +99,7 @@ class Point:
         return cls.of(exact_value(given) if is_float(given) and not is_infinite(given) else given)
 
     @classmethod
-    def uncertain(cls, given: Number) -> Point:
+    def uncertain(cls, given: Number, identity: object = None) -> Point:
         ball = uncertain_ball(
             given,
             ball_field(
@@ -109,7 +110,7 @@ class Point:
             raise ValueError(f"a point must be finite, not {given}")
         if ball.is_exact():
             return cls(midpoint(ball))
-        return cls(midpoint(ball), lambda balls: balls(ball), is_uncertain=True)
+        return cls(midpoint(ball), lambda balls: balls(ball), is_uncertain=True, identity=identity)
 
     @classmethod
     def _of_constant(cls, value: Number) -> Point:
@@ -146,7 +147,7 @@ class Point:
     @cached_property
     def key(self) -> Hashable:
         spread = self.ball(ROUGH).diameter() if self.is_uncertain else None
-        return self.near, self.sign, spread, self.value
+        return self.near, self.sign, spread, self.value, self.identity
 
     def ball(self, balls: Field) -> ComplexBall:
         return balls(self.near) if self.enclosure is None else self.enclosure(balls)
@@ -169,6 +170,10 @@ class Point:
         if self.value is not None and len(text := text_of(to_formula(self.value))) < 40:
             return text
         return str(self.near) if self.is_rational and height(self.near) < 40 else decimal(self.near)
+
+
+def without_repetitions(points: Sequence[Point]) -> list[Point]:
+    return [p for k, p in enumerate(points) if not k or p.key != points[k - 1].key]
 
 
 def decimal(number: Gaussian, digits: int = 8) -> str:
@@ -197,6 +202,8 @@ class Line:
         step, first, last = end.near - start.near, start.ball(balls), end.ball(balls)
         is_rational = start.is_rational and end.is_rational
         real, imaginary = step.parts()
+        if is_rational and step and step.norm() * 4**_MOST_BITS < 1:
+            raise ValueError(f"two points of a path must be at least 2^-{_MOST_BITS} apart")
         if not imaginary and (
             is_rational or not real or (first.imag().is_exact() and last.imag().is_exact())
         ):

@@ -158,7 +158,9 @@ class _Search:
     def narrowed(self, interval: Interval) -> ComplexBall:
         """The function is monotone there, so only signs need proof; Newton's method proposes points."""
         (low, high), balls = interval, ball_field(self.solution.bits + 32)
-        is_rising, x = bool(self._on(high, high) > 0), (low + high) / 2
+        if (last := self._on(high, high)).contains_zero():  # other steps than those that found it
+            return balls(balls.base()(low).union(balls.base()(high)))
+        is_rising, x = bool(last > 0), (low + high) / 2
 
         def tried(point: Number) -> RealBall:
             nonlocal low, high

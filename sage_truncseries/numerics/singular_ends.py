@@ -183,7 +183,7 @@ class SingularEnd:
         exact, bits = ray.exact_local(point), goal + 96 + 12 * max(equation.orders) + 4 * degree
         tall = 16 if exact is None else min(max(height(exact), height(ray.point.near)), 64)
         scale = ray.local(point, ball_field(bits + 32 + (degree + 2) * tall))
-        log = scale.log() + 2 * self.sheet * scale.parent()(0, 1) * scale.parent().pi()
+        log = self._logarithm(scale) + 2 * self.sheet * scale.parent()(0, 1) * scale.parent().pi()
         rows = self._rows.at(equation.numbers, scale, log, self.index, bits, goal)
         slope = -sign * scale / self.index if sign else ~(self.index * scale)
         multiplier = None
@@ -205,6 +205,23 @@ class SingularEnd:
             multiplier,
             bits,
         )
+
+    def _logarithm(self, scale: ComplexBall) -> ComplexBall:
+        """The principal one, also where rounding hides that the ray leads straight to the left."""
+        balls, direction = scale.parent(), self.ray.direction
+        if scale.imag().is_zero() or scale.imag().is_nonzero() or not scale.real() < 0:
+            return scale.log()
+        is_single_valued = self.index == 1 and all(
+            f.levels == 1 and integer_value(f.exponent) is not None for f in self.local.all
+        )
+        if not is_single_valued and (
+            direction is None or not are_real([self.equation.numbers.ball(direction, balls)])
+        ):
+            raise ValueError(
+                f"the path leaves {self.ray.point} to the left, and it cannot be told on which side "
+                "of the cut of the local variable's logarithm; give a corner above or below that line"
+            )
+        return (-scale).log() + balls(0, 1) * balls.pi()
 
     def _attempt(self, size: float, goal: int) -> float:
         """The binary logarithm of the relative error."""
@@ -310,17 +327,28 @@ class SingularEnd:
         ``t^(index * (exponent + gap))``, for 0 < t <= 1. Its expansion must have no earlier term."""
         own, error, frame = self.truncations[column], self.errors[column], self.frame
         shift = gap * self.index + frame.drop * place[1]
-        if (
-            error is None
-            or not self.local.is_regular
-            or not error[1] - self.certificate.margin > shift
-        ):
+        margin = self.certificate.margin * any(formal.levels > 1 for formal in self.local.basis)
+        if error is None or not self.local.is_regular or not error[1] - margin > shift:
             return BOUNDS(inf)
         size = self.certificate.size(own, place)
         size += error[0] * self.certificate.error_sizes(
             self.truncations[: len(self.local.basis)], place
         )
         return size * above(frame.head(own.formal, 0) * frame.slope ** place[1])
+
+    def keeps_limit(self, wanted: Sequence[bool], place: Place) -> bool:
+        """Whether what the O-terms add to these solutions, which have limits, tends to zero."""
+        frame, liouville = self.frame, self.certificate.liouville
+        spent = liouville.power + (frame.drop + liouville.depth) * place[1]
+        for c, own in enumerate(self.truncations):
+            formal, rate = own.formal, frame.rate(own.formal)
+            decays = formal.exponential and rate.polynomial[0].real() > 0
+            power = small_power(frame, liouville, formal)
+            if (c >= len(wanted) or wanted[c]) and not decays and power != inf:
+                exponent = frame.index * frame.numbers.ball(formal.exponent, ROUGH).real()
+                if not exponent + power > spent:
+                    return False
+        return True
 
     @property
     def has_real_equation(self) -> bool:

@@ -13,13 +13,13 @@ from .balls import ball_field, inverse_of
 from .end_values import limit, long_enough
 from .equations import Equation, LinearEquation
 from .obstacles import check_path, is_singular
-from .points import GAUSSIAN, Point
+from .points import GAUSSIAN, Point, without_repetitions
 from .rays import Ray
 from .singular_ends import SingularEnd
 from .starts import Start
 from .steps import Place
 from .trails import Trail
-from .walking import Leg, Walk, with_ordinary_corners
+from .walking import Leg, Walk, checked_path
 
 _MOST_TRAILS = 16
 Value = tuple[ComplexBall, bool]  # and whether it is real, if the O-terms are
@@ -44,13 +44,10 @@ class Solution:
     def route(self, corners: Sequence[Point], end: Point) -> list[Point]:
         """All the points of a path, once it is checked."""
         equation, start = self.equation, self.start.point
-        points = [start, *corners, end]
-        onward = next((point for point in points if point.key != start.key), None)
-        if onward is None:
-            return [start]
-        points[1:1] = self.start.way_out(onward)
-        check_path(equation, points)
-        return with_ordinary_corners(equation, points)
+        points = without_repetitions([start, *corners, end])
+        if len(points) > 1:
+            points[1:1] = self.start.way_out(points[1])
+        return checked_path(equation, points)
 
     def _trail(self, points: Sequence[Point]) -> Trail:
         """That of the last segment, which ends at an ordinary point."""
@@ -186,7 +183,7 @@ class Solution:
         for ends in sides:
             is_rising = start.sign < 0 if start.sign else ends[1] > middle
             near, far = (Point(GAUSSIAN(s)) for s in (ends if is_rising else ends[::-1]))
-            trail = self._trail(self.route([], far if near.key == start.key else near))
+            trail = self._trail(self.route([], far if near.near == middle else near))
             check_path(self.equation, [near, far])
             found += trail.pieces(trail.line.position(near), trail.line.position(far))
         return found

@@ -16,7 +16,7 @@ from ..constants.fields import rational_value
 from ..constants.floats import is_uncertain
 from ..constants.symbolic_field import CONSTANTS
 from ..support.aliases import Number
-from .balls import ROUGH, above, are_real, ball_field, column_of, size_in_bits, widened
+from .balls import ROUGH, above, are_real, ball_field, column_of, is_finite, size_in_bits, widened
 from .end_values import first_term, limit, long_enough
 from .equations import Equation, LinearEquation
 from .formal_solutions import Formal, Local, Solution, rational_gap, summands
@@ -195,8 +195,12 @@ class Expansion(Start):
 
     def own_value(self, place: Place, bits: int) -> tuple[ComplexBall, bool] | None:
         equation, balls = self._equation, ball_field(bits + 32)
-        if equation.bounds and place[1] >= equation.orders[place[0]]:
-            raise ValueError("at a singular start, the O-terms leave this derivative open")
+        if equation.bounds and not (
+            place in equation.places
+            and SingularEnd(equation, self._outward, 8).keeps_limit(self._wanted, place)
+        ):
+            name = equation.statement.derivative_name(*place)
+            raise ValueError(f"the O-terms leave {name} open at the singular start {self.point}")
         total = balls.zero()
         for _, formal, factor in self._terms(long_enough(equation, self._outward, place[1]), bits):
             if (value := limit(equation, formal, place, self._outward, balls)) is None:
@@ -211,8 +215,14 @@ class Expansion(Start):
         ray, variable = Ray(self.point, toward), self._equation.statement.variable
         for _ in range(_MOST_HALVINGS if place in self._equation.places else 0):
             end, found = SingularEnd(self._equation, ray, bits), []
+            # These have no term at this place, but O-terms may give them one.
+            blank = [
+                (c, Formal.zero(), ROUGH.one())
+                for c in range(len(end.local.all), len(end.truncations))
+            ]
             for c, formal, factor in self._terms(end.local, bits):
                 first = first_term(formal, place, ray, variable)
+                blank += [(c, formal, factor)] * (first is None and bool(self._equation.bounds))
                 if formal.exponential or formal.levels > 1 or (first and first.coefficient is None):
                     raise self._crowded()
                 if first is not None:
@@ -236,6 +246,12 @@ class Expansion(Start):
                     total = widened(total, size)
                 else:
                     raise self._crowded()
+            for c, formal, factor in blank:
+                if (gap := rational_gap(lowest[0], formal.exponent)) is None:
+                    raise self._crowded()
+                total = widened(total, end.size(c, place, gap) * above(factor))
+            if not is_finite(total):
+                break
             if total.is_nonzero():
                 return end.point
             ray = Ray(self.point, end.point).halved()

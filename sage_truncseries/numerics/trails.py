@@ -114,6 +114,11 @@ class Trail:
 
     def pieces(self, low: Number, high: Number) -> Iterator[tuple[Leg, ComplexBall]]:
         """For the positions between two: legs, each with a ball in its variable for its share."""
+        if low < self._ends[0]:
+            raise ValueError(
+                f"the interval holds the start {self.walk.origin}, where the solution is given by "
+                "its expansion; ask for each side of it"
+            )
         self._extend(self.line.at(high))
         for leg in self._legs_from(low, self.line.at(high)):
             first, last = self.line.position(leg.start), self.line.position(leg.end)

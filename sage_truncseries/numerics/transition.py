@@ -11,12 +11,12 @@ from sage.matrix.constructor import matrix
 from .balls import Matrix, ball_field, inverse_of, matrix_of, over, rows_of
 from .digits import delivered, presented
 from .equations import LinearEquation
-from .obstacles import check_path, is_singular
+from .obstacles import is_singular
 from .points import Point
 from .rays import Ray
 from .singular_ends import SingularEnd, other_branch
 from .states import State
-from .walking import Walk, with_ordinary_corners
+from .walking import Walk, checked_path
 
 
 @dataclass
@@ -67,8 +67,7 @@ class Continuation:
     def transition_matrix(self, path: Sequence[Point], wanted: int) -> Matrix:
         if len(path) == 2 and path[0].sign and path[1].sign and path[0].sign != path[1].sign:
             path = [path[0], Point.of(0), path[1]]
-        check_path(self.equation, path)
-        points, is_real = with_ordinary_corners(self.equation, path), True
+        points, is_real = checked_path(self.equation, path), True
 
         def compute(bits: int) -> list[Matrix]:
             nonlocal is_real

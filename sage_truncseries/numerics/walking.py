@@ -12,8 +12,8 @@ from typing import NamedTuple, cast
 from .balls import TooWide, inverse_of
 from .covering import Progress, Stalled, cover
 from .equations import Equation, LinearEquation
-from .obstacles import first_passage, is_singular, way_round
-from .points import Disc, Line, Point, as_complex, decimal
+from .obstacles import check_path, first_passage, is_singular, way_round
+from .points import Disc, Line, Point, as_complex, decimal, without_repetitions
 from .rays import Ray
 from .singular_ends import SingularEnd
 from .states import State
@@ -105,9 +105,9 @@ class Walk:
         return state, is_real
 
 
-def with_ordinary_corners(equation: Equation, points: Sequence[Point]) -> list[Point]:
-    """Without repetitions. A corner at a point that can be passed is cut off, close to it."""
-    distinct = [p for k, p in enumerate(points) if not k or p.key != points[k - 1].key]
+def checked_path(equation: Equation, points: Sequence[Point]) -> list[Point]:
+    """The path, once it is checked. A corner at a point that can be passed is cut off, close to it."""
+    check_path(equation, distinct := without_repetitions(points))
     found = distinct[:1]
     for k, corner in enumerate(distinct[1:-1], 1):
         if is_singular(equation, corner):

@@ -133,6 +133,7 @@ def test_the_spelling_does_not_matter():
 def test_a_value_is_real_only_if_that_is_proved():
     f = D("x*y' = 1", ics=[1, 0])
     assert isinstance(f(2), RealBall) and isinstance(D(BESSEL, ics=[0, 1, 0])(-1), RealBall)
+    assert holds(D(BESSEL, ics=[0, 1, 0])(2, path=[0, I, 2]), C(2).bessel_J(0))
     assert holds(f(-1, path=[I]), I * pi) and holds(f(1, path=[-I, -1, I]), -2 * I * pi)
     assert not isinstance(D("y' = (1 + O(x))*y", ics=[0, 1], bound=1)(1), RealBall)
     assert holds(D("y' = I*y", ics=[0, 1])(1), exp(I))
@@ -233,6 +234,7 @@ def test_graphs():
         ("y'' = -f(x)*y", [0, 0, 1], 1, "formula for the function f"),
         ("y' = (1 + O(x))*y", [0, 1], 1, r"needs a bound for O\(x\)"),
         ("y'' = -y", [0, 1], 1, "give y' too"),
+        ("y' = y", [0, 1], QQ(1) / 10**400, "apart"),
         (BESSEL, [0, 1, 0], RBF(0.01, 0.1), "holds the singular point 0"),
         ("x*y' = 20.000000000000001*y + x", [0, 0], 1, "may be an integer"),
         ("y'' = -y", [0, 1, 0, 2, 0], 1, "no solution"),
