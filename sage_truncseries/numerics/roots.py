@@ -83,15 +83,17 @@ class _Search:
         """In order: intervals with one zero, or a zero that is known exactly."""
         start = self.solution.start.point
         has_start = not start.sign and low.near.real() <= start.near.real() <= high.near.real()
-        if not has_start:
+        try:
+            value = self._at(start) if has_start else None
+        except ValueError:  # there is no limit
+            value = None
+        # A value that was solved for may be zero without being known to be.
+        is_unclear = value is not None and value.contains_zero() and not value.is_zero()
+        if not has_start or (is_unclear and not is_singular(self.solution.equation, start)):
             yield from self._between(self._inner(low), self._inner(high))
             return
         if low.key != start.key:
             yield from self._between(self._inner(low), self._beside_start(low))
-        try:
-            value = self._at(start)
-        except ValueError:  # there is no limit
-            value = None
         if value is not None and value.is_zero():
             yield start
         if high.key != start.key:

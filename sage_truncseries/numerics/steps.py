@@ -77,12 +77,7 @@ class Step:
         return self._polynomials[place]
 
     def _row(self, place: Place, t: ComplexBall) -> list[ComplexBall]:
-        if t.accuracy() > self.balls.precision() // 2 or t.is_exact():
-            return [p(t) >> self.shift for p in self.polynomials(place)]
-        # Horner's rule would add up the radii of terms that cancel.
-        line = ball_polynomials(self.balls)([t.squash(), self.balls(radius(t))])
-        moved = (line.parent()(p(line)) for p in self.polynomials(place))
-        return [widened(p[0], norm(p.list()[1:])) >> self.shift for p in moved]
+        return [p(t) >> self.shift for p in self.polynomials(place)]
 
     @cached_property
     def _factors(self) -> list[ComplexBall]:
@@ -145,6 +140,18 @@ class Patch:
     def _combined(self, row: Sequence[ComplexBall]) -> ComplexBall:
         return self._coordinates[0].mapped(matrix_of(self.step.balls, [row])).box()[0, 0]
 
+    def _value(self, place: Place, t: ComplexBall) -> ComplexBall:
+        """On a wide ball, Horner's rule would add up the radii of terms that cancel; and so would
+        the basis solutions, of which this one may be a small difference."""
+        step = self.step
+        if t.accuracy() > step.balls.precision() // 2 or t.is_exact():
+            return self._combined(step._row(place, t))
+        line = ball_polynomials(step.balls)([t.squash(), step.balls(radius(t))])
+        moved = [line.parent()(p(line)) for p in step.polynomials(place)]
+        rows = [[p[n] for p in moved] for n in range(1 + max(0, *(p.degree() for p in moved)))]
+        first, *later = self._coordinates[0].mapped(matrix_of(step.balls, rows)).box().list()
+        return widened(first, norm(later)) >> step.shift
+
     def at(self, place: Place, t: ComplexBall) -> ComplexBall:
         """The derivative by x, for the part of the ball t that is in the disc."""
         step, (unknown, order) = self.step, place
@@ -152,7 +159,7 @@ class Patch:
             error = self._error(place)
         else:
             error = self._beyond(unknown, t)(order) * factorial(order)
-        value = widened(self._combined(step._row(place, t)), error)
+        value = widened(self._value(place, t), error)
         return value * step.balls(step.disc.radius**-order) if order else value
 
     def _beyond(self, unknown: int, t: ComplexBall) -> Callable[[int], Bound]:
