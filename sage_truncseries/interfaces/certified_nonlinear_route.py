@@ -58,8 +58,8 @@ def series_start(
         if isinstance(found, Families):
             count = "more than one" if len(found) or not found.is_complete() else "no"
             raise ValueError(
-                f"the equation is singular at the start, and {count} series may have these initial "
-                "values; desolve_series lists what there is"
+                f"the initial values must fix one solution, but {count} series may have them; "
+                "desolve_series lists what there is"
             )
         return blocks_of(found)
 
@@ -69,8 +69,8 @@ def series_start(
 def _with_o_terms(root: tree.Node) -> tree.Node:
     @cache
     def changed(node: tree.Node) -> tree.Node:
-        if isinstance(node, tree.Product) and isinstance(node.factors[-1], Tail):
-            return tree.BigOh(changed(node.factors[0]), source=node.source)
+        if isinstance(node, Tail):
+            return tree.BigOh(tree.Number(1))
         return with_children(node, tuple(map(changed, node.children))) if node.children else node
 
     return changed(root)

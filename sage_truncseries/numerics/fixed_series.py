@@ -297,7 +297,8 @@ class Dot(FixedSeries):
                 total += 0 if n % 2 else first[n // 2] ** 2
             else:
                 total = sum(map(mul, first, second[n::-1]), total)
-        self.terms.append(self.fixed.lowered(total))
+        fixed = self.fixed
+        self.terms.append(fixed.lowered(total) if fixed.is_complex else total >> fixed.shift)
 
     def _error(self, how: Measure) -> mpz:
         total = NIL
@@ -391,10 +392,10 @@ class Exponential(Applied):
         tails = sum(how.tail(slopes, series.sizes) for series in both) >> fixed.shift
         defect = self._first_errors + tails // how.count + 2 + 2 * ROUNDING * how.count
         error = fixed.times(defect, fixed.units(bound_of(a.swing, fixed.shift).exp()))
-        size = sum(series.norm for series in both) + error
-        change = fixed.units(bound_of(a.error, fixed.shift).exp() * bound_of(a.error, fixed.shift))
-        self.partner.error = error + fixed.times(size, change)
-        return self.partner.error
+        odd = fixed.units(bound_of(a.error, fixed.shift).exp() * bound_of(a.error, fixed.shift))
+        even, own, other = fixed.times(odd, a.error), self.norm + error, self.partner.norm + error
+        self.partner.error = error + fixed.times(own, odd) + fixed.times(other, even)
+        return error + fixed.times(other, odd) + fixed.times(own, even)
 
 
 class _Partner(FixedSeries):

@@ -72,7 +72,7 @@ class PowerSum(NamedTuple):
         return PowerSum(terms, self.end + step).derivative(order - 1, chart)
 
     @property
-    def index(self) -> int:
+    def denominator(self) -> int:
         return lcm(*(int(n.denominator()) for n in (*self.terms, self.end)))
 
     def jet(self, index: int) -> Jet:
@@ -95,7 +95,7 @@ class Orders:
         self.lowest = cache(self._lowest)
 
     def _expanded(self, fixed: Evaluator) -> int:
-        index, size = lcm(*(own.index for own in self._series)), len(self._series)
+        index, size = lcm(*(own.denominator for own in self._series)), len(self._series)
         if fixed.root % index:
             raise NeedsRoot(index // gcd(index, fixed.root))
 

@@ -35,7 +35,7 @@ from .steps import Step
 
 _PROBE_BITS = 10
 _TRIAL_RADII = (12, 64, 200)  # as negative powers of 2
-_SPANS_OF_ROUNDING, _SPANS_OF_DATA = 3, 16
+_SPANS_OF_ROUNDING, _SPANS_OF_DATA = 5, 16
 
 
 class NonlinearEquation(Equation):

@@ -8,7 +8,7 @@ from __future__ import annotations
 from contextlib import suppress
 from math import ceil, inf, isfinite, log2
 
-from .balls import TooWide, ball_field, radius, size_in_bits
+from .balls import TooWide, above, ball_field, norm, rows_of, size_in_bits
 from .entry_discs import EntryDisc
 from .fixed_series import FixedPoint, NeedsBits, NeedsComplex
 from .states import State
@@ -29,13 +29,16 @@ def nonlinear_step(
     ``is_exact`` says that more bits would make the state narrower.
     """
     places = places_of(system.orders)
-    box, scale = state.box().list(), state.centre.base_ring()(disc.radius)
-    start = [z * scale**k if k else z for z, (_, k) in zip(box, places, strict=False)]
+    scale = state.centre.base_ring()(disc.radius)
+    units = [scale**k for k in range(max(system.orders))]
+    start = [z * units[k] for z, (_, k) in zip(state.centre.list(), places, strict=False)]
+    spans = zip(rows_of(state.spans), places, strict=False)
+    widths = [norm(row) * above(units[k]) for row, (_, k) in spans]
     fine = 7 + bits // 64 + 8 * (not is_exact)  # the bits of the variational polynomials
     sizes, floors = [-inf] * len(system.orders), [-inf] * len(system.orders)
-    for (j, _), z in zip(places, start, strict=True):
-        sizes[j] = max(sizes[j], size_in_bits(z))
-        floors[j] = max(floors[j], size_in_bits(radius(z)) - fine - 8)
+    for (j, _), z, width in zip(places, start, widths, strict=True):
+        sizes[j] = max(sizes[j], size_in_bits(z), blur := size_in_bits(width))
+        floors[j] = max(floors[j], blur - fine - 8)
     if not (largest := max(sizes)) < inf:
         raise TooWide(WIDE, 0)
     largest = largest if isfinite(largest) else 0
@@ -53,7 +56,7 @@ def nonlinear_step(
         shift = 16 * ceil((least + more + max(largest, 0)) / 16)
         fixed = FixedPoint(shift, 16 * ceil(spare / 16), is_complex)
         try:
-            tube = Tube(system, disc, start, fixed)
+            tube = Tube(system, disc, start, widths, fixed)
             truncation = Truncation(tube.main, bits, [f + shift for f in floors], _decay(bits))
             return _certified(tube, truncation, fine, is_exact)
         except NeedsComplex:
@@ -67,20 +70,20 @@ def nonlinear_step(
 
 def _decay(bits: int) -> float:
     """The bits from one term to the next that make the least work."""
-    return 1.6 if bits < 200 else 2.0 if bits < 600 else 2.6
+    return 1.6 if bits < 200 else 2.1 if bits < 600 else 2.6
 
 
 def _certified(tube: Tube, truncation: Truncation, fine: int, is_exact: bool) -> Step:
     residuals, decay = truncation.residuals(), truncation.measured_decay()
     most_growth = _GROWTH_WITH_BALLS if truncation.is_limited_by_data else _GROWTH
     most_growth = _GROWTH_WITH_TAILS if tube.system.bounds else most_growth
-    columns, count = tube.variational(), ceil((fine + 13) / min(decay, 2.5)) + 1
+    columns, count = tube.variational(), ceil((fine + 15) / min(decay, 2.5)) + 1
     for _ in range(_MOST_TRIES):
         residuals = tube.lengthened(count) or residuals
         columns.extend(count)
         found = None
         with suppress(TooWide):
-            found = tube.proved(columns, residuals, 12 if is_exact else 1)
+            found = tube.proved(columns, residuals, is_exact)
         is_fine = found is not None and found.distortion <= -fine
         bare = found if found is not None and is_fine else tube.estimated(columns, residuals)
         if bare.growth > most_growth:

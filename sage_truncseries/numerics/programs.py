@@ -13,7 +13,7 @@ from ..coefficients.expander import named
 from ..constants.fields import integer_value
 from ..constants.values import Function
 from ..reading import tree
-from ..reading.calculus import substituted
+from ..reading.calculus import with_children
 from ..reading.evaluation import quoted
 from .balls import TooWide, size_in_bits
 from .fixed_series import (
@@ -55,18 +55,22 @@ class Operation(NamedTuple):
 
 
 def elementary(root: tree.Node) -> tree.Node:
-    """With quotients for tan and its kin, where they are taken of an unknown."""
+    """With quotients for tan and its kin."""
 
-    def rule(node: tree.Node) -> tree.Node | None:
+    @cache
+    def rewritten(node: tree.Node) -> tree.Node:
+        if node.is_constant or not node.children:
+            return node
+        node = with_children(node, tuple(map(rewritten, node.children)))
         if not isinstance(node, tree.Call) or _name_of(node) not in _QUOTIENTS:
-            return None
+            return node
         top, bottom = (
             UNIT if name is None else tree.Call(named(name), node.arguments, source=node.source)
             for name in _QUOTIENTS[node.function.name]
         )
         return tree.Product((top, tree.Power(bottom, MINUS_ONE, source=node.source)))
 
-    return substituted(root, rule)
+    return rewritten(root)
 
 
 def _name_of(call: tree.Call) -> str | None:

@@ -48,15 +48,18 @@ class TaylorTerms:
 
     def extend(self, count: int) -> None:
         """Until the sides have so many terms."""
-        scaled = self.fixed.scaled
+        scaled, is_complex = self.fixed.scaled, self.fixed.is_complex
         jobs = [(each.terms, each.extend) for each in self.series if each.needs_work(count)]
-        for n in range(self.count, count):
+        rows = [(terms.append, side.terms, top, order) for terms, side, top, order in self._rows]
+        powers = range(self.count, count)
+        divisors = [[bottom * perm(n + k, k) for n in powers] for k, bottom in self._bottoms]
+        for n, by_order in zip(powers, zip(*divisors, strict=True), strict=True):
             for terms, extend in jobs:
                 if len(terms) == n:
                     extend(n)
-            divisors = [bottom * perm(n + order, order) for order, bottom in self._bottoms]
-            for terms, side, top, order in self._rows:
-                terms.append(scaled(side.terms[n], top, divisors[order]))
+            for append, terms, top, order in rows:
+                bottom = by_order[order]
+                append(scaled(terms[n], top, bottom) if is_complex else terms[n] * top // bottom)
         self.count = count
 
     def residuals(self, with_tails: bool = True, with_data: bool = True) -> list[mpz]:

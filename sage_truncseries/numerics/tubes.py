@@ -61,19 +61,27 @@ class Certificate(NamedTuple):
 
 
 class Tube:
-    """The work on one disc, in one fixed point. ``start`` has the derivatives by t at the entry."""
+    """The work on one disc, in one fixed point. At the entry, the derivatives by t are within
+    ``widths`` of the balls of ``start``."""
 
     def __init__(
-        self, system: System, disc: EntryDisc, start: Sequence[ComplexBall], fixed: FixedPoint
+        self,
+        system: System,
+        disc: EntryDisc,
+        start: Sequence[ComplexBall],
+        widths: Sequence[Bound],
+        fixed: FixedPoint,
     ) -> None:
         self.system, self.disc, self.fixed = system, disc, fixed
         self.orders, self.places = system.orders, places_of(system.orders)
         self._radius = disc.radius.real()
+        fixed.is_real = fixed.is_real and disc.entry.is_real and disc.exit.is_real
         polynomials: list[list[mpz]] = [[] for _ in self.orders]
         self._offsets = []  # bounds on the multiples of the variational polynomials
-        for (j, k), value in zip(self.places, start, strict=True):
+        for (j, k), value, width in zip(self.places, start, widths, strict=True):
             term, error = fixed.nearest(value / factorial(k) if k > 1 else value)
             polynomials[j].append(term)
+            error += fixed.units(width) // factorial(k) + 1
             self._offsets.append(error * fixed.one // (fixed.one // factorial(k)) + 1)
         self._inputs = self._derivatives(polynomials)
         formulas = cache(lambda: system.formulas(disc, fixed.shift + fixed.spare // 2))
@@ -130,13 +138,15 @@ class Tube:
         return TaylorTerms(polynomials, sides, series, self._radius)
 
     def proved(
-        self, columns: TaylorTerms, residuals: Sequence[mpz], margin: int
+        self, columns: TaylorTerms, residuals: Sequence[mpz], is_narrow: bool
     ) -> Certificate | None:
         """On a tube that is seen to hold each solution from the state, if one is found.
 
-        The first guess is that the residuals grow by ``margin`` bits.
+        If the state ``is_narrow``, the tube need not be tight.
         """
-        fixed, size = self.fixed, len(self.orders)
+        fixed, size, margin = self.fixed, len(self.orders), 12 if is_narrow else 1
+        self._widen([NIL] * len(self.places))
+        along = None if is_narrow else columns.residuals()
         terms = [fixed.sizes(own) for own in columns.polynomials]
         sizes = [[weighted_sum(own[k:], k, k) for own in terms[j::size]] for j, k in self.places]
         linear = _times(sizes, self._offsets, fixed.shift)
@@ -144,7 +154,10 @@ class Tube:
         for _ in range(_TUBES):
             tube = [(a + b) * 9 // 8 + 2 for a, b in zip(linear, beyond, strict=True)]
             self._widen(tube)
-            found = self._certificate([*columns.residuals(), *residuals])
+            left = columns.residuals()
+            if along is not None:  # Schwarz's lemma bounds a mean from the centre of the tube
+                left = [min(a, (a + 3 * b) // 2 + 1) for a, b in zip(left, along, strict=True)]
+            found = self._certificate([*left, *residuals])
             beyond = _times(found.errors[: len(tube)], [*self._offsets, fixed.one], fixed.shift)
             if all(a + b < width for a, b, width in zip(linear, beyond, tube, strict=True)):
                 return found

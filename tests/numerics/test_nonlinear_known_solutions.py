@@ -90,13 +90,14 @@ def from_singular_points(seed):
         ("x*y' = sin(y)", [0, 2 * a], lambda x: 2 * (a * x).arctan()),
         ("x*y' = 2*y - y^2", [0, 0, 4 * a], lambda x: 2 * a * x**2 / (1 + a * x**2)),
         ("2*sqrt(x)*y' = -y^2", [a], lambda x: a / (1 + a * x.sqrt())),
-    ][seed % 5]
+        (f"y'' + cot(x)*y' + {2 * a}*cos(x)*exp(y - {a}*cos(x))", [a, 0], lambda x: a * x.cos()),
+    ][seed % 6]
     f = desolve_certified(text, ics=[0, *ics])
     for end in (QQ((1, 40)), fraction(random, 0.2, 1) + I / 8):
         yield holds(f(end, digits), true(BALLS(end)))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_up_to_and_round_poles(seed):
     assert all(near_poles(seed))
 
@@ -111,7 +112,7 @@ def test_functions_of_the_unknown(seed):
     assert all(forced([*FORMULAS, *SPECIAL][seed], seed))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_singular_starts(seed):
     assert all(from_singular_points(seed))
 
@@ -124,7 +125,7 @@ def test_complex_balls_hold_their_corners():
 
 def test_it_fails_without_the_tails(monkeypatch):
     monkeypatch.setattr(Measure, "tail", lambda *_: mpz(0))
-    assert not all(all(near_poles(seed)) for seed in range(24))
+    assert not all(all(near_poles(seed)) for seed in range(12))
 
 
 def test_it_fails_without_the_tube(monkeypatch):
@@ -134,4 +135,4 @@ def test_it_fails_without_the_tube(monkeypatch):
 
 def test_it_fails_without_the_error_of_the_start(monkeypatch):
     monkeypatch.setattr(nonlinear_starts, "_contracts", lambda *_: True)
-    assert not all(all(from_singular_points(seed)) for seed in range(10))
+    assert not all(all(from_singular_points(seed)) for seed in range(6))

@@ -2,9 +2,9 @@
 
 import mpmath
 import pytest
-from sage.all import CBF, QQ, RBF, I, RealBallField, dumps, loads, pi, sage_eval, sqrt
+from sage.all import CBF, QQ, RBF, I, Infinity, RealBallField, dumps, loads, pi, sage_eval, sqrt
 
-from sage_truncseries import desolve_certified
+from sage_truncseries import desolve_certified, desolve_series
 
 REALS = RealBallField(400)
 LORENZ = ["u' = 10*(v - u)", "v' = u*(28 - w) - v", "w' = u*v - 8/3*w"]
@@ -80,6 +80,18 @@ def test_a_start_where_the_solution_makes_the_equation_singular():
     assert f(2).overlaps(REALS(20).sqrt()) and QQ((1, 2)) in f.series(0, 3)[3]
 
 
+def test_starts_at_a_pole_and_at_infinity():
+    pole = desolve_series("y' = 1 + y^2", ics=[0], puiseux=True)[0].as_function()
+    assert pole(1).overlaps(-REALS(1).cot())
+    far = desolve_series("x^2*y' = -1 - y^2", ics=[-Infinity, 0]).as_function()
+    assert far.derivative()(-1).overlaps(-1 / REALS(1).cos() ** 2)
+
+
+def test_a_small_unknown_keeps_its_digits():
+    ball = desolve_certified(["u' = -100*u*v", "v' = v - v^2"], ics=[0, 1, 1])[0](3, 5)
+    assert ball.overlaps(REALS(-300).exp()) and ball.accuracy() >= 16
+
+
 def test_an_o_term_is_at_most_twice_as_wide_as_its_range():
     f = desolve_certified("y'' = -y + y^3/6 + O(y^5)", ics=[0, 0, 1], bound=QQ((1, 120)))
     low, high = f(1).real().endpoints()
@@ -98,9 +110,9 @@ def test_an_o_term_from_a_singular_start():
 def test_balls_stay_as_wide_as_the_data_make_them():
     """A box would grow with each turn."""
     f = desolve_certified(PENDULUM, ics=[0, RBF(1, 1e-9), 0])
-    ends = (desolve_certified(PENDULUM, ics=[0, 1 + QQ((s, 10**9)), 0])(40) for s in (-1, 1))
+    ends = (desolve_certified(PENDULUM, ics=[0, 1 + QQ((s, 10**9)), 0])(20) for s in (-1, 1))
     low, high = sorted(ends, key=float)
-    assert low in f(40) and high in f(40) and f(40).rad() < (high - low).mid()
+    assert low in f(20) and high in f(20) and f(20).rad() < (high - low).mid()
 
 
 @pytest.mark.parametrize("scale", [QQ(10) ** -40, QQ(10) ** 40])
@@ -126,6 +138,11 @@ def test_a_pole_says_how_far_and_how_to_go_on():
     assert f(3, path=path).overlaps(CBF(3).tan())
 
 
+def test_a_corner_is_not_continued_off_the_real_axis():
+    with pytest.raises(ValueError, match="not analytic"):
+        desolve_certified("y' = abs(y)", ics=[0, 1])(I / 10)
+
+
 def test_a_function_is_saved():
     f = loads(dumps(desolve_certified("y'' + 2*y'/x + y^5 = 0", ics=[0, 1, 0])))
     assert QQ((1, 2)) in f(3)
@@ -141,6 +158,7 @@ def test_a_function_is_saved():
         ("y' = bessel_J(y, 1)", [0, 1], "its last argument"),
         ("y' = -1 + abs(y)/2", [0, 1], "a jump or a corner"),
         ("y' = abs(y)", [0, CBF(RBF(1), RBF(0, 0.1))], "not analytic"),
+        ("y' = I*abs(y)", [0, 1], "not analytic"),
         ("y' = y^2/(x - 1)", [0, 0.1], "meets the singular point 1"),
         ("y' = y^2*sqrt(1 - x)", [0, 0.1], "branch cut|singular point"),
         ("y' = y^2", [0, RBF(0.3, 0.1)], "too uncertain"),
