@@ -19,6 +19,7 @@ from ..constants.embeddings import conversion, into_closure
 from ..constants.fields import common_field, has_parameters, rational_value
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
+from ..nonlinear.beginnings import Beginning
 from ..nonlinear.outcomes import Failure, Found, Gap, Outcome
 from ..nonlinear.problem import Problem
 from ..nonlinear.remarks import left_out
@@ -134,18 +135,12 @@ def solve_nonlinear(problem: Problem, given: Sequence[Any] = ()) -> Any:
 
 def _single(problem: Problem, found: Sequence[Outcome]) -> Found | None:
     solutions = [outcome for outcome in found if isinstance(outcome, Found)]
-    if (
-        not problem.values
-        or not solutions
-        or any(o.question or o.beginning.free for o in solutions)
-    ):
+    is_open = any(isinstance(outcome, Gap) and outcome.is_open for outcome in found)
+    if not problem.values or is_open or any(o.question or o.beginning.free for o in solutions):
         return None
-    if any(isinstance(outcome, Gap) and outcome.is_open for outcome in found):
+    if len(solutions) != 1 and len(families(problem, solutions)) != 1:
         return None
-    is_alone = len(solutions) == 1 or len(families(problem, solutions)) == 1
-    return (
-        solutions[0] if is_alone and all(y.valuation() >= 0 for y in solutions[0].series) else None
-    )
+    return solutions[0] if all(y.valuation() >= 0 for y in solutions[0].series) else None
 
 
 def _as_series(found: Found, given: Sequence[Any]) -> Any:
@@ -188,7 +183,7 @@ def _explain(problem: Problem, gaps: Sequence[Gap]) -> None:
         )
 
 
-def _check_divisors(problem: Problem, case: Any) -> None:
+def _check_divisors(problem: Problem, case: Beginning) -> None:
     """Raise an error for one that vanishes whatever the next terms are."""
     for _ in range(max(problem.orders) + 3):
         powers = [QQ((y.prec, case.root)) for y in case.series]

@@ -115,9 +115,8 @@ class Balances:
 
         def centre(unknown: tree.Unknown) -> tuple[Terms, bool]:
             varies = unknown.place in self._variables
-            return Terms(CONSTANTS) if varies and unknown.place >= problem.size else at(
-                unknown
-            ), varies
+            is_root = varies and unknown.place >= problem.size
+            return Terms(CONSTANTS) if is_root else at(unknown), varies
 
         # Differentiating by x lowers a power of the local variable, but raises it at infinity.
         shift = 1 if problem.chart.at_infinity else -1
@@ -163,9 +162,7 @@ class Balances:
         for lows, cell, faces, support in sorted(cells, key=lambda entry: min(entry[0].values())):
             if all(low >= self.powers[j] * self.case.root for j, low in lows.items()):
                 continue
-            if (count == 1 or self.is_linear) and all(
-                low > self._after[j] for j, low in lows.items()
-            ):
+            if (count == 1 or self.is_linear) and self._are_ahead(lows):
                 self._record(lows)  # the coefficient is sought anyway, and may be zero
             elif (doubtful := self._doubtful(faces)) is not None:
                 return doubtful
@@ -221,6 +218,9 @@ class Balances:
             j: QQ((b["inf_n"], b["inf_d"])) if b["bounded"] else -inf for j, b in bounds.items()
         }
 
+    def _are_ahead(self, lows: dict[int, Number]) -> bool:
+        return all(low > self._after[j] for j, low in lows.items())
+
     def _record(self, lows: dict[int, Number]) -> None:
         for j, low in lows.items():
             self.powers[j] = min(self.powers[j], low / self.case.root)
@@ -262,10 +262,9 @@ class Balances:
             free=(*self.case.free, *self._names, *leads.values()), nonzero=self.case.nonzero
         )
         reason = "vertex" if len(known) == len(faces) else "tail"
+        start = start.excluding(*map(CONSTANTS._parameter, leads.values()))
         try:
-            cases = start.excluding(*map(CONSTANTS._parameter, leads.values())).imposing(
-                *conditions
-            )
+            cases = start.imposing(*conditions)
         except (Unsolved, UndecidedNumber):
             cases = [start]
         if not cases and any(map(self._is_resonant, known)):
@@ -280,7 +279,7 @@ class Balances:
                 lows = self._lows(part, support)
                 if any(value._rational() is None for value in numbers.values()):
                     self.gaps.append(Gap(self.case, "powers"))
-                elif all(low > self._after[j] for j, low in lows.items()):
+                elif self._are_ahead(lows):
                     self._record(lows)
                 else:
                     high = part.maximize(Linear_Expression(Variable(support[0])))

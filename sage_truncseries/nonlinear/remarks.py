@@ -27,16 +27,14 @@ def _other_powers(found: Found) -> Iterator[Constant]:
     assert layout is not None
     for determinant, block in zip(layout.determinants, layout.blocks, strict=True):
         known = min(layout.known[j] for j in block)
+        # Among power series, only a small change of a positive power is worth a remark.
+        least = -1 if found.problem.is_ramified or max(layout.known[j] for j in block) else 0
         for factor, _ in factors_of(case, determinant):
             for step, _ in [] if case.has_free(*factor) else splitting.roots(factor):
                 rational = step._rational()
                 if rational is not None and (rational.is_integer() or found.problem.is_ramified):
                     continue
-                least = (
-                    -1
-                    if found.problem.is_ramified
-                    else max(-1, -max(layout.known[j] for j in block))
-                )
+
                 if not step._is_number() or step._ball().real() > least:
                     yield (step + CONSTANTS(known)) / case.root
 
@@ -96,7 +94,10 @@ def _misread(problem: Problem, outcomes: Sequence[Outcome]) -> list[str]:
         return []
     calls = (node.function for node in problem.nodes if isinstance(node, tree.Call))
     names = sorted(names_in(problem.constants) | {f.name for f in calls if f.is_arbitrary})
-    advice = f"only {', '.join(problem.unknowns)} counted as unknown; to solve for {' or '.join(names)} too, give the list of all unknowns"
+    advice = (
+        f"only {', '.join(problem.unknowns)} counted as unknown; to solve for {' or '.join(names)} "
+        "too, give the list of all unknowns"
+    )
     return [advice] if names else []
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
 from sage.rings.qqbar import QQbar
@@ -17,10 +16,7 @@ from ..constants.embeddings import FieldMap
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..printing.notation import Plain
-from ..reading import tree
-from ..reading.calculus import substituted, written_out
 from ..reading.stored_trees import with_values
-from ..reading.tails import tails_in
 from ..series.substitution import Substitution
 from ..solutions.families import Families
 from ..solutions.family import Family
@@ -36,8 +32,9 @@ from .layouts import Layout
 from .lifting import over_constants
 from .outcomes import Failure, Found, Gap, Outcome
 from .problem import Problem
+from .prolongations import counterexample
 from .remarks import left_out
-from .search import continued, radicands
+from .search import found_again, radicands
 
 _LONGEST_QUOTE = 300
 _LAST_LEADING_POWER = 64  # an unknown with no term up to there counts as zero
@@ -54,23 +51,16 @@ def _shown_unknowns(problem: Problem) -> tuple[str, ...]:
 
 
 def families(problem: Problem, outcomes: Sequence[Outcome]) -> Families:
+    solutions = _conjugates_together([o for o in outcomes if isinstance(o, Found)])
+    has_factors = len({solution.problem for solution in solutions}) > 1
     found: list[Family] = []
-    seen = []
-    several = len({o.problem for o in outcomes if isinstance(o, Found)}) > 1
-    for outcome in _conjugates_together([o for o in outcomes if isinstance(o, Found)]):
-        member = family(outcome.problem, outcome)
-        # Two factors are known to share a solution only if that is a polynomial.
-        if (
-            several
-            and not outcome.question
-            and is_solution(
-                outcome.problem,
-                replace(outcome.beginning, series=tuple(over_constants(outcome.series))),
-            )
-        ):
-            if member in seen:
+    polynomials: list[Family] = []  # only such a solution is known to be the same for two factors
+    for solution in solutions:
+        member = family(problem, solution)
+        if has_factors and _is_polynomial(solution):
+            if member in polynomials:
                 continue
-            seen.append(member)
+            polynomials.append(member)
         found.append(member)
     found.sort(key=lambda f: isinstance(f._origin, Branch) and f._origin.is_open)
     if problem.is_ramified:
@@ -85,6 +75,11 @@ def families(problem: Problem, outcomes: Sequence[Outcome]) -> Families:
         left_out(problem, outcomes),
         problem.is_ramified,
     )
+
+
+def _is_polynomial(found: Found) -> bool:
+    shown = replace(found.beginning, series=tuple(over_constants(found.series)))
+    return not found.question and is_solution(found.problem, shown)
 
 
 def _conjugates_together(found: list[Found]) -> list[Found]:
@@ -103,14 +98,14 @@ def _conjugates_together(found: list[Found]) -> list[Found]:
 
 
 def family(problem: Problem, found: Found) -> Family:
-    problem, case, series = found.problem, found.beginning, list(found.series)
+    case, series = found.beginning, list(found.series)
     if case.equations:
         series = [
             y.mapped(FieldMap(CONSTANTS, CONSTANTS, case.cancelled)) for y in over_constants(series)
         ]
-    if case.free and not problem.is_rational and found.settled:
+    if case.free and not found.problem.is_rational and found.settled:
         numbers = [c for y in series if y.field is CONSTANTS for c in y.poly]
-        case = case.excluding(*radicands(problem, case), *never_zero(numbers, set(case.free)))
+        case = case.excluding(*radicands(found.problem, case), *never_zero(numbers, set(case.free)))
     fixed = (name for name in problem.symbols if name in case.fixed)
     solved = {name: case.cancelled(case.fixed[name]) for name in fixed}
     spare, names = case.spare_root, tuple(sorted(case.free, key=problem.owner))
@@ -120,7 +115,7 @@ def family(problem: Problem, found: Found) -> Family:
         case.root // spare,
         (names, case.needed_equations(), case.needed_inequations(), solved, case.keeps_equations),
         found.question,
-        Branch(problem, case, found.question is not None and found.settled is None),
+        Branch(found.problem, case, found.question is not None and found.settled is None),
         problem.is_ramified,
         _shown_unknowns(problem),
     )
@@ -183,14 +178,10 @@ def obstructions(problem: Problem, failures: Iterable[Failure]) -> list[Obstruct
             pairs = zip(layout.blocks, layout.determinants, strict=True)
             block = next(b for b, d in pairs if not case.reduced(d(CONSTANTS(failure.step))))
             power = failure.step + _offset(layout, block, first)
-        rest = (
-            case.root,
-            power,
-            condition,
-            _shown_unknowns(problem),
-            _resonances(case, layout, first),
-        )
-        if (obstruction := Obstruction(problem.chart, leading, *rest)) not in found:
+        rest = condition, _shown_unknowns(problem), _resonances(case, layout, first)
+        if (
+            obstruction := Obstruction(problem.chart, leading, case.root, power, *rest)
+        ) not in found:
             found.append(obstruction)
     return found
 
@@ -247,17 +238,7 @@ class Branch:
         if self.is_open:
             raise ValueError("it is open which solutions begin with these terms")
         problem = self.problem if top is None else replace(self.problem, top=top)
-        starts = replace(self.beginning, equations=()).imposing(*self.beginning.equations)
-        outcomes = [outcome for start in starts for outcome in continued(problem, start)]
-        # The generic members come last, or else first.
-        found = sorted(
-            (o for o in outcomes if isinstance(o, Found)), key=lambda o: len(o.beginning.fixed)
-        )
-        if found:
-            return found[0]
-        if any(isinstance(outcome, Gap) for outcome in outcomes):
-            raise ValueError("for these values, it is undetermined whether there is a solution")
-        raise ValueError("these values are not in the family: no solution begins so")
+        return found_again(problem, self.beginning)
 
     def family(self, top: int | None = None) -> Family:
         return family(self.problem, self.found(top))
@@ -270,9 +251,8 @@ class Branch:
         if found.settled:
             whole = whole_places(found.problem, case, found.settled)
         series = [*map(case.reduced_jet, case.series)]
-        while top <= max(_LAST_LEADING_POWER, self.problem.top) and not all(
-            y.poly or j in whole for j, y in enumerate(series)
-        ):
+        last = max(_LAST_LEADING_POWER, top)
+        while top <= last and not all(y.poly or j in whole for j, y in enumerate(series)):
             series = [*map(case.reduced_jet, self.found(top).series)]
             if any(not y.poly and y.prec <= top * case.root for y in series):
                 raise ValueError("the leading term of this solution depends on the O-terms")
@@ -288,78 +268,4 @@ class Branch:
 
     @guarded
     def counterexample(self) -> tuple[Any, Any] | None:
-        problem = self.problem
-        if not problem.has_tails or self.is_open:
-            return None
-        found = self.found()
-        root = found.beginning.root
-        ends = {j: y.prec for j, y in enumerate(found.series) if y.prec < root * (problem.top + 1)}
-        if not ends:
-            return None
-        tails = sorted({tail for node in problem.roots for tail in tails_in(node, problem.size)})
-
-        def solved(sizes: Mapping[tuple[int, int], int]) -> tuple[Sequence[tree.Node], list]:
-            roots = _prolonged(problem, sizes)
-            series = _solution_of(
-                replace(problem, roots=roots, reserved=problem.taken), found, ends
-            )
-            return roots, [series[j][end] for j, end in ends.items()]
-
-        first, terms = solved({})
-        # A series may occur in several powers, which cancel for some sizes.
-        tries = [{tail: size} for size, tail in product((1, 2, 3), tails)]
-        tries[len(tails) : len(tails)] = [
-            {tail: (k + 2) ** n for k, tail in enumerate(tails)} for n in (1, 2)
-        ]
-        best, most = None, 0
-        for sizes in tries:
-            second, others = solved(sizes)
-            if (count := sum(a != b for a, b in zip(terms, others, strict=True))) > most:
-                best, most = second, count
-            if most == len(ends):
-                break
-        if best is None:
-            raise ValueError(
-                "no counterexample was found, so this series may stop earlier than it must"
-            )
-        return problem.presented(first), problem.presented(best)
-
-
-def _solution_of(prolongation: Problem, found: Found, ends: Mapping[int, int]) -> list[Jet]:
-    """The member of a prolongation's family, with the terms at the ``ends``."""
-    case, known = found.beginning, found.beginning.settled
-    assert known is not None
-    steps = min(end - known[j] for j, end in ends.items())
-    series = tuple(y.truncated(k + steps) for y, k in zip(case.series, known, strict=True))
-    later = names_in(c for y in case.series for c in y.poly) - names_in(
-        c for y in series for c in y.poly
-    )
-    start = replace(
-        case, series=series, free=tuple(n for n in case.free if n not in later), fixed={}
-    )
-    other = Branch(prolongation, start).found(max(ends.values()) // case.root)
-    # A resonance beyond the first stop frees its constant again.
-    put = FieldMap(CONSTANTS, CONSTANTS, lambda number: number._substituted(case.fixed))
-    return [y.mapped(put) for y in over_constants(other.series)]
-
-
-def _prolonged(problem: Problem, sizes: Mapping[tuple[int, int], int]) -> tuple[tree.Node, ...]:
-    """Each size multiplies the first power that a derivative of an O-term's series can have."""
-    is_plain = problem.base == 1 and not problem.chart.at_infinity
-
-    def term(order: int, size: int) -> tree.Node:
-        power = QQ((order if is_plain else min(order, 1), problem.base))
-        return tree.Product(
-            (tree.Number(size), tree.Power(tree.Variable(True), tree.Number(power)))
-        )
-
-    def rule(node: tree.Node) -> tree.Node | None:
-        if not isinstance(node, tree.Unknown) or node.place < problem.size:
-            return None
-        own = (term(order, size) for (place, order), size in sizes.items() if place == node.place)
-        series: tree.Node = tree.Sum((tree.Number(0), *own))
-        for _ in range(node.order):
-            series = tree.Derived(series)
-        return series
-
-    return tuple(written_out(substituted(root, rule), problem.chart) for root in problem.roots)
+        return counterexample(self.found()) if self.problem.has_tails and not self.is_open else None

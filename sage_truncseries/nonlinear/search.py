@@ -34,12 +34,11 @@ from .endings import Ending, is_solution, whole_solution
 from .formulas import factors
 from .leading_terms import Balances
 from .lifting import Settled
-from .outcomes import Failure, Found, Gap, Next, Outcome, special, split, zeros
+from .outcomes import Found, Gap, Next, Outcome, special, split, zeros
 from .problem import Problem
 from .resonances import Resonances
 from .settling import Examination, Unsettled
 
-__all__ = ["Failure", "Found", "Gap", "continued", "outcomes", "radicands"]
 _SPARE_CONSTANTS = 3  # for each unknown, beyond its order; with more, a search is going nowhere
 
 
@@ -92,11 +91,22 @@ def continued(problem: Problem, start: Beginning) -> Iterator[Outcome]:
         elif (key := (case.key, *(str(case.fixed.get(s)) for s in problem.symbols))) not in seen:
             seen.add(key)  # two roots that meet for special constants give one case twice
             later = _step(problem, case)
-            count += sum(
-                isinstance(c, Beginning) and (len(later) > 1 or c.rounds > case.rounds)
-                for c in later
-            )
+            cases = [c for c in later if isinstance(c, Beginning)]
+            if any(c.key == key[0] and c.fixed.keys() == case.fixed.keys() for c in cases):
+                yield Gap(case, "max_branches")  # it would be skipped as seen, and be lost
+            count += sum(len(later) > 1 or c.rounds > case.rounds for c in cases)
             waiting += later[::-1]
+
+
+def found_again(problem: Problem, case: Beginning) -> Found:
+    """The generic members of a family, from its beginning; some constants may have got values."""
+    starts = replace(case, equations=()).imposing(*case.equations)
+    results = [outcome for start in starts for outcome in continued(problem, start)]
+    if found := [outcome for outcome in results if isinstance(outcome, Found)]:
+        return min(found, key=lambda outcome: len(outcome.beginning.fixed))
+    if any(isinstance(outcome, Gap) for outcome in results):
+        raise ValueError("for these values, it is undetermined whether there is a solution")
+    raise ValueError("these values are not in the family: no solution begins so")
 
 
 def radicands(problem: Problem, case: Beginning) -> Iterator[Constant]:
@@ -140,10 +150,7 @@ def _step(problem: Problem, case: Beginning) -> Next:
 
 def _branch_point(problem: Problem, case: Beginning) -> NoExpansion:
     """The error for a series that brings fractional powers of its own."""
-    at, local = (
-        problem.place.at(case.ball, case.root).evaluator,
-        Plain(problem.chart).local_variable(),
-    )
+    at = problem.place.at(case.ball, case.root).evaluator
     for node in problem.functions:
         try:
             at.plain(node)
@@ -152,7 +159,7 @@ def _branch_point(problem: Problem, case: Beginning) -> NoExpansion:
         except NotEnoughTerms:
             continue
     advice = "its base vanishes at the point; puiseux=True also finds branch points"
-    return NoExpansion(advice).in_formula(quoted(node), local)
+    return NoExpansion(advice).in_formula(quoted(node), Plain(problem.chart).local_variable())
 
 
 def _settled(problem: Problem, case: Beginning, settled: Settled) -> Next:
@@ -187,11 +194,8 @@ def _longer(problem: Problem, case: Beginning, wish: Unsettled) -> Next:
     if problem.is_ramified or (problem.is_rational and is_solution(problem, case)):
         return _by_balances(problem, case, wish.places)
     powers = {j: QQ((case.series[j].prec, case.root)) for j in wish.places}
-    is_analytic = wish.has_expansion or problem.is_entire
-    return [
-        _with_free_terms(problem, case, powers),
-        *([] if is_analytic else [Gap(case, "generic")]),
-    ]
+    gaps = [] if wish.has_expansion or problem.is_entire else [Gap(case, "generic")]
+    return [_with_free_terms(problem, case, powers), *gaps]
 
 
 def _ended(problem: Problem, case: Beginning) -> Next | None:
@@ -250,13 +254,11 @@ def _by_balances(problem: Problem, case: Beginning, places: Sequence[int]) -> Ne
         return [*gaps, *whole_solution(problem, case)]
     if balances.is_linear and any(y.prec == -inf for y in case.series):
         # Just below the first terms, so that a resonance at one of those is met as such.
-        first = min(power for power in [*powers.values(), QQ.zero()]).ceil() - 2
+        first = min(*powers.values(), QQ.zero()).ceil() - 2
         return [*gaps, case.with_terms(dict.fromkeys(places, (QQ(first), CONSTANTS.zero())))]
     longer = _with_free_terms(problem, case, powers)
-    return [
-        *gaps,
-        longer if longer.root <= limits.max_ramification else Gap(case, "max_ramification"),
-    ]
+    is_fine = longer.root <= limits.max_ramification
+    return [*gaps, longer if is_fine else Gap(case, "max_ramification")]
 
 
 def _with_free_terms(problem: Problem, case: Beginning, powers: dict[int, Number]) -> Beginning:
