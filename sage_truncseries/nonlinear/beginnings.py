@@ -79,8 +79,8 @@ class Beginning(Case):
 
     @property
     def last_powers(self) -> list[Number | None]:
-        """Of the local variable, up to which each series is known; None if nothing is."""
-        return [None if y.prec == -inf else QQ((y.prec - 1, self.root)) for y in self.series]
+        """Of the local variable, up to which each series is known; None for no bound."""
+        return [None if abs(y.prec) == inf else QQ((y.prec - 1, self.root)) for y in self.series]
 
     @property
     def spare_root(self) -> int:

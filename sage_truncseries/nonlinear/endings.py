@@ -21,7 +21,7 @@ from .constraints import indicial_polynomial, propagation
 from .formulas import as_node
 from .leading_terms import first_terms
 from .lifting import Settled, over_constants
-from .outcomes import Found, Gap, Next, split, zeros
+from .outcomes import Found, Gap, Next, reached, split, zeros
 from .problem import Problem
 from .stops import stops
 from .system import Equation
@@ -76,7 +76,11 @@ def whole_solution(problem: Problem, case: Beginning) -> Next:
         return []
     for value in sorted(values[: len(nodes)], key=lambda value: not value.poly):
         if not value.is_exact_zero():
-            return zeros(case, value.poly[0]) if value.poly else [Gap(case, "tail")]
+            if value.poly:
+                return zeros(case, value.poly[0])
+            at = problem.place.at(case.series, case.root)
+            factors = (f for equation in problem.equations for f in equation.tail_factors(at, 1))
+            return reached(problem, case, next((f.poly[0] for f in factors if f.poly), None))
     for value in values[len(nodes) :]:
         if (cases := _unless_nonzero(problem, case, value)) is not None:
             return cases

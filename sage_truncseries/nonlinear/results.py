@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 from sage.rings.qqbar import QQbar
@@ -132,7 +133,8 @@ def open_cases(problem: Problem, gaps: Iterable[Gap]) -> list[OpenCase]:
         jets, powers = [coarser(y, case.spare_root) for y in case.series], None
         if problem.is_ramified and (case.settled is None or gap.before is not None):
             jets = [y.known_part() for y in jets]
-            powers = (case.last_powers[0], gap.before) if problem.size == 1 else None
+            is_range = problem.size == 1 and case.series[0].prec != inf
+            powers = (case.last_powers[0], gap.before) if is_range else None
         same = case.root // case.spare_root, [*case.nonzero.values()], reason
         earlier = [entry for entry in found if entry[1:-1] == same and _begins(jets, entry[0])]
         if powers and earlier and earlier[-1][0] == jets and (last := earlier[-1][-1]):

@@ -51,13 +51,13 @@ def outcomes(problem: Problem) -> list[Outcome]:
         check_limit("max_ramification", problem.base, "the common denominator of the exponents")
         try:
             starts = problem.start()
-            parts = _factored(problem, starts)
+            parts = factored(problem, starts)
             return [o for part in parts for start in starts for o in continued(part, start)]
         except NeedsRoot as request:
             problem = replace(problem, base=problem.base * request.index)
 
 
-def _factored(problem: Problem, starts: Sequence[Beginning]) -> list[Problem]:
+def factored(problem: Problem, starts: Sequence[Beginning]) -> list[Problem]:
     """At a solution of two factors, or of a repeated one, the linearisation never settles."""
     if not problem.is_algebraic or all(_is_regular(problem, start) for start in starts):
         return [problem]

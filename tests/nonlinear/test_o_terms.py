@@ -78,6 +78,12 @@ def test_a_branching_or_a_value_past_the_data_is_undetermined():
     assert [f.series()[0] for f in found] == [0] and len(found.undetermined()) == 1
 
 
+def test_an_o_term_among_the_lowest_terms_leaves_poles_open():
+    for forcing, certain in (("", ["O(x^2)"]), (" + O(x)", [])):
+        found = desolve_series(f"x*y' = (1 + O(x^0))*y + y^2{forcing}", puiseux=True, top=1)
+        assert [*map(repr, found)] == certain and "depends on the O-terms" in repr(found)
+
+
 def test_a_member_may_know_more_than_its_family():
     (family,) = AlgebraicODE(equation("y1 == 1 + (a + O(x))*y^2"), y).series_solutions()
     assert family.series().prec() == 2
