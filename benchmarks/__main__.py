@@ -14,7 +14,7 @@ from typing import Any
 from sage.all import Graphics, list_plot_loglog
 from sage.version import version
 
-from . import certified, memory, peers, tables, workloads
+from . import certified, certified_nonlinear, memory, peers, tables, workloads
 from .timing import medians, megabytes, milliseconds, print_table
 from .workloads import Workload
 
@@ -141,6 +141,7 @@ def main() -> None:
         "Against itself", [*head, "cost"], [compared(w, True) for w in tables.against_itself()]
     )
     certified.print_tables()
+    certified_nonlinear.print_tables()
     print_table("Literals", ["gap", "ms", "ms with literals", "monomials"], literal_rows())
     head = ["operator", "terms", "result MB", "ms", "peak MB", "ms per MB", "peak/result"]
     print_table("Growth", head, growth_rows(sys.argv[1] if len(sys.argv) > 1 else None))

@@ -140,7 +140,7 @@ def _next_point(
     if is_plain and not end.is_short:
         grid = power_of_two(left * _HOP)
         if _is_finer(end, grid) and left * line.length > 64 * _HOP * min(
-            length, abs(as_complex(end.near))
+            length, abs(as_complex(end.near)) or 1
         ):
             return line.at(sign * ((sign * goal / grid).floor() - 1) * grid)
     return end

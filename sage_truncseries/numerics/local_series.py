@@ -375,4 +375,7 @@ def _theta(model: Model) -> Model:
 
 
 def _largest_first(row: dict[Place, Model]) -> ComplexBall:
-    return max((model.polynomial[0] for model in row.values()), key=size_in_bits)
+    """In a system's row, an exponential part may cancel them all; then the largest of any terms."""
+    first = max((model.polynomial[0] for model in row.values()), key=size_in_bits)
+    terms = (term for model in row.values() for term in model.terms)
+    return max(terms, key=size_in_bits) if first.is_zero() else first

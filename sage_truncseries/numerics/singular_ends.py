@@ -358,7 +358,15 @@ class SingularEnd:
             *(m for row in rows for m in row.models.values()),
             *(s.model for row in rows for s in row.sides),
         ]
-        return self.ray.line.is_real and all(model.is_real for model in models)
+        sides = [side for row in rows for side in row.sides]
+        heads = [c for side in sides for c in (side.exponent, *side.exponential.values())]
+        is_whole = all(not s.logarithms and integer_value(s.exponent) is not None for s in sides)
+        return (
+            self.ray.line.is_real
+            and all(model.is_real for model in models)
+            and are_real(self.equation.numbers.ball(c, ROUGH) for c in heads)
+            and (self.frame.log.imag().is_zero() or not sides or (is_whole and self.index == 1))
+        )
 
     def is_real(self, wanted: Sequence[bool] | None = None) -> bool:
         """Whether the columns of ``matrix`` are proved to be real."""
