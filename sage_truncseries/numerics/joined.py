@@ -78,6 +78,9 @@ class _Solving(Start):
     def way_out(self, toward: Point) -> list[Point]:
         return self.at(0).way_out(toward)
 
+    def is_quicker_anew(self, here: Point, there: Point) -> bool:
+        return self.at(0).is_quicker_anew(here, there)
+
     def own_value(self, place: Place, bits: int) -> tuple[ComplexBall, bool] | None:
         return self.at(bits).own_value(place, bits)
 

@@ -67,7 +67,7 @@ class Zero:
             return False
         # On the polydisc of half the radius, this bounds each second derivative.
         self._bends = [8 * radius(z) << 2 * wide for z in values]
-        _, slopes = search.quotients(centre, wide // 2, wide + 16)
+        _, slopes = search.quotients(centre, wide // (2 - self.is_exact), 2 * wide + 8)
         self._curvature = max(size_in_bits(self._spread(inverse_of(slopes), ONE)), wide + 2)
         if not self._curvature < 2 * wide + 8:
             return False
@@ -79,13 +79,15 @@ class Zero:
         shifts = [(a - b) >> u for a, b, u in zip(point, centre, units, strict=True)]
         if search.units != units or not largest(map(above, shifts)) < ONE >> (wide + 2):
             return False
+        loss = search.loss
         for _ in range(_MOST_TRIES if self.is_exact else 1):
             found = self._mapped(point, small, small + 16 if self.is_exact else 2 * small + 32)
             if found is not None and found[1] < ONE >> (small + 1):
                 self.balls, self._accuracy = found[0], found[2]
                 self.is_real = self._is_real(point)
                 return True
-            search.more_bits(search.loss + 16 if self.is_exact else 0)
+            search.more_bits(search.loss + 16)
+        search.loss = loss
         return False
 
     def _spread(self, inverse: Matrix, size: Bound) -> Bound:

@@ -2,6 +2,12 @@
 
 The conditions are linear equations in the state at one point and in the coordinates at each singular
 point. Each unknown parameter brings one equation too many, and so a determinant that must vanish.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import desolve_certified
+    sage: desolve_certified("y'' = x*y, y(0) = 1, y(oo) = 0")(1)
+    [0.38107528357641...]
 """
 
 from __future__ import annotations

@@ -123,21 +123,25 @@ class Search:
                 raise NoZero("Newton's method runs away", self.point)
             if self.has_levels and self.accuracy < 8 and self._leap():
                 continue
-            self._step(max(min(self.accuracy, wanted // 2) + 8, self.accuracy, _FIRST_BITS))
+            self._step(wanted)
         raise NoZero("Newton's method does not settle, as at a multiple solution", self.point)
 
-    def _step(self, small: int) -> None:
+    def _step(self, wanted: int) -> None:
+        small = _small(self.accuracy, wanted)
         step, inverse = self._direction(small)
         size, reason = size_of(step), "no step brings the conditions nearer to holding"
         first = max(ceil(size - _LONGEST_STEP), 0) if size > -inf else 0
         known = int(min(max(-size, 0), 2 * small))
+        bits = (
+            2 * max(_small(min(2 * known + 4, wanted), wanted), small) + 8
+        )  # for the next step too
         for halvings in range(first, first + _MOST_HALVINGS):
             point = self.moved(self.point, [d >> halvings for d in step], 2 * small + 16)
             if size < -2 * small + 8:  # the rest is noise
                 self.point, self.accuracy = point, known
                 return
             try:
-                value = self.value(point, 2 * small + 8)
+                value = self.value(point, bits)
             except (TooWide, ValueError, ZeroDivisionError) as failure:
                 reason = f"its steps fail, as {cause_of(failure)}"
                 continue
@@ -178,6 +182,11 @@ class Search:
             return False
         self.point = point
         return True
+
+
+def _small(accuracy: int, wanted: int) -> int:
+    """The step of a difference quotient, as a negative power of 2."""
+    return max(min(accuracy, wanted // 2) + 8, accuracy, _FIRST_BITS)
 
 
 def cause_of(failure: Exception) -> str:

@@ -1,4 +1,14 @@
-"""A nonlinear boundary value problem: the values at one point that make the other conditions hold."""
+"""A nonlinear boundary value problem: the values at one point that make the other conditions hold.
+
+The solution from those values is an analytic function of them, and so is what it leaves in the
+conditions. Newton's method finds a zero of that, and Krawczyk's test proves it.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import desolve_certified
+    sage: desolve_certified("y'' + exp(y) = 0, y(0) = y(1) = 0", guess={"y'(0)": 1}).constants()
+    {"y'(0)": [0.54935272877527...]}
+"""
 
 from __future__ import annotations
 
