@@ -56,7 +56,14 @@ class NonlinearEquation(Equation):
         self.sides = [*map(program.number, self.solved)]
         self.slopes = [{p: program.number(n) for p, n in row.items()} for row in self.partials]
         self.for_sides = program.needed(self.sides)
-        self.for_slopes = program.needed(n for row in self.slopes for n in row.values())
+        # The slope of a logarithm or a jump does not show its cut, which a tube must not meet.
+        checked = [n for n in self.for_sides if program.operations[n].kind not in ENTIRE]
+        slopes = [n for row in self.slopes for n in row.values()]
+        self.for_slopes = program.needed([*slopes, *checked])
+        jumps = (o.detail[1] for o in program.operations if o.kind == "step")  # type: ignore[index]
+        self._jump: str | None = next(jumps, None)
+        if self._jump and bounds:
+            raise ValueError(f"an O-term may be complex, and there {self._jump} is not analytic")
         self._varying = [node for node in program.known if not node.is_constant]
         rational = [rational_function([node]) for node in self._varying]
         self._denominators = [own[0].polynomials()[1] for own in rational if own]
@@ -95,10 +102,8 @@ class NonlinearEquation(Equation):
 
     def check_analytic(self, values: Sequence[Number]) -> None:
         """The steps see only the centre of a state, which may be real though the values are not."""
-        names = (o.detail[1] for o in self.program.operations if o.kind == "step")  # type: ignore[index]
-        name = next(names, None)
-        if name and not are_real(self.numbers.ball(value, ball_field(64)) for value in values):
-            raise ValueError(f"{name} is not analytic where its argument is complex")
+        if self._jump and not are_real(self.numbers.ball(z, ball_field(64)) for z in values):
+            raise ValueError(f"{self._jump} is not analytic where its argument is complex")
 
     @property
     def has_unseen_singularities(self) -> bool:

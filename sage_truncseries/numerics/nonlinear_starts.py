@@ -16,7 +16,7 @@ from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cache
-from math import inf
+from math import ceil, inf
 from typing import NamedTuple
 
 from sage.rings.complex_arb import ComplexBall
@@ -52,12 +52,13 @@ from .states import State
 from .steps import Place
 
 _FIRST_TOP, _MOST_TOP, _MOST_SYMBOLIC_TOP = 12, 384, 24
-_MOST_TRIES = 40
+_MOST_TRIES, _TRIES_TO_CONTRACT = 40, 8
+_NO_CONTRACTION = "a linearisation that is too large"
 _BOUND_BITS = 24
 _SHARE_WITH_TAILS = 1 / 32  # of the way, on which an O-term is bounded by its maximum
 
 
-class _Weak(TooWide):
+class _Weak(Exception):
     """The error does not vanish to a high enough order for a contraction."""
 
 
@@ -167,12 +168,12 @@ class SeriesStart(Start):
 
     def _largest(self, ray: Ray, series: Sequence[PowerSum], bits: int) -> _Near:
         size, failure = self._first_size(ray, series, bits), TooWide()
-        for _ in range(_MOST_TRIES):
+        for tries in range(_MOST_TRIES):
             try:
                 near = self._enclosed(ray, ray.at(size), series, bits)
-            except _Weak:
-                raise
             except TooWide as error:
+                if error.reason == _NO_CONTRACTION and tries >= _TRIES_TO_CONTRACT:
+                    raise _Weak from None
                 size, failure = size / 4, error
                 continue
             if self._equation.bounds or (shrink := _lacking(near, series, bits)) <= 0:
@@ -230,12 +231,15 @@ class SeriesStart(Start):
         forcing = [residuals[j].bound() if k + 1 == equation.orders[j] else ZERO for j, k in known]
         least = min((above(own.terms[0]) for own in known.values() if own.terms), default=ONE)
         tube = [ZERO] * len(known)
+        rough = min(bits, _BOUND_BITS + ceil(8 * abs(size_in_bits(local))))  # terms may cancel
         for _ in range(4):
             models = {
                 (j, k): replace(own, slack=width * above(formulas.offset.terms[0] ** -k))
                 for ((j, k), own), width in zip(known.items(), tube, strict=True)
             }
-            around = LocalFormulas(equation, orders, scale, _BOUND_BITS, models)
+            around = LocalFormulas(equation, orders, scale, rough, models)
+            for side in equation.solved:  # its slopes need not show a cut in the tube
+                around(side)
             bounds, rates = self._linearised(around, ends)
             if _contracts(bounds, rates, forcing, tube):
                 is_real = all(
@@ -327,7 +331,7 @@ def _widths(
     ]
     inverse = inverse_of(matrix_of(ROUGH, [[ROUGH(z).squash() for z in row] for row in rows]))
     if not all(z.real() > 0 for z in (inverse * column_of(ROUGH, [1] * len(rates))).list()):
-        raise TooWide("too few terms of the series that are fixed")
+        raise TooWide(_NO_CONTRACTION)
     return [above(margin * z) for z in (inverse * column_of(ROUGH, forcing)).list()]
 
 

@@ -143,6 +143,14 @@ def test_a_corner_is_not_continued_off_the_real_axis():
         desolve_certified("y' = abs(y)", ics=[0, 1])(I / 10)
 
 
+def test_large_exponents_and_cancelling_terms_at_a_start():
+    f = desolve_certified("x^2*y'' + x*y' + 900*y + y^2 = 901*x + x^2", ics=[0, 0])
+    assert 1 in f(QQ((1, 100)), 3) * 100
+    system = ["x^2*K'' = K*(K^2 - 1 + H^2)", "x^2*H'' = 2*H*K^2"]
+    ics = [0, [1, 0, -QQ((1, 3))], [0, 0, QQ((2, 3))]]
+    assert desolve_certified(system, ["K", "H"], ics)[0](1).overlaps(1 / REALS(1).sinh())
+
+
 def test_a_function_is_saved():
     f = loads(dumps(desolve_certified("y'' + 2*y'/x + y^5 = 0", ics=[0, 1, 0])))
     assert QQ((1, 2)) in f(3)
@@ -158,6 +166,7 @@ def test_a_function_is_saved():
         ("y' = bessel_J(y, 1)", [0, 1], "its last argument"),
         ("y' = -1 + abs(y)/2", [0, 1], "a jump or a corner"),
         ("y' = abs(y)", [0, CBF(RBF(1), RBF(0, 0.1))], "not analytic"),
+        ("y' = sgn(y)", [0, RBF(0.01, 0.1)], "too uncertain"),
         ("y' = I*abs(y)", [0, 1], "not analytic"),
         ("y' = y^2/(x - 1)", [0, 0.1], "meets the singular point 1"),
         ("y' = y^2*sqrt(1 - x)", [0, 0.1], "branch cut|singular point"),
