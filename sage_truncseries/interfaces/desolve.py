@@ -50,10 +50,10 @@ def desolve_series(
       Conditions may stand among the equations, or in one text with them.
     - ``y`` -- the unknown, as in ``y = function('y')(x)``, or a list of them; by default the
       function that is differentiated
-    - ``ics`` -- `[x_0, y(x_0), y'(x_0), \ldots]`; boundary values are not taken. For a system it
-      is `[x_0, y(x_0), z(x_0), \ldots]`, with a list of derivatives for an unknown of higher order.
-      A value may be ``None`` or a symbol, and in a nonlinear problem the last ones may be left
-      out. At `x_0 = \infty` the values are limits.
+    - ``ics`` -- `[x_0, y(x_0), y'(x_0), \ldots]`; boundary values are for ``desolve_certified``.
+      For a system it is `[x_0, y(x_0), z(x_0), \ldots]`, with a list of derivatives for an unknown
+      of higher order. A value may be ``None`` or a symbol, and in a nonlinear problem the last ones
+      may be left out. At `x_0 = \infty` the values are limits.
       Or conditions at one point, such as ``[y(x=0) == 1]`` or ``"y(0) = 1, y'(0) = 0"``.
     - ``at`` -- the point: a constant, ``Infinity`` or ``-Infinity`` (default: `x_0`, or 0)
     - ``top`` -- the highest power of the local variable computed
@@ -127,7 +127,7 @@ def _solved(
         if not problem.conditions and len(values) == 3 and order_of(written_out(root, chart)) == 2:
             warn(
                 "these four ics are read as [x0, y(x0), y'(x0), y''(x0)]; desolve would take them "
-                "for boundary values, which no series solution can"
+                "for boundary values, which desolve_certified does too"
             )
     stated = partial(problem_of, equations, chart, initial, top, is_system=problem.is_system)
     if formal and wants_families(equations, initial):
