@@ -8,22 +8,27 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
-from math import inf, lcm
+from fractions import Fraction
+from functools import lru_cache, reduce
+from math import inf, isfinite, lcm
 
 from sage.functions.log import exp, log
 from sage.rings.rational_field import QQ
 
+from ..constants.conversions import as_constant
 from ..constants.embeddings import FieldMap, conversion, into_common_field
-from ..constants.fields import constant_field, integer_value, rational_value
+from ..constants.fields import constant_field, has_parameters, integer_value, rational_value
 from ..constants.formulas import to_formula
 from ..constants.ordering import size
+from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet, Precision
 from ..kernels.theta_forms import add_lists
 from ..printing.notation import Plain
 from ..support.aliases import Field, Number, Symbolic
-from ..support.limits import check_length, check_limit
+from ..support.limits import check_length, check_limit, limits
+
+_FEW_BLOCKS, _TOLERANCE = 8, 1e-13
 
 
 @dataclass(frozen=True)
@@ -284,6 +289,22 @@ def _have_one_exponential(first: Block, second: Block) -> bool:
     )
 
 
+def _sample(exponent: Number) -> complex:
+    """Its value where the parameters have their sample values; not finite if that is in doubt."""
+    is_plain = exponent.parent() is CONSTANTS or has_parameters(exponent.parent())
+    ball = as_constant(exponent, CONSTANTS)._ball() if is_plain else None
+    return complex(ball.mid()) if ball is not None and ball.rad() < _TOLERANCE**2 else complex(inf)
+
+
+@lru_cache(maxsize=2**14)
+def _may_be_rational(one: complex, other: complex, denominator: int) -> bool:
+    """False if the difference is plainly no fraction with a denominator up to this one."""
+    gap, tolerance = one - other, _TOLERANCE * (1 + abs(one) + abs(other))
+    if not isfinite(tolerance):
+        return True
+    return abs(gap - Fraction(gap.real).limit_denominator(denominator)) <= tolerance
+
+
 def _merged(first: Block, second: Block) -> Block | None:
     """The sum as one block, if they have monomials in common."""
     if not _have_one_exponential(first, second):
@@ -306,9 +327,15 @@ def collected(blocks: Iterable[Block], is_sorted: bool = True) -> list[Block]:
     """Blocks over one field, as a sum in normal form; unless it is sorted, in the order given."""
     kept: list[tuple[int, Block]] = []
     waiting = list(enumerate(blocks))[::-1]
+    # Subtracting each exponent from each other one would cost more than all the arithmetic.
+    is_long = len(waiting) > _FEW_BLOCKS and waiting[0][1].field is not QQ
+    samples = {k: _sample(block.exponent) for k, block in waiting} if is_long else {}
+    finest = max(limits.max_ramification, lcm(*(block.index for _, block in waiting)))
     while waiting:
         number, block = waiting.pop()
         for place, (first, known) in enumerate(kept):
+            if is_long and not _may_be_rational(samples[first], samples[number], finest**2):
+                continue
             if (total := _merged(known, block)) is not None:
                 del kept[place]
                 waiting.append((min(first, number), total))  # in a finer root, it may meet others
