@@ -99,7 +99,8 @@ def _corrected(
     grading = Grading([*factors, *heads], [1] * len(factors) + [0] * len(heads))
     comparison, expansion = Comparison(linear, grading, taylor), Expansion(linear, grading)
     unbound: tuple[list, list] = [{}] * linear.size, [()] * linear.size
-    conditions = [c for head in heads for c in comparison.conditions(*unbound, head.exponential)]
+    each = (comparison.conditions(*unbound, head.exponential) for head in heads)
+    conditions = [c for own in each for c in own.together()]
     if not can_hold(conditions):
         raise NotSmall("the other terms are no small corrections")
     origins = [unit(place, len(grading.zero)) for place in range(len(factors), len(grading.zero))]

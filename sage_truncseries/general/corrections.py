@@ -12,6 +12,7 @@ from functools import cache, cached_property
 from itertools import product
 
 from sage.rings.rational_field import QQ
+from sage.symbolic.constants import I
 
 from ..coefficients.errors import NoExpansion
 from ..coefficients.expander import named
@@ -133,7 +134,8 @@ class _Sorter:
             if len(heads) == 1 and not heads[0].logarithms:
                 head = self.heads[self.number(heads[0])]
                 inverse = self._formula(self.heads[0].times(head, -1))
-                factor = Factor(head, self.root, source=node.source)
+                source = next((n.source for n in node.walk() if n.source is not None), None)
+                factor = Factor(head, self.root, source=source)
                 return tree.Product((factor, tree.Product((node, inverse))))
             if isinstance(node, tree.Call) and node.function.name == "log":
                 (order,) = (c.expand(1)[0] for head, c in value.terms if head.logarithms)
@@ -144,8 +146,36 @@ class _Sorter:
                 )
         if isinstance(node, tree.Derived):
             return self._derived(node)
+        spelled = self._power_taken_out(node) if node.has_unknown else _by_exponentials(node, value)
+        if spelled is not None:
+            return self.marked(spelled)
         children = tuple(map(self.marked, node.children))
         return node if children == node.children else with_children(node, children)
+
+    def _power_taken_out(self, node: tree.Node) -> tree.Node | None:
+        """``(x*y)^n`` and ``log(x*y)``, written so that their factors show."""
+        is_logarithm = isinstance(node, tree.Call) and node.function.name == "log"
+        is_power = isinstance(node, tree.Power) and node.exponent.is_constant
+        if is_power and self.evaluator.plain(node.children[1]).expand(1)[0]._rational() is not None:
+            return None
+        if not (is_logarithm or is_power) or not isinstance(base := node.children[0], tree.Product):
+            return None
+        free = tree.Product((_ONE, *(f for f in base.factors if not f.has_unknown)))
+        value = self._value(free)
+        if value is None or len(value.terms) != 1 or value.terms[0][0].logarithms:
+            return None
+        head, series = value.terms[0]
+        order = head.exponent + (series.valuation() or 0)
+        if head.exponential.poly or not order or (order._rational() or 0) < 0:  # y/x may be a unit
+            return None
+        others = (factor for factor in base.factors if factor.has_unknown)
+        inner = tree.Product((tree.Product((free, self._power(-order))), *others))
+        rest = with_children(node, (inner, *node.children[1:]))
+        if is_logarithm:
+            logarithm = with_children(node, (_LOCAL,))
+            return tree.Sum((tree.Product((tree.Number(order / self.root), logarithm)), rest))
+        exponent = tree.Product((tree.Number(order / self.root), node.children[1]))
+        return tree.Product((tree.Power(_LOCAL, exponent, source=node.source), rest))
 
     def _value(self, node: tree.Node) -> Terms | None:
         try:
@@ -212,6 +242,32 @@ class _Sorter:
 
     def joined(self, classes: _Classes) -> tree.Node:
         return tree.Sum((_ZERO, *(self.term(*item) for item in classes.items())))
+
+
+def _by_exponentials(node: tree.Node, value: Terms | None) -> tree.Node | None:
+    """``x^x`` and ``sin(log(x))``, written so that their factors show."""
+
+    def exponential(*factors: tree.Node) -> tree.Node:
+        return tree.Call(named("exp"), (tree.Product(factors),), source=node.source)
+
+    if isinstance(node, tree.Power) and not node.exponent.is_constant:
+        if isinstance(node.exponent, tree.Sum):
+            parts = (tree.Power(node.base, e, source=node.source) for e in node.exponent.terms)
+            return tree.Product(tuple(parts))
+        return exponential(node.exponent, tree.Call(named("log"), (node.base,), source=node.source))
+    name = node.function.name if isinstance(node, tree.Call) and value is not None else None
+    if name not in ("sin", "cos", "sinh", "cosh"):
+        return None
+    turn = CONSTANTS(1 if name.endswith("h") else I)
+    weights = (1, 1) if "cos" in name else (~turn, -~turn)
+    return tree.Sum(
+        tuple(
+            tree.Product(
+                (tree.Number(CONSTANTS(w) / 2), exponential(tree.Number(rate), *node.children))
+            )
+            for w, rate in zip(weights, (turn, -turn), strict=True)
+        )
+    )
 
 
 def _collected(items: Iterator[tuple[tuple[int, int], tree.Node]]) -> _Classes:

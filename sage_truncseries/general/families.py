@@ -18,6 +18,7 @@ from math import inf, lcm
 from sage.rings.rational_field import QQ
 
 from ..coefficients.errors import NoExpansion
+from ..coefficients.singular_terms import NeedsRoot
 from ..constants.element import Constant
 from ..constants.fields import rational_value
 from ..constants.symbolic_field import CONSTANTS
@@ -29,7 +30,7 @@ from ..nonlinear.outcomes import Failure, Found, Gap, Outcome
 from ..nonlinear.problem import Problem
 from ..nonlinear.remarks import left_out
 from ..nonlinear.results import family, open_cases
-from ..nonlinear.search import outcomes
+from ..nonlinear.search import factored, outcomes
 from ..printing.notation import Plain
 from ..reading import tree
 from ..reading.calculus import order_of
@@ -45,6 +46,8 @@ from .log_jets import LogJet
 from .members import Disturbed, Findings, Member, Start, includes
 from .substituting import Equations, NotSmall
 from .summands import Request, with_enough_terms
+
+_TERMS_THAT_PART = 10
 
 
 def has_rational_powers(problem: Problem) -> bool:
@@ -92,6 +95,8 @@ class Search:
             and not self.members
             and (self.reasons or self.open or not self.is_exhaustive)
         ):
+            if self.reasons and all(isinstance(reason, Disturbed) for reason in self.reasons):
+                raise ValueError(str(self.reasons[0]))
             raise no_dominant_part(problem.roots, self.chart, self.reasons)
         found = [*(self._family(*entry) for entry in self._needed()), *self.others]
         orders = (max(order_of(root, j) for root in problem.roots) for j in range(problem.size))
@@ -116,12 +121,32 @@ class Search:
         return problem
 
     def _follow(self, split: Split) -> None:
+        """Each factor of the dominant part is searched on its own."""
         problem = self._dominant(split)
+        try:
+            parts = factored(problem, problem.start())
+        except NeedsRoot:
+            finer = replace(problem, base=problem.base * problem.own_root)
+            parts = factored(finer, finer.start())
+        for part in parts:
+            if not split.factors:
+                self._follow_factor(part, replace(split, roots=part.roots))
+            elif len(parts) == 1:
+                self._follow_factor(part, split)
+            else:  # the corrections are those of the product, so the factors must have parted
+                self._follow_factor(replace(part, top=max(part.top, _TERMS_THAT_PART)), split, True)
+
+    def _follow_factor(self, problem: Problem, split: Split, has_siblings: bool = False) -> None:
         found = outcomes(problem)
         gaps = [outcome for outcome in found if isinstance(outcome, Gap)]
         starts = [outcome for outcome in found if not isinstance(outcome, Gap)]
         for outcome in starts:
-            self._begin(problem, split, outcome)
+            if has_siblings and isinstance(outcome, Failure):
+                self._open_case(
+                    outcome.beginning, "a factor of the dominant part needs a logarithm"
+                )
+            else:
+                self._begin(problem, split, outcome, has_siblings or not split.factors)
         if not starts:  # the very first term may be a logarithm
             for start in problem.start():
                 self._begin(problem, split, Gap(start, "generic"))
@@ -155,22 +180,19 @@ class Search:
             case if any(y.poly for y in jets) else Unreached(self.chart, f"near 0: {reason}")
         )
 
-    def _begin(self, problem: Problem, split: Split, outcome: Outcome) -> bool:
-        """Whether it gave families."""
+    def _begin(
+        self, problem: Problem, split: Split, outcome: Outcome, is_long: bool = False
+    ) -> bool:
+        """Whether it gave families. It starts from all the terms that were found if ``is_long``."""
         case, terms = outcome.beginning, list(outcome.beginning.series)
-        if isinstance(outcome, Found) and not split.factors:
-            split, terms = (
-                replace(split, roots=outcome.problem.roots),
-                over_constants(outcome.series),
-            )
-            terms = [
-                max(pair, key=lambda y: y.prec) for pair in zip(terms, case.series, strict=True)
-            ]
+        if isinstance(outcome, Found) and is_long:
+            pairs = zip(over_constants(outcome.series), terms, strict=True)
+            terms = [max(pair, key=lambda y: y.prec) for pair in pairs]
         ends = [
             y.prec - min(y.valuation() for y in terms) for y in case.series if abs(y.prec) != inf
         ]
-        spare = max(1, int(max(ends, default=0)) // case.root - problem.top)
-        request = Request(problem.top, self.depth, not self.is_formal, spare)
+        spare = max(1, int(max(ends, default=0)) // case.root - self.problem.top)
+        request = Request(self.problem.top, self.depth, not self.is_formal, spare)
 
         def compute(equations: Equations) -> Findings:
             return Start(problem, case, terms, equations, request).findings(self.is_formal)

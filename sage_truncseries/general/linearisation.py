@@ -125,7 +125,12 @@ class Linearisation:
     def _with_exponential(self, exponential: Jet) -> System:
         system = self.system.times_exponential(exponential) if exponential.poly else self.system
         if system.tails and Reach(system).blocked:
-            raise Degenerate("its O-terms or logarithms reach the exponents of the linearisation")
+            unknown = {
+                p: n for p, n in system.tails.items() if not self.entries[p[0]][p[1:]].parts[1:]
+            }
+            if not unknown or not Reach(system, unknown).blocked:  # more terms would not help
+                raise NotSmall("its logarithms reach the exponents of the linearisation")
+            raise Degenerate("its O-terms reach the exponents of the linearisation")
         return system
 
     def _space_of(self, head: Head) -> Space:

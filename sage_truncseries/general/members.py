@@ -22,10 +22,10 @@ from ..series.blocks import Block
 from ..solutions.formal import FormalSolution
 from ..support.limits import check_limit
 from .grading import Grading, unit
-from .linearisation import PLAIN, Linearisation, Mode, Vector
+from .linearisation import PLAIN, Degenerate, Linearisation, Mode, Vector
 from .log_jets import LogJet
 from .loop import Expansion, degree_zero
-from .sizes import Comparison, Sizes, Taylor
+from .sizes import Comparison, Conditions, Sizes, Taylor
 from .substituting import Equations, NotSmall
 from .summands import Request, Summands
 
@@ -33,7 +33,11 @@ Place = tuple[int, int, int]  # a power, one of the logarithm, and an unknown
 
 
 class Disturbed(NotSmall):
-    """The corrections change an initial value."""
+    def __init__(self) -> None:
+        super().__init__(
+            "the terms with logarithms, exponentials or powers such as x^n change these initial "
+            "values, so no solution of this kind has them; give fewer values, or none"
+        )
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ class Start:
         if self.grading.heads or self.modes:
             self.linear = self.linear.whole
         self.comparison = self._comparison(self.linear, bool(self.grading.heads or self.modes))
-        self.conditions, self._expansion = cache(self._conditions), cache(self._with_powers)
+        self._kinds, self._expansion = cache(self._kinds_of_conditions), cache(self._with_powers)
         self._seed = cache(self._seed_sizes)
 
     def _comparison(self, linear: Linearisation, is_needed: bool) -> Comparison:
@@ -102,8 +106,10 @@ class Start:
     def _check_values(self, y: Vector) -> None:
         step = -self.root if self.problem.chart.at_infinity else self.root
         for series, start, orders in zip(y, self.start, self.given, strict=True):
-            if any((series - start).valuation() <= k * step for k in orders):
-                raise Disturbed("the corrections change the initial values")
+            if any((series - start).first_term() <= k * step for k in orders):
+                raise Disturbed
+            if any(series.prec <= k * step for k in orders):
+                raise Degenerate("an O-term reaches the initial values")
 
     def _check_divisors(self, y: Vector) -> None:
         at = self.equations.near(y, 0)
@@ -133,12 +139,16 @@ class Start:
         firsts = self.linear.closed(head, [series.first_term() for series in seed])
         return [{} if first == inf else {degree: first} for first in firsts]
 
-    def _conditions(self, chosen: tuple[int, ...], keeps_values: bool = True) -> list[Constant]:
+    def conditions(self, chosen: tuple[int, ...]) -> list[Constant]:
+        """For these modes to be small together."""
+        return self._kinds(chosen).together()
+
+    def _kinds_of_conditions(self, chosen: tuple[int, ...]) -> Conditions:
         seeds: list[Sizes] = [{} for _ in self.start]
         for number in chosen:
             for own, sizes in zip(seeds, self._seed(number), strict=True):
                 own.update({d: min(n, own.get(d, inf)) for d, n in sizes.items()})
-        return self.comparison.conditions(seeds, self.given if keeps_values else [()] * len(seeds))
+        return self.comparison.conditions(seeds, self.given)
 
     def _is_sought(self, mode: Mode, is_formal: bool) -> bool:
         """Without ``formal``, only the kind of powers that the dominant part was searched for."""
@@ -168,6 +178,8 @@ class Start:
 
     def findings(self, is_formal: bool) -> Findings:
         if not can_hold(self.conditions(())):
+            if can_hold(self._kinds(())._replace(values=[]).together()):
+                raise Disturbed
             raise NotSmall("the other terms are no small corrections")
         sought = [k for k, mode in enumerate(self.modes) if self._is_sought(mode, is_formal)]
         small = [k for k in sought if can_hold(self.conditions((k,)))]
@@ -183,10 +195,10 @@ class Start:
     def _is_on_border(self, number: int) -> bool:
         """Whether what it brings may be just as large as itself; for one that oscillates, whether
         it tends to 0 at least."""
-        if can_hold(self.conditions((number,), False)):  # only the initial values exclude it
+        if can_hold(self._kinds((number,)).smaller):  # it leads to other values or centres
             return False
         exponential, numbers = self.modes[number].head.exponential, self.conditions((number,))
-        grows = any(c._is_number() and is_positive_part(-c) for c in numbers)
+        grows = not can_hold(self.conditions(()), [-c for c in numbers])
         if not exponential.poly or any(map(is_positive_part, exponential.poly)):
             return not grows
         return not (grows and any(self.given)) and not is_positive_part(-self._relative(number))

@@ -70,6 +70,18 @@ class Taylor(NamedTuple):
         return cls(terms, [m for margin in near.margins for m in monomials(*margin)])
 
 
+class Conditions(NamedTuple):
+    """Numbers whose real parts must be positive: for later terms to be smaller, for functions to
+    stay near their centres, and for the initial values to be kept."""
+
+    smaller: list[Constant]
+    margins: list[Constant]
+    values: list[Constant]
+
+    def together(self) -> list[Constant]:
+        return [*self.smaller, *self.margins, *self.values]
+
+
 def _counts(degree: Degree, factors: int) -> bool:
     return any(degree[:factors]) or sum(degree) > 1
 
@@ -197,7 +209,7 @@ class Comparison:
 
     def conditions(
         self, seeds: Sequence[Sizes], given: Sequence[Collection[int]], own: Jet | None = None
-    ) -> list[Constant]:
+    ) -> Conditions:
         """For the expansion from terms of these sizes to be asymptotic, and to change none of the
         ``given`` derivatives at the point. In a linear equation, ``own`` is the exponential part."""
         sizes, conditions = self._spread(seeds)
@@ -207,16 +219,17 @@ class Comparison:
         classes = _distinct([PLAIN.exponential if own is None else own, *parts])
         for hole in classes if own is None else [own]:
             conditions += [self.condition(*c) for c in self._cycles(sizes, hole, classes).items()]
-        for margin in self.taylor.margins:
-            conditions += [self.condition(*term) for term in self._value(margin, sizes).items()]
+        terms = (term for m in self.taylor.margins for term in self._value(m, sizes).items())
+        margins = [self.condition(*term) for term in terms]
         evaluator = self.linear.equations.evaluator
         step = -evaluator.root if evaluator.chart.at_infinity else evaluator.root
-        return conditions + [
+        values = [
             self.condition(degree, power - k * (step + self._pole(degree)))
             for mine, orders in zip(sizes, given, strict=True)
             for degree, power in mine.items()
             for k in orders
         ]
+        return Conditions(conditions, margins, values)
 
     def _factors(self, monomial: Monomial) -> Sizes:
         return self._value(monomial._replace(channels={}), [])

@@ -297,7 +297,11 @@ class FormalSolution(KeepsProblem, FormalSum):
 
     def _basis_origin(self, wanted: str) -> Origin:
         if self._origin is None:
-            raise ValueError(f"only the basis solutions and their multiples have {wanted}")
+            is_corrected = any(block.is_open for block in self._blocks)
+            raise ValueError(
+                f"only the basis solutions and their multiples have {wanted}"
+                + ", and those only if an operator can write the equation" * is_corrected
+            )
         return self._origin
 
     def _scaled(self, blocks: Sequence[Block], scalar: Number) -> FormalSolution:

@@ -158,7 +158,8 @@ class GeneralSolution(CalledAsFunction, Result):
 
     def _as_formal_solution(self, length: int = 0) -> FormalSolution:
         pairs = zip(self.constants(), self._solutions, strict=True)
-        return SolutionRing._at(self._chart).sum(s * constant for constant, s in pairs)
+        total = SolutionRing._at(self._chart).sum(s * constant for constant, s in pairs)
+        return total._assuming(self._solutions[0]._assumptions) if self._names else total
 
     def _numbers(self) -> list[Number]:
         return [*self.constants(), *(number for s in self._solutions for number in s._numbers())]

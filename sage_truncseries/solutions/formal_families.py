@@ -279,3 +279,9 @@ class FormalFamilies(Families):
         [0]
         incomplete; undetermined: solutions ...: a change by 1 is on the border of being small
     """
+
+    def _remarks(self, style: Plain) -> list[str]:
+        remarks = super()._remarks(style)
+        if not self and self._is_ramified and self.is_complete():
+            remarks[0] = style.sentence("there is no solution that begins with a rational power")
+        return remarks

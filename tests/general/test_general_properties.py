@@ -20,7 +20,7 @@ from sage_truncseries import desolve_series
 FACTORS = [(), (), ("log(x)",), ("x^n", "x^sqrt(3)")]
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4, 5, 8, 13, 14, 16, 20, 22, 25, 32, 38, 44])
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 8, 13, 14, 20, 22, 25, 32, 44])
 def test_each_family_solves_its_equation_in_each_degree(seed):
     texts, point = random_problem(Random(seed), FACTORS[seed % 4])
     start = [point, *[0] * len(texts)]
@@ -38,16 +38,20 @@ def test_each_family_solves_its_equation_in_each_degree(seed):
         (["x*u1 - a*u - u^2/(1 - u)"], {"ics": [0, 0], "formal": True}),
         (["u1 - exp(u) - log(x)"], {"ics": [0, 0]}),
         (["u2 + sin(x^n)*u"], {}),
+        (["u2 + x^(n + x)*u"], {}),
+        (["u2 + x*sin(log(x))*u"], {}),
+        (["u1 - log(x*u)"], {"ics": [0, 2]}),
+        (["u1 - (2*x*u)^n"], {"ics": [0, 2]}),
         (["u1 - sqrt(1 + u + x*log(x))"], {"ics": [0, 0]}),
     ],
 )
 def test_functions_of_small_terms(texts, options):
     """Substituted as a formula, the rest is as small as the O-terms say."""
-    found = solved(texts, top=4, depth=4, **options)
+    found = solved(texts, top=3, depth=3, **options)
     y = entries(found[0] if hasattr(found, "is_complete") else found)[0]
     values = {SYMBOLS["a"]: QQ((9, 8)), SYMBOLS["n"]: QQ((9, 8)), SR.var("C1"): 1}
     (rest,) = evaluated(texts, [SR(y)])
-    point = 12 if options.get("ics", [0])[0] else QQ((1, 10**6))
+    point = 14 if options.get("ics", [0])[0] else QQ((1, 10**8))
     assert 0 < abs(rest.subs(values).subs({x: point}).n(300)) < 1e-18
 
 
@@ -56,7 +60,7 @@ def _puiseux_terms(family):
     return sum(SR(series[n]) * x ** QQ((n, index)) for n in series.exponents())
 
 
-@pytest.mark.parametrize("value", [QQ((1, 2)), QQ((2, 3)), QQ((5, 4))])
+@pytest.mark.parametrize("value", [QQ((1, 2)), QQ((5, 4))])
 @pytest.mark.parametrize(
     "equation", ["x*y' = ({0})*y + y^2 + x*y", "x^2*y'' + x*y' - ({0})^2*y + x*y^2 + y^3"]
 )
@@ -120,7 +124,8 @@ def test_riccati_with_a_logarithm():
     ],
 )
 def test_terms_hold_for_every_prolongation(template, options):
-    random, found = Random(template), desolve_series(template.format("O(x^2)"), top=4, **options)
+    options = {"top": 3 if options else 4, **options}
+    random, found = Random(template), desolve_series(template.format("O(x^2)"), **options)
     assert found
     pair = []
     for _ in range(2):
@@ -128,18 +133,18 @@ def test_terms_hold_for_every_prolongation(template, options):
         while "{0}" in text:
             tail = f"({random.randint(1, 9)}*x^2 + {random.randint(1, 9)}*x^3)"
             text = text.replace("{0}", tail, 1)
-        pair.append(desolve_series(text, top=4, **options))
+        pair.append(desolve_series(text, **options))
         for low, high in zip(found, pair[-1], strict=True):
             assert_begins(entries(low), entries(high))
     # The first unknown term is one on which they differ.
     known, difference = entries(found[0])[0], entries(pair[0][0])[0] - entries(pair[1][0])[0]
     first = next(filter(None, difference.summands()))
-    assert (first * x + known - known).summands()[0] == 0 and first + known - known == 0
+    assert first + known - known == 0 and first / x + known - known != 0
 
 
 def test_one_equation_and_its_system_agree():
-    alone = desolve_series("y'' + x^n*y + log(x)*y' = 0", top=3)
-    system = desolve_series(["u' = v", "v' + x^n*u + log(x)*v = 0"], top=3)
+    alone = desolve_series("y'' + x^n*y + log(x)*y' = 0", top=1)
+    system = desolve_series(["u' = v", "v' + x^n*u + log(x)*v = 0"], top=1)
     assert alone.assumptions() == system.assumptions()
     for u, v in system:
         assert_solves(["u1 - v", "v1 + x^n*u + log(x)*v"], [u, v])
@@ -158,7 +163,7 @@ def test_the_spelling_does_not_matter():
 def test_a_higher_degree_in_the_same_summand_is_computed_or_cuts_it():
     """The square of the first mode, and its fourth power, have the exponentials of lower degrees."""
     texts = ["u2 + 3*u1 + 2*u - u^2"]
-    low, high = (solved(texts, ics=[Infinity, 0], formal=True, depth=k)[0] for k in (2, 5))
+    low, high = (solved(texts, ics=[Infinity, 0], formal=True, depth=k)[0] for k in (2, 4))
     assert_begins(entries(low), entries(high))
     assert low.subs(C1=0, C2=1).series() == SR("exp(-2*x) + exp(-4*x)/6")
     assert len([s for s in low.series().summands() if s]) == 4

@@ -50,7 +50,9 @@ def test_results_are_saved_whole(make):
 
 
 def test_conditions_that_exclude_each_other_give_separate_families():
-    found = [f for f in _formal("y'' + y'/x - n^2*y/x^2 + y - y^3") if f.exponent() != -1]
+    found = [
+        f for f in _formal("y'' + y'/x - n^2*y/x^2 + y - y^3", top=0, depth=1) if f.exponent() != -1
+    ]
     assert sorted((len(f.parameters()), str(f.assumptions())) for f in found) == [
         (1, "[real_part(n) < 1]"),
         (1, "[real_part(n) > -1]"),
@@ -69,6 +71,17 @@ def test_initial_values_are_a_condition_too():
 def test_a_family_that_another_includes_is_left_out():
     (family,) = _formal(["x*u' = u", "x*v' = 2*v + u^2 - x^2"], ics=[0, 0, 0])
     assert family.specialize(u_1=3, v_2=1).series()["v"] == x**2 * (8 * x.log() + 1)
+
+
+def test_each_factor_of_a_reducible_equation_counts():
+    found = _formal("(x*y' - y - x - y^2)^2*(y' - 1) = 0", ics=[0, 0])
+    (expected,) = _formal("x*y' = y + x + y^2", ics=[0, 0])
+    assert [f.series() for f in found] == [expected.series(), x] and found.is_complete()
+    roots = desolve_series("y^2 = 1 + x^n", "y", depth=1)
+    assert sorted(str(f.series()) for f in roots) == [
+        "-1 - 1/2*x^n + O(x^(2*n))",
+        "1 + 1/2*x^n + O(x^(2*n))",
+    ]
 
 
 def test_the_warning_of_a_linear_equation_names_the_right_call():
