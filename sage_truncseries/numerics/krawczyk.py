@@ -81,7 +81,7 @@ class Zero:
             return False
         loss = search.loss
         for _ in range(_MOST_TRIES if self.is_exact else 1):
-            found = self._mapped(point, small, small + 16 if self.is_exact else 2 * small + 32)
+            found = self._mapped(point, small, 2 * small + (8 if self.is_exact else 32))
             if found is not None and found[1] < ONE >> (small + 1):
                 self.balls, self._accuracy = found[0], found[2]
                 self.is_real = self._is_real(point)

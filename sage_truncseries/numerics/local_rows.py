@@ -28,7 +28,7 @@ from ..kernels.jets import Jet
 from ..reading import tree
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..support.aliases import Number, Polynomial
-from .balls import ONE, Bound, TooWide, ball_field
+from .balls import ONE, Bound, TooWide, ball_field, size_in_bits
 from .equations import LinearEquation
 from .flat_parts import Rest, Size, flat_row, readable
 from .formal_solutions import Exponential
@@ -186,7 +186,10 @@ class LocalRows:
 
         found = with_enough_roots(self.chart, CONSTANTS, size)
         if not found.bound < ONE >> goal:
-            raise TooWide("a part of a coefficient that decays too slowly")
+            share = -size_in_bits(found.bound) / (goal + 8)  # of the way, if it decays like exp(-x)
+            raise TooWide(
+                "a part of a coefficient that decays too slowly", min(max(share, 0.5), 0.9)
+            )
         row.small.append(Small(place, found.bound, found.power))
         if not found.is_real:  # so that the equation is not taken for real
             lead = i, self.equation.orders[i]

@@ -48,7 +48,7 @@ class ShootingProblem(BoundaryProblem):
                 "a nonlinear problem needs finite end points; put a large number for infinity"
             )
         self._symbols = {name: f"guessed_{k + 1}" for k, name in enumerate(conditions.guessed)}
-        at_guess, _ = self._equation([guess.ball() for guess in self.unknowns])
+        at_guess, numbers = self._equation([guess.ball() for guess in self.unknowns])
         self._first = self._first_point()
         self.origin = points[self._first]
         self._initial, self._others = self._given_at(self._first)
@@ -64,6 +64,28 @@ class ShootingProblem(BoundaryProblem):
         if len(self._others) != len(self.unknowns):
             order = len(conditions.all) - len(self._others) + len(conditions.guessed)
             raise miscounted(len(conditions.all), order, conditions.parameters)
+        if isinstance(at_guess, NonlinearEquation):
+            self._check_ends(at_guess, numbers)
+
+    def _check_ends(self, equation: NonlinearEquation, numbers: VariedNumbers) -> None:
+        """Toward a value at which the equation is not analytic, the steps would never end."""
+        balls = ball_field(128)
+        usual = {p: numbers.of_tree(node, balls) for p, node in self._initial.items()}
+
+        def can_leave(point: Point, values: Mapping[Place, ComplexBall]) -> bool:
+            state = [values.get(place, balls.one()) for place in equation.places]
+            return equation.can_leave(
+                point, self.start_of(equation, point, state).first(point, 64)[1]
+            )
+
+        for k, point in self.conditions.fixed_points.items():
+            stated = self.stated_at(k, numbers, 64)
+            if k != self._first and stated and not is_singular(equation, point):
+                if not can_leave(point, {**usual, **stated}) and can_leave(point, usual):
+                    raise ValueError(
+                        f"the equation is not analytic for the values that are given at {point}, so "
+                        "no shot can end there; move such a value a little"
+                    )
 
     def _first_point(self) -> int:
         conditions = self.conditions

@@ -235,6 +235,7 @@ def test_uncertain_data_give_a_ball_for_all_their_values():
         ("y' = y^2, y(1) = 1", {"y(0)": 2}, "followed only to x = 0.[45]"),
         ("y'' = 0, y(0) = 0, (y(1) - 1)^2 = 0", {"y'(0)": 2}, "leads to no solution"),
         ("y'' = y^2, y(0) = 1, y(oo) = 0", {"y'(0)": -1}, "finite end points"),
+        ("y'' = y^(3/2), y(0) = 1, y(1) = 0", {"y'(0)": -1.2}, "not analytic for the values"),
     ],
 )
 def test_refusals(problem, guess, message):
