@@ -3,6 +3,8 @@
 The engine gives the first terms for each possible dominant part. Each is corrected, and gets a
 constant for each small mode; a family that another includes is then left out.
 
+EXAMPLES::
+
     sage: from sage_truncseries import desolve_series
     sage: desolve_series("x*y' = y + x + y^2", ics=[0, 0], formal=True, top=0)
     [(c1 + log(x))*x + O(x^2*log(x)^2) for any c1]
@@ -64,12 +66,8 @@ class Search:
     """With ``is_formal`` all modes count; else only those of the problem's own kind of series."""
 
     def __init__(self, problem: Problem, depth: int, is_formal: bool) -> None:
-        self.problem, self.chart, self.depth, self.is_formal = (
-            problem,
-            problem.chart,
-            depth,
-            is_formal,
-        )
+        self.problem, self.chart = problem, problem.chart
+        self.depth, self.is_formal = depth, is_formal
         self.unknowns = problem.unknowns if problem.is_system else ()
         self.members: list[tuple[Member, str | None]] = []
         self.others: list[FormalFamily] = []  # with no linearisation
@@ -168,9 +166,8 @@ class Search:
             return
         for gap in (gap for gap in gaps if gap.reason == "powers"):
             self._open_case(gap.beginning, "the next power may be no rational one")
-        if not split.factors:
-            for reason in self._other_beginnings(problem, split, found):
-                self._note(Unreached(self.chart, reason))
+        for reason in self._other_beginnings(problem, Split(problem.roots, split.root), found):
+            self._note(Unreached(self.chart, reason))
 
     def _open_case(self, beginning: Beginning, reason: str) -> None:
         jets = [y.known_part() for y in beginning.series]
@@ -230,10 +227,8 @@ class Search:
             plain = family(outcome.problem, outcome)
             jets, index = list(plain._jets), plain._index
             if not outcome.settled and not outcome.question:  # these terms are all
-                jets, index = (
-                    [y.known_part() for y in outcome.beginning.series],
-                    outcome.beginning.root,
-                )
+                jets = [y.known_part() for y in outcome.beginning.series]
+                index = outcome.beginning.root
             solutions = [
                 FormalSolution._of(self.chart, Block.of_series(y, index).opened()) for y in jets
             ]
@@ -262,10 +257,9 @@ class Search:
 
             root, request = lcm(problem.base, split.root), Request(problem.top, 0)
             with suppress(NoExpansion):
+                where = "" if jet.prec == -inf else " past the initial values"
                 for kind in with_enough_terms(split, self.chart, 1, root, request, compute):
-                    yield f"in which {kind} may lead" + " past the initial values" * (
-                        jet.prec != -inf
-                    )
+                    yield f"in which {kind} may lead{where}"
 
     def _needed(self) -> list[tuple[Member, str | None]]:
         kept: list[tuple[Member, str | None]] = []

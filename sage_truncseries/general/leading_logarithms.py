@@ -2,8 +2,7 @@
 
 At a vertex of the polygon, ``c x^r`` gives a polynomial in r. If that vanishes at the slope of an
 edge, or has a repeated root, logarithms can lead; if it lacks the order of the equation, an
-exponential can (Bruno, "Asymptotic behaviour and expansions of solutions of an ordinary differential
-equation", 2004).
+exponential can.
 """
 
 from __future__ import annotations

@@ -1,12 +1,13 @@
 """The one loop: subtract from y the dominant linear operator's response to the residual.
 
 In degree 0 this is Newton's method, which brings a logarithm at each resonance that fails. In each
-higher degree the lower ones give the right side of the linearisation (Costin, "Asymptotics and Borel
-summability", 2009; Hille, "Ordinary differential equations in the complex domain", 1976).
+higher degree the lower ones give the right side of the linearisation.
+
+EXAMPLES::
 
     sage: from sage_truncseries import desolve_series
-    sage: desolve_series("y'' + x^n*y", top=1)[0]
-    1 - 1/((n + 1)*(n + 2))*x^(n + 2) + ... for Re(n) > -2
+    sage: desolve_series("y'' + x^n*y", depth=1)[0]
+    1 - 1/((n + 1)*(n + 2))*x^(n + 2) + O(x^(2*n + 4)) for Re(n) > -2
 """
 
 from __future__ import annotations

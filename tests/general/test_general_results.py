@@ -99,6 +99,8 @@ def test_the_warning_of_a_linear_equation_names_the_right_call():
         ("x^2*y*y'' + x*y*y' + x^2*y'^2 = x*y^3", {}, "logarithm may lead"),
         ("y*y'' = y'^2", {"at": Infinity}, "exponential"),
         ("y'^2 = 4*y", {}, None),
+        ("y' = y^2 + log(x)", {}, None),
+        ("x*y*y' = 1 + y + x*log(x)", {}, "logarithm may lead"),
         ("x*y' = y^2 + y^3 + 1/y", {}, None),
         ("y'' = exp(y)", {}, "logarithm"),
         ("y'' + y'/x + y = y^3", {"ics": [Infinity, 0]}, "border"),
