@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from . import (
     algebraic_points,
+    boundary_workloads,
     certified,
     general_workloads,
     hangs,
@@ -26,6 +27,7 @@ def against_peers() -> dict[str, list[Workload]]:
         "At algebraic singular points": algebraic_points.at_singular_points(),
         "The general local solution": general_workloads.general_solutions(),
         "Certified values with many digits": certified.long_values(),
+        "Boundary values and eigenvalues": boundary_workloads.boundary_values(),
         "At a textbook's size": hangs.at_a_textbooks_size(),
     }
 

@@ -18,13 +18,18 @@ def desolve_certified(
     r"""
     Return the solution of a differential equation as a function whose values are certified balls.
 
+    The equation may be linear or not.
+
     INPUT:
 
     - ``de``, ``y``, ``dvar``, ``ivar`` -- an equation or a system, as for :func:`desolve_series`.
       Its coefficients may be built from any function that Arb encloses. A ball, or a float that
       is no short decimal, is an uncertain number.
-    - ``ics`` -- `[x_0, y(x_0), y'(x_0), \ldots]`, or conditions as equations. The point may be
-      singular, if the values fix one solution there.
+    - ``ics`` -- `[x_0, y(x_0), y'(x_0), \ldots]`, or conditions as equations. These may stand at
+      several points, and at infinity. A point may be singular, if they fix one solution.
+    - ``guess`` -- for an eigenvalue or a nonlinear boundary value problem: a start for each unknown
+      number, as in ``{'E': 1}`` or ``{"y'(0)": 0.5}``. The ball that is found holds exactly one
+      solution; the function's ``constants()`` gives the parameters.
     - ``bound`` -- a number `M`, or a list with one for each O-term from left to right. An O-term
       stands for its argument times a function `U`, and each ball then holds for all `U` with
       `|U(x)| \le M` on the path.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from inspect import FullArgSpec, getfullargspec
 from math import perm
 from typing import Any
 
@@ -159,6 +160,10 @@ class CertifiedFunction(SageObject):
             )
         return self._presented([self._value(self._route(x0, path), wanted)], wanted)[0]
 
+    def _sage_argspec_(self) -> FullArgSpec:
+        """Sage's ``numerical_integral`` gives 0 for a function that does not show one argument."""
+        return getfullargspec(lambda x0: None)
+
     def derivative(self, k: Any = 1, *more: Any) -> CertifiedFunction:
         r"""
         Return the derivative of order ``k``, as a function of the same kind.
@@ -176,6 +181,8 @@ class CertifiedFunction(SageObject):
             raise TypeError("derivative takes the order, and nothing else")
         unknown, order = self._place
         return CertifiedFunction(self._recipe, unknown, order + as_natural(k, "the order"))
+
+    diff = derivative
 
     @guarded
     def series(self, at: Any, top: Any = 10, digits: Any = 15, path: Any = None) -> Any:

@@ -92,7 +92,8 @@ class SingularEnd:
         """More bits mend rounding, and a shorter step mends a system's few terms, or an O-term."""
         has_tails, spare = bool(self.equation.bounds), self.equation.spare_bits(self.bits)
         is_exact = spare >= _SPARE_OF_EXACT_DATA
-        wanted = _BITS_WITH_TAILS if has_tails else max(self.bits + min(spare, 0), 2)
+        with_tails = _BITS_WITH_TAILS if self.local.is_regular else _BITS_WITH_TAILS // 3
+        wanted = with_tails if has_tails else max(self.bits + min(spare, 0), 2)
         size, goal = None, ceil(wanted) + 8 + 3 * sum(f.levels + 1 for f in self.local.basis)
         if not self._is_scalar:
             self._ask(ceil(goal * max(self._slope, 1) / 2.5))
@@ -103,7 +104,10 @@ class SingularEnd:
             try:
                 error = self._attempt(size, goal)
             except TooWide as refusal:
-                failure, size = refusal, size * (0.5 if self._slope <= 1 else 0.75)
+                failure, size = (
+                    refusal,
+                    size * max(refusal.factor, 0.5 if self._slope <= 1 else 0.75),
+                )
                 continue
             except Imprecise as lack:
                 lost, is_hopeless = lack.bits, True

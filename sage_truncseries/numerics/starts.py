@@ -144,7 +144,8 @@ class Expansion(Start):
         """An expansion at an irregular point holds where the local variable is positive."""
         ray, outward = Ray(self.point, toward), self._outward
         if toward.sign:
-            return [Point.of(0)] if self.point.sign else [ray.halved().toward]
+            corner = Point.of(0) if self.point.sign else ray.halved().toward
+            return [*self.way_out(corner), corner]
         if long_enough(self._equation, outward, 0).is_regular:
             return []
         local = ray.local(ray.at(min(ray.longest, 1.0)), ROUGH)

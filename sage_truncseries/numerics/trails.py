@@ -93,7 +93,7 @@ class Trail:
             try:
                 step = equation.step(disc, leg.state, walk.bits, True)
             except TooWide as failure:
-                size *= min(failure.factor, 0.5)
+                size *= min(max(failure.factor, 2.0**-8), 0.5)
             else:
                 patch = Patch(step, leg.state, not equation.bounds)
                 return Leg(

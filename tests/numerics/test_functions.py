@@ -15,6 +15,7 @@ from sage.all import (
     exp,
     function,
     loads,
+    numerical_integral,
     pi,
     plot,
     sqrt,
@@ -137,6 +138,11 @@ def test_a_value_is_real_only_if_that_is_proved():
     assert holds(f(-1, path=[I]), I * pi) and holds(f(1, path=[-I, -1, I]), -2 * I * pi)
     assert not isinstance(D("y' = (1 + O(x))*y", ics=[0, 1], bound=1)(1), RealBall)
     assert holds(D("y' = I*y", ics=[0, 1])(1), exp(I))
+
+
+def test_sage_can_integrate_a_function():
+    value, _ = numerical_integral(D("y' = y", ics=[0, 1]), 0, 1, max_points=21)
+    assert abs(value - float(exp(1) - 1)) < 1e-12
 
 
 def test_zero_is_a_tiny_ball():
