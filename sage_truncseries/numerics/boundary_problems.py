@@ -94,9 +94,15 @@ class BoundaryProblem:
 
     def solved(self, bits: int) -> Solved:
         if self._solved is None or self._solved.bits < bits:
-            values = self.zero.refined(bits + _SPARE_BITS) if self.zero else []
-            self._solved = self.solve(values, bits)
+            self._solved = self.solve(self.refined(bits), bits)
         return self._solved
+
+    def refined(self, bits: int) -> Vector:
+        """The unknown numbers, for steps at this precision."""
+        try:
+            return self.zero.refined(bits + _SPARE_BITS) if self.zero else []
+        except NoZero:
+            raise ValueError("too many digits are lost in solving the conditions") from None
 
     def stated_at(self, k: int, numbers: VariedNumbers, bits: int) -> dict:
         """So that a value that is given as zero is exactly that."""

@@ -45,6 +45,11 @@ class End:
         self.ray, self.places, variable = ray, places, equation.statement.variable
         self._local = local = long_enough(equation, ray, max(order for _, order in places) + 1)
         self._firsts = {f: [first_term(f, p, ray, variable) for p in places] for f in local.all}
+        if equation.bounds and not all(self._trend(equation, f) for f in local.all):
+            raise ValueError(
+                f"with O-terms, a condition at the singular point {ray.point} is taken only if each "
+                "solution grows or decays exponentially there"
+            )
         found = self._sorted(equation)
         self.admitted = [own is not None for own in found[: len(local.basis)]]
         self.limits = [own for own in found[: len(local.basis)] if own is not None]

@@ -68,7 +68,7 @@ class Zero:
         # On the polydisc of half the radius, this bounds each second derivative.
         self._bends = [8 * radius(z) << 2 * wide for z in values]
         _, slopes = search.quotients(centre, wide // (2 - self.is_exact), 2 * wide + 8)
-        self._curvature = max(size_in_bits(self._spread(inverse_of(slopes), ONE)), wide + 2)
+        self._curvature = max(size_in_bits(self._spread(inverse_of(slopes), ONE)), wide + 4)
         if not self._curvature < 2 * wide + 8:
             return False
         self.separation = small = ceil(self._curvature) + 2

@@ -111,7 +111,10 @@ class LinearProblem(BoundaryProblem):
         if any(p.sign for p in points.values()) and not all(p.is_real for p in points.values()):
             raise ValueError("with a condition at infinity, the other points must be real")
         singular = [k for k, point in points.items() if is_singular(equation, point)]
-        self._own = next((k for k in points if k not in singular), None)
+        ordinary = [k for k in points if k not in singular]
+        # An eigenfunction is tiny near a far wall, so an inner point is the better origin.
+        inner = sorted(points, key=lambda k: (points[k].sign, points[k].near.real()))[1:-1]
+        self._own = next((k for k in inner * bool(self.unknowns) + ordinary if k in ordinary), None)
         self.origin = (
             _between(equation, [*points.values()]) if self._own is None else points[self._own]
         )
@@ -243,7 +246,7 @@ class LinearProblem(BoundaryProblem):
         """The determinants also vanish where the rows that they share are dependent."""
         super().find()
         if self.zero and not self.has_levels:
-            self.zero.refined(_FIRST_BITS + 64)
+            self.refined(_FIRST_BITS)
             rows = self._rows(self.zero.balls, _FIRST_BITS)
             try:
                 _solution(rows, self._kept or [])
@@ -267,7 +270,7 @@ class LinearProblem(BoundaryProblem):
                     raise self._no_single(values) from None
                 self._loss = 2 * self._loss + 64
                 before = None if self.is_exact else self._loss
-                values = self.zero.refined(bits + self._loss + 64) if self.zero else values
+                values = self.refined(bits + self._loss)
         is_real = rows.is_real and are_real(values) and all(p.is_real for p in self.points.values())
         is_real &= not rows.equation.bounds
 

@@ -115,10 +115,11 @@ class Search:
         for _ in range(_MOST_STEPS):
             if self.accuracy >= wanted:
                 return
-            self.units = [
-                max(least, int(size_in_bits(z))) if z.is_nonzero() else least
-                for z, least in zip(self.point, self._least_units, strict=True)
-            ]
+            if self.accuracy < 8:  # later, a zero at a power of 2 would change them at each step
+                self.units = [
+                    max(least, int(size_in_bits(z))) if z.is_nonzero() else least
+                    for z, least in zip(self.point, self._least_units, strict=True)
+                ]
             if any(u > v + _FARTHEST for u, v in zip(self.units, self._least_units, strict=True)):
                 raise NoZero("Newton's method runs away", self.point)
             if self.has_levels and self.accuracy < 8 and self._leap():

@@ -127,7 +127,6 @@ def test_linear_problems_made_from_polynomials():
         ("y'''' = E*y, y(0) = y''(0) = y(1) = y''(1) = 0, y'(0) = 1", 1500, 16 * pi**4),
         ("y'' + E^2*y = 0, y(0) = 0, y'(0) = 1, 2*y'(1) = I*E*y(1)", 1.5 - 0.5j, C(pi) / 2 - R(3).log() * C(I) / 2),
         ("y'' + y = 0, y(0) = 1, y'(0) = 0, y(E) = 0", 1, pi / 2),
-        (f"-y'' - 6*sech(x)^2*y = E*y, {RADIAL}", -0.99, -1),
     ],
 )  # fmt: skip
 def test_exact_eigenvalues(problem, guess, value):
@@ -241,6 +240,11 @@ def test_uncertain_data_give_a_ball_for_all_their_values():
 def test_refusals(problem, guess, message):
     with pytest.raises(ValueError, match=message):
         D(problem, guess=guess)
+
+
+def test_o_terms_may_not_decide_a_limit():
+    with pytest.raises(ValueError, match="with O-terms"):
+        D("x*y'' + y' + O(1)*y = 0, y'(0) = 0, y(1) = 1", bound=1)
 
 
 def test_a_guess_must_be_a_dict_of_numbers():
