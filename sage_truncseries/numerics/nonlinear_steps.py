@@ -1,6 +1,6 @@
 """A step for a nonlinear equation at ordinary points: its precision, its terms and its length.
 
-Nothing here enters a bound; ``tubes`` has the proof.
+These choices enter no bound; ``tubes`` has the proof.
 """
 
 from __future__ import annotations
@@ -42,6 +42,7 @@ def nonlinear_step(
     if not (largest := max(sizes)) < inf:
         raise TooWide(WIDE, 0)
     largest = largest if isfinite(largest) else 0
+    # The fixed point is to resolve the smallest error that is aimed at, through all roundings.
     goal = min(
         max(
             max(size, largest - bits - SMALLEST) - bits if isfinite(size) else largest - bits, floor
