@@ -14,6 +14,7 @@ from sage.rings.complex_arb import ComplexBall
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
+from sage.rings.real_arb import RealBall
 from sage.structure.element import parent
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
@@ -26,7 +27,7 @@ from ..constants.roots import root_of
 from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import Function
 from ..support.aliases import Field, Number, Symbolic
-from ..support.interrupts import text_of
+from ..support.interrupts import text_of, unbroken
 from .balls import ball_field, is_finite
 from .special_functions import enclosed, is_whole, varying_place
 
@@ -54,8 +55,10 @@ class Numbers:
 
     def ball(self, value: Number, balls: Field) -> ComplexBall:
         home = parent(value)
-        if home is QQ or home is ZZ or home is QQbar or home is AA or home is int:
+        if home is QQ or home is ZZ or home is int:
             return balls(value)
+        if home is QQbar or home is AA:
+            return _by_intervals(value, balls)
         if isinstance(value, Expression):
             return self._of_formula(value, balls)
         if isinstance(value, Constant):
@@ -68,7 +71,7 @@ class Numbers:
 
     def _of_generator(self, generator: Generator, balls: Field) -> ComplexBall:
         if generator.is_algebraic:
-            return balls(generator.algebraic())
+            return _by_intervals(generator.algebraic(), balls)
         return self._of_formula(generator.symbolic(), balls)
 
     def _of_formula(self, formula: Symbolic, balls: Field) -> ComplexBall:
@@ -80,7 +83,7 @@ class Numbers:
                 raise ValueError(f"a certified value needs a number for the parameter {name}")
             return self.ball(self.values[name], balls)
         if head is None:
-            return balls(formula)
+            return _by_intervals(formula, balls)
         if head is root_of:
             return self._root(formula, balls)
         if head in (add_vararg, mul_vararg, operator.pow):
@@ -92,11 +95,16 @@ class Numbers:
 
     def _root(self, formula: Symbolic, balls: Field) -> ComplexBall:
         try:
-            return balls(QQbar(CONSTANTS(formula)))
+            return _by_intervals(QQbar(CONSTANTS(formula)), balls)
         except (TypeError, ValueError):
             raise ValueError(
                 f"no ball is known for {text_of(formula)}, as it is no algebraic number"
             ) from None
+
+
+def _by_intervals(value: Number, balls: Field) -> ComplexBall:
+    """Sage drops an interrupt that comes while it makes a ball of an interval, and gives 0."""
+    return unbroken(balls, value)
 
 
 def principal(base: ComplexBall, exponent: ComplexBall) -> ComplexBall:
@@ -129,7 +137,8 @@ def function_value(
 def uncertain_ball(value: Number, balls: Field) -> ComplexBall:
     """A float stands for all that rounds to it, also in the digits that it prints."""
     if not is_float(value):
-        return balls(value)
+        is_ball = isinstance(value, (ComplexBall, RealBall))
+        return balls(value) if is_ball else _by_intervals(value, balls)
     if isinstance(value, Decimal):
         last = QQ(10) ** int(value.as_tuple().exponent)
         return _round(balls, _rational(value), last)

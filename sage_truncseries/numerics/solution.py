@@ -112,6 +112,8 @@ class Solution:
     def taylor(self, points: Sequence[Point], unknown: int, count: int) -> list[Value]:
         end = points[-1]
         if is_singular(self.equation, end):
+            if not self.equation.bounds:  # or what is left may be larger than the next power
+                self.value(points, (unknown, count))
             values = (self.value(points, (unknown, n)) for n in range(count))
             return [(ball / factorial(n), is_real) for n, (ball, is_real) in enumerate(values)]
         leg = self._centred(points)
