@@ -23,6 +23,13 @@ _CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _ENDS_OF_TERMS = ("+", "-", "=", ")", "]", ",", ";", ":", "end")
 
 
+def _ends_denominator(denominator: Syntax, following: Token) -> bool:
+    """A space does in ``1/2 x``, ``1/(2m) y''`` and ``1/r d/dr``, but not in ``1/(a) (b)``."""
+    is_closed = denominator.is_bracketed and following.kind in NAMES
+    is_fraction = following.kind in ("leibniz", "quotient")
+    return bool(following.gap) and (denominator.kind == "number" or is_closed or is_fraction)
+
+
 class Parser(Cursor):
     """A name at one of the positions ``products`` multiplies the bracket after it; any other calls
     it. The names in ``taken`` have a meaning already. With ``at_points``, the notations of
@@ -154,7 +161,7 @@ class Parser(Cursor):
             )
         if self.is_mathematica or (before.is_bracketed and before.kind != "inverse"):
             return
-        if before.kind == "inverse" and not (before.children[0].kind == "number" and token.gap):
+        if before.kind == "inverse" and not _ends_denominator(before.children[0], token):
             below = Syntax("inverse", position, Syntax("*", position, *before.children, factor))
             readings = ([*factors, factor], [*factors[:-1], below])
             first, second = (str(Syntax("*", position, *parts)) for parts in readings)

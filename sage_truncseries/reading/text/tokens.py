@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Collection
+from string import ascii_letters
 from typing import NamedTuple
 
 from ...support.limits import limit_advice, limits
@@ -84,6 +85,13 @@ _NAMED_LETTERS = {
 _WORDS = {"∞": "infinity", "√": "sqrt", "∂": "d", "ⅆ": "d"}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁽⁾", "0123456789-()")
 _LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_DOTS = {"\u0307": 1, "\u0308": 2, "\u20db": 3}  # Newton's, above a letter
+_DOTTED = {
+    whole: letter + dots
+    for letter in ascii_letters
+    for dots in _DOTS
+    if len(whole := unicodedata.normalize("NFC", letter + dots)) == 1
+}
 _BREAK = "\n\r\v\f\x85\u2028\u2029"
 _CONTINUED = r"\\(?:\r\n?|\n)"  # Maple breaks long numbers and names so
 _DIGITS = rf"[0-9]+(?:{_CONTINUED}[ \t]*[0-9]+)*"
@@ -92,9 +100,10 @@ _PATTERN = re.compile(
     rf"""(?P<space>(?:[\s\ufeff\u200b\u2060\u2061]|\\(?=[\r\n])|\#[^{_BREAK}]*|\(\*[^*]*\*\))+)
     |(?P<dots>\.\.\.|…|⋯)
     |(?P<number>(?:{_DIGITS}(?:\.(?!\.)(?:{_DIGITS})?)?|\.{_DIGITS})(?:`[0-9.]*)?(?:(?:[eE]|\*\^)[-+]?[0-9]+)?)
+    |(?P<dotted>(?:[{"".join(_DOTTED)}]|[A-Za-z{"".join(GREEK)}][{"".join(_DOTS)}])(?![A-Za-z0-9_₀-₉]))
     |(?P<spelled>(?:[A-Za-z][A-Za-z0-9]*)?{_LETTER}(?:{_LETTER}|[A-Za-z0-9_])*)
     |(?P<named>(?:\^(?=\\\[(?:Double)?Prime\]))?\\\[[A-Za-z]+\])
-    |(?P<name>[A-Za-z_](?:(?:{_CONTINUED})?[A-Za-z0-9_₀-₉])*|[{"".join(_WORDS)}])
+    |(?P<name>[A-Za-z_](?:(?:{_CONTINUED})?[A-Za-z0-9_₀-₉](?![{"".join(_DOTS)}]))*|[{"".join(_WORDS)}])
     |(?P<letter>[{"".join(GREEK)}](?:_[A-Za-z0-9]+|[0-9₀-₉]*))
     |(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|⁽[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾)
     |(?P<symbol>:=|->|\.\.|\*\*|==|!=|@@|&&|[-+*/^()\[\]{{}}|!,=;:$'<>
@@ -194,6 +203,10 @@ def _normalised(kind: str, word: str, position: int) -> list[tuple[str, str]]:
     if kind == "raised":
         parts = re.findall(r"[0-9]+|.", word.translate(_RAISED))
         return [("^", "^"), *(("number" if p.isdigit() else p, p) for p in parts)]
+    if kind == "dotted":  # ẍ is d^2(x)/dt^2
+        letter, dots = _DOTTED.get(word, word)
+        name = ("letter", GREEK[letter]) if letter in GREEK else ("name", letter)
+        return [("quotient", f"t {_DOTS[dots]}"), ("(", "("), name, (")", ")")]
     if kind == "named":
         kind, word = "symbol", _NAMED[word.lstrip("^")[2:-1]]
     if kind == "symbol":
