@@ -285,7 +285,7 @@ class LocalElement(Evaluable):
     def __hash__(self) -> int:
         return hash(self._exact)
 
-    def change_ring(self, ring: Any) -> Any:
+    def change_ring(self, R: Any) -> Any:
         r"""
         Return this with its terms converted to another ring, at the same point.
 
@@ -295,14 +295,14 @@ class LocalElement(Evaluable):
             sage: desolve_series("y' = y", ics=[1, 1], top=1).change_ring(SR).value(3)
             3
         """
-        if ring is SR:
+        if R is SR:
             return in_chart(self._visible if self._is_shown else shown(self._exact), self._chart)
         try:
-            return in_chart(self._exact.change_ring(ring), self._chart)
+            return in_chart(self._exact.change_ring(R), self._chart)
         except TypeError:  # some rings take only symbolic expressions
-            return in_chart(self._visible.change_ring(ring), self._chart)
+            return in_chart(self._visible.change_ring(R), self._chart)
 
-    def base_extend(self, ring: Any) -> Any:
+    def base_extend(self, R: Any) -> Any:
         r"""
         Return this with its terms in a larger ring, at the same point.
 
@@ -312,9 +312,9 @@ class LocalElement(Evaluable):
             sage: desolve_series("y' = y", ics=[1, 1], top=1).base_extend(QQbar)
             1 + (x - 1) + O((x - 1)^2)
         """
-        if not ring.has_coerce_map_from(self._ring._sage_ring.base_ring()):
-            raise TypeError(f"{ring} does not hold the terms")
-        return self.change_ring(ring)
+        if not R.has_coerce_map_from(self._ring._sage_ring.base_ring()):
+            raise TypeError(f"{R} does not hold the terms")
+        return self.change_ring(R)
 
     def subs(self, *values: Any, **named: Any) -> Any:
         r"""

@@ -158,7 +158,7 @@ class LocalRing:
         """
         return _AtPoint(self), self._sage_ring.base_ring()
 
-    def change_ring(self, numbers: Ring) -> Ring:
+    def change_ring(self, R: Ring) -> Ring:
         r"""
         Return the ring at the same point over other constants.
 
@@ -168,7 +168,7 @@ class LocalRing:
             sage: desolve_series("y' = y", ics=[1, 1]).parent().change_ring(QQbar).gen()
             (x - 1)
         """
-        return local_ring(self.element_class._ring_class, self._over(numbers), self._chart)
+        return local_ring(self.element_class._ring_class, self._over(R), self._chart)
 
     def fraction_field(self) -> Ring:
         r"""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from sage.categories.objects import Objects
 from sage.modules.free_module import FreeModule
 from sage.modules.free_module_element import FreeModuleElement_generic_dense, vector
 from sage.structure.sage_object import SageObject
@@ -105,6 +106,7 @@ class NamedSolutions(_OfOneProblem, Rendered, SageObject, list):
         return result
 
     __hash__ = None
+    category = classmethod(lambda cls: Objects())  # coercion asks the class, as in ``2*S``
 
     def __getitem__(self, index: Any) -> Any:
         return entry_by_name(self, index)
