@@ -40,6 +40,7 @@ from ..series.local_element import in_chart, plain
 from ..series.sage_forms import is_series
 from ..storage import stored_function
 from ..support.aliases import Number, Series
+from ..support.notices import rewording
 from .certified_route import solve_certified
 from .stated_trees import Solver
 
@@ -78,15 +79,22 @@ class Symbols:
     def region(self) -> Region:
         return Region(Numbers(self.values), ball_field(self.bits + _GUARD_BITS))
 
+    def _with_values(self, message: str) -> str:
+        message = re.sub(r"^for some values of (uncertain_\d+(, | and )?)+", "perhaps ", message)
+        return re.sub(r"\w+", lambda word: str(self.values.get(word[0], word[0])), message)
+
     @contextmanager
     def explained(self) -> Iterator[None]:
+        """Errors and warnings show the user's numbers, and not their symbols."""
+        outer = rewording.set(self._with_values)
         try:
             yield
         except ValueError as error:
-            words = set(re.findall(r"\w+", str(error)))
-            named = [f"{name} is {value}" for name, value in self.values.items() if name in words]
-            error.args = (f"{error}; here {', '.join(named)}",) if named else error.args
+            if (message := self._with_values(str(error))) != str(error):
+                error.args = (message,)
             raise
+        finally:
+            rewording.reset(outer)
 
 
 def enclosed_ics(problem: Problem) -> list[Any] | None:

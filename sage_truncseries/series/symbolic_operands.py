@@ -7,14 +7,17 @@ a polynomial, or a series over other constants for a single constant term.
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from math import inf
 from typing import Any
 
+from sage.rings.complex_arb import ComplexBallField
 from sage.rings.integer_ring import ZZ
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.rational_field import QQ
+from sage.rings.real_arb import RealBallField
 from sage.structure.element import coercion_model, parent
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
@@ -22,8 +25,9 @@ from sage.symbolic.ring import SR
 from ..coefficients.kinds import Coefficient, Exact
 from ..coefficients.singular_terms import NeedsRoot
 from ..constants.conversions import as_constant, field_holding
+from ..constants.element import Constant
 from ..constants.embeddings import FieldMap, conversion, into_common_field
-from ..constants.fields import constant_field, has_parameters, is_polynomial_ring
+from ..constants.fields import constant_field, has_parameters, is_polynomial_ring, jet_ring
 from ..constants.formulas import to_formula
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
@@ -38,6 +42,7 @@ from ..support.interrupts import guarded, text_of
 from .formal_sum import DEFAULT_LENGTH
 from .sage_forms import Form, as_series, exact, is_fraction, is_lazy, is_series, mapped, variable_of
 
+_BALL_FIELDS = RealBallField, ComplexBallField
 
 
 def side_by_side(own: Form, other: Any, chart: Chart) -> tuple[Form, Any]:
@@ -54,8 +59,29 @@ def side_by_side(own: Form, other: Any, chart: Chart) -> tuple[Form, Any]:
         other = _expanded(formula_coefficient(formula_of(other), chart), own, chart)
     else:
         return _beside_constant(own, other)
+    own, other = _beside_balls(own, other.base_ring()), _beside_balls(other, own.base_ring())
     first, second = joined(own.base_ring(), other.base_ring())
     return mapped(own, first), mapped(other, second)
+
+
+def _beside_balls(form: Form, balls: Ring) -> Form:
+    """Symbolic constants become balls. In ``SR`` they would go to Maxima, which cannot read them."""
+    if not isinstance(balls, _BALL_FIELDS) or form.base_ring() is not CONSTANTS or is_lazy(form):
+        return form
+    for field in (balls, ComplexBallField(balls.precision())):
+        with suppress(TypeError, ValueError):
+            return mapped(form, FieldMap(CONSTANTS, field, partial(_ball, field)))
+    raise TypeError(
+        "beside balls, each constant must have a ball; give values to parameters with subs first"
+    )
+
+
+def _ball(balls: Ring, number: Constant) -> Any:
+    """Sage's own comes from Arb alone, but may be on the other side of a cut."""
+    ball = ComplexBallField(balls.precision())(to_formula(number))
+    if not ball.overlaps(number._ball()):
+        raise ValueError(f"no ball is known for {number}")
+    return balls(ball.real() if ball.imag().is_zero() else ball)
 
 
 def _is_parameter(value: Any, own: Form) -> bool:
@@ -149,7 +175,8 @@ def _expanded(function: Coefficient, own: Form, chart: Chart, is_laurent: bool =
     else:
         jet = function.relative(max(known.prec - known.valuation(), 1))
         jet = jet if jet.prec >= known.prec else function.expand(known.prec)
-    if jet.field is CONSTANTS and own.base_ring() is not CONSTANTS:
+    is_narrowed = own.base_ring() is not CONSTANTS and not isinstance(own.base_ring(), _BALL_FIELDS)
+    if jet.field is CONSTANTS and is_narrowed:
         jet = jet.mapped(conversion(CONSTANTS, narrow_field(jet.poly)))
     is_laurent = is_laurent or isinstance(own, LaurentSeries) or jet.valuation() < 0
     return jet.laurent_series(chart.variable) if is_laurent else jet.power_series(chart.variable)
@@ -168,9 +195,15 @@ def as_divisor(bottom: Any, top: Any) -> Any:
 
 def _beside_constant(own: Form, number: Any) -> tuple[Form, Any]:
     numbers = own.base_ring()
-    if isinstance(number, Expression) and numbers is not SR:
+    if isinstance(number, Expression) and number.is_numeric():
+        number = inner if isinstance(parent(inner := number.pyobject()), _BALL_FIELDS) else number
+    if isinstance(number, Expression) and isinstance(numbers, _BALL_FIELDS):
+        number = _beside_balls(jet_ring(CONSTANTS)(CONSTANTS(number)), numbers)[0]
+    elif isinstance(number, Expression) and numbers is not SR:
         number = as_constant(number, CONSTANTS if numbers is CONSTANTS else field_holding([number]))
-    first, second = joined(numbers, parent(number))
+    with suppress(TypeError):  # one ball can stand beside parameters, in SR
+        own = _beside_balls(own, parent(number))
+    first, second = joined(own.base_ring(), parent(number))
     return mapped(own, first), second(number)
 
 

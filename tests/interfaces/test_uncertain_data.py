@@ -81,3 +81,35 @@ def test_what_the_balls_cannot_decide_is_refused(de, ics, message):
     names = {"a": SR(RBF(1, 1e-9)), "b": SR(RBF(0, 1e-9))}
     with pytest.raises(ValueError, match=message):
         desolve_series(symbolic(de, **names), ics=symbolic(ics, **names))
+
+
+@pytest.mark.parametrize("other", ["pi*y", "I*pi*y + log(2)", "arccosh(-2)*y", "y"])
+def test_exact_constants_become_balls_beside_balls(other):
+    uncertain, exact = (
+        desolve_series("y' = y^2", ics=[0, start], top=3)
+        for start in (RBF(2).add_error(RADIUS), 2 + RADIUS / 2)
+    )
+    g = desolve_series(f"y' = {other}", ics=[0, SR(1).sin()], top=3)
+    for combine in (
+        lambda f: f * g,
+        lambda f: g / f,
+        lambda f: 1 / (f + g),
+        lambda f: g[1] / f,
+        lambda f: f / (SR.pi() * x).exp(),
+    ):
+        found, wanted = combine(uncertain), combine(exact)
+        assert found.base_ring() in (RBF, CBF) and found.prec() == 4
+        assert all(CBF(found[n]).overlaps(CBF(wanted[n].n(100))) for n in range(4))
+
+
+def test_balls_refuse_a_series_with_a_parameter():
+    f = desolve_series("y' = y^2", ics=[0, RBF(2).add_error(RADIUS)], top=2)
+    with pytest.raises(TypeError, match="give values to parameters"):
+        f * desolve_series("y' = sin(a)*y", ics=[0, 1], top=2)
+
+
+@pytest.mark.parametrize("rest", ["", " + x*y^2"])
+def test_a_warning_shows_the_users_number(rest):
+    with pytest.warns(UserWarning, match=r"x\^\(1.2345678901234567\)") as caught:
+        desolve_series(f"x*y' = 1.2345678901234567*y{rest}", ics=[0, 0], top=2)
+    assert "uncertain" not in str(caught[0].message)
