@@ -32,7 +32,7 @@ from ..numerics.generic_answers import Region, Undecided
 from ..numerics.numbers import Numbers
 from ..operators.initial_value_problem import Initial
 from ..reading import tree
-from ..reading.calculus import with_children
+from ..reading.calculus import partial_derivative, with_children
 from ..reading.conditions import constant_value, number_tree
 from ..reading.initial_values import as_ics
 from ..reading.problems import Problem
@@ -137,6 +137,7 @@ def over_balls(
         raise ValueError("with numbers that are not exact, a series needs a finite point")
     symbols, rows = Symbols(), None
     generic = [*map(symbols.node, roots)]
+    in_equations = len(symbols.values)
     values = [[*map(symbols.constant, own)] for own in initial]
     if not symbols.values:
         return exact(roots, is_system, chart, initial, top)
@@ -144,7 +145,10 @@ def over_balls(
         region = symbols.region()
         _check_no_parameters(generic, values, symbols)
         region.check(generic, chart, [list(takewhile(_is_given, own)) for own in values])
-        if top and _would_swell(top, len(symbols.values)):
+        # A function's late terms are wide if a coefficient is uncertain, so symbols come first.
+        # Those for the values of a linear problem occur only in the first power.
+        swelling = in_equations if in_equations and _is_linear(generic) else len(symbols.values) + 1
+        if top and comb(top + swelling, swelling) > _MOST_MONOMIALS:
             equations = tuple(tree.Equation(root, chart.name, names) for root in roots)
             with suppress(ValueError):  # it has O-terms, or a form that only symbols take
                 rows = _by_function(equations, chart, initial, top, symbols.bits)
@@ -176,8 +180,12 @@ def _check_no_parameters(
         )
 
 
-def _would_swell(top: int, symbols: int) -> bool:
-    return comb(top + symbols + 1, symbols + 1) > _MOST_MONOMIALS
+def _is_linear(roots: Sequence[tree.Node]) -> bool:
+    def unknowns(node: tree.Node) -> set[tuple[int, int]]:
+        return {(u.order, u.place) for u in node.walk() if isinstance(u, tree.Unknown)}
+
+    slopes = (partial_derivative(root, *by) for root in roots for by in unknowns(root))
+    return not any(slope is not None and unknowns(slope) for slope in slopes)
 
 
 def _by_function(

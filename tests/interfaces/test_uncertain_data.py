@@ -97,7 +97,7 @@ def test_exact_constants_become_balls_beside_balls(other):
         lambda f: g[1] / f,
         lambda f: f / (SR.pi() * x).exp(),
     ):
-        found, wanted = combine(uncertain), combine(exact)
+        found, wanted = combine(uncertain), combine(exact).change_ring(SR)
         assert found.base_ring() in (RBF, CBF) and found.prec() == 4
         assert all(CBF(found[n]).overlaps(CBF(wanted[n].n(100))) for n in range(4))
 
@@ -113,3 +113,8 @@ def test_a_warning_shows_the_users_number(rest):
     with pytest.warns(UserWarning, match=r"x\^\(1.2345678901234567\)") as caught:
         desolve_series(f"x*y' = 1.2345678901234567*y{rest}", ics=[0, 0], top=2)
     assert "uncertain" not in str(caught[0].message)
+
+
+def test_late_terms_keep_their_digits_beside_an_uncertain_coefficient():
+    f = desolve_series("y'' + 1.2345678901234567*y", ics=[0, 1.1234567890123456, 0], top=30)
+    assert f[30].accuracy() > 40
