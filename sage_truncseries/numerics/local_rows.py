@@ -28,13 +28,15 @@ from ..kernels.jets import Jet
 from ..reading import tree
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..support.aliases import Number, Polynomial
-from .balls import ONE, Bound, TooWide, ball_field, size_in_bits
+from .balls import ONE, Bound, TooWide, ball_field, norm, size_in_bits, widened
 from .equations import LinearEquation
 from .flat_parts import Rest, Size, flat_row, readable
 from .formal_solutions import Exponential
 from .formulas import Formulas, Tail, Written, applied, polynomial_at
 from .models import Model
 from .numbers import Numbers, principal
+from .polynomial_rows import whole_exponent
+from .special_functions import NEGATIVE_AXIS
 from .statements import known_part, without
 from .steps import Place
 
@@ -81,6 +83,7 @@ class LocalRows:
         self.index = 1
         self._valuations: dict[Written, int] = {}
         self._terms: dict[int, list[dict]] = {}
+        self._radicands: dict[int, list[Coefficient]] = {}
         values, orders = equation.statement.values, equation.orders
         flats = [
             flat_row(row, (i, orders[i]), chart, values) for i, row in enumerate(equation.rows)
@@ -110,6 +113,9 @@ class LocalRows:
                     ):
                         raise NeedsRoot(needed)
             rows.append(own)
+        nodes = {inner for row in self._known for node in row.values() for inner in node.walk()}
+        values = (evaluator(readable(z)) for z in map(_radicand, nodes) if z is not None)
+        self._radicands[evaluator.root] = [z.plain() for z in values if z.terms and z.is_plain()]
         self._terms[evaluator.root] = rows
         return evaluator.root
 
@@ -130,6 +136,8 @@ class LocalRows:
             self._expanded(Evaluator(self.chart, CONSTANTS, index))
         root = scale if index == 1 else (log / index).exp()
         series = _Series(numbers, root, bits)
+        for radicand in self._radicands.get(index, ()):
+            _check_clear(_Series(numbers, ball_field(128)(root), _FLAT_BITS).first(radicand))
         rows = []
         for i, row in enumerate(self._known):
             local, expanded = LocalRow(), self._terms[index][i] if self._terms else {}
@@ -286,6 +294,22 @@ class LocalRows:
             return not polynomial % polynomial.parent()(point.minpoly().list())
         exact = as_constant(point, CONSTANTS)
         return not sum(as_constant(c, CONSTANTS) * exact**n for n, c in enumerate(polynomial))
+
+
+def _radicand(node: tree.Node) -> tree.Node | None:
+    """The argument of a root or a logarithm, if it varies and has no O-term."""
+    is_root = isinstance(node, tree.Power) and whole_exponent(node) is None
+    if not (is_root or (isinstance(node, tree.Call) and node.function.name == "log")):
+        return None
+    inner = node.children[0]
+    return None if inner.is_constant or any(isinstance(n, Tail) for n in inner.walk()) else inner
+
+
+def _check_clear(radicand: Model) -> None:
+    """One that begins off the cut must stay off it, so that a sample shows its branch everywhere."""
+    first, *later = radicand.terms
+    if not NEGATIVE_AXIS(first) and NEGATIVE_AXIS(widened(first, norm(later) + radicand.slack)):
+        raise TooWide("a root or logarithm that comes near its cut")
 
 
 def _side(head: Head, model: Model, index: int) -> Side:

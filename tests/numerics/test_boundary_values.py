@@ -247,6 +247,11 @@ def test_o_terms_may_not_decide_a_limit():
         D("x*y'' + y' + O(1)*y = 0, y'(0) = 0, y(1) = 1", bound=1)
 
 
+def test_a_cut_that_is_crossed_next_to_a_singular_start_is_seen():
+    with pytest.raises(ValueError, match="cut"):
+        D("y' = sqrt(x - I*x^2)", ics=[0, 0])(-1 + I / 10**9)
+
+
 def test_a_guess_must_be_a_dict_of_numbers():
     for guess in (0.5, [0.5], {"y'(0)": "steep"}):
         with pytest.raises(TypeError):
