@@ -108,6 +108,9 @@ def _general():
         "general local solution": desolve_series("x*y' = a*y + y^2", formal=True, top=1),
         "with a logarithm": desolve_series("x*y' = y + x + y^2", ics=[0, 0], formal=True, top=1),
         "with a symbolic power": desolve_series("y'' + x^n*y", top=1),
+        "system with a symbolic power": desolve_series(["u' = v", "v' = x^n*u"], top=1),
+        "nonlinear with a symbolic power": desolve_series("y' = y^2 + x^n", ics=[0, 1], top=2),
+        "in powers of a logarithm": desolve_series("x*y' = y^2", formal=True, top=2),
     }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from cmath import phase, rect
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import compress
 from math import ceil, log2, pi
 
 from sage.rings.complex_arb import ComplexBall
@@ -12,7 +13,7 @@ from sage.rings.rational_field import QQ
 
 from ..constants.conversions import as_constant
 from ..constants.element import Constant
-from ..constants.fields import rational_value
+from ..constants.fields import integer_value, rational_value
 from ..constants.floats import is_uncertain
 from ..constants.symbolic_field import CONSTANTS
 from ..support.aliases import Number
@@ -22,7 +23,7 @@ from .equations import Equation, LinearEquation
 from .formal_solutions import Formal, Local, Solution, rational_gap, summands
 from .points import Point, as_complex, gaussian, on_grid, power_of_two
 from .rays import Ray
-from .singular_ends import SingularEnd
+from .singular_ends import SingularEnd, other_branch
 from .states import State
 from .steps import Place
 
@@ -146,10 +147,11 @@ class Expansion(Start):
         if toward.sign:
             corner = Point.of(0) if self.point.sign else ray.halved().toward
             return [*self.way_out(corner), corner]
-        if long_enough(self._equation, outward, 0).is_regular:
-            return []
         local = ray.local(ray.at(min(ray.longest, 1.0)), ROUGH)
         if local.imag().is_zero() and local.real() > 0:
+            return []
+        if (formals := long_enough(self._equation, outward, 0)).is_regular:
+            self._check_principal(ray, formals)
             return []
         size, angle = outward.longest, phase(complex(local))
         if self._equation.has_unseen_singularities:
@@ -162,6 +164,14 @@ class Expansion(Start):
             grid = power_of_two(abs(z) / 32)
             corners.append(Point(on_grid(self.point.near + gaussian(QQ(z.real), QQ(z.imag)), grid)))
         return [*corners, ray.at(size)]
+
+    def _check_principal(self, ray: Ray, local: Local) -> None:
+        """A root in the equation may need another sheet, which would change the solution's own."""
+        wanted = compress(local.basis, self._wanted)
+        has_branches = any(f.levels > 1 or integer_value(f.exponent) is None for f in wanted)
+        may_turn = has_branches and self._equation.has_unseen_singularities
+        if may_turn and SingularEnd(self._equation, ray, 8).sheet:
+            raise other_branch(self.point)
 
     def first(self, toward: Point, bits: int) -> tuple[Point, State, bool]:
         equation, entries = self._equation, self._balls(bits)

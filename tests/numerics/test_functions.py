@@ -23,7 +23,7 @@ from sage.all import (
 from sage.rings.real_arb import RealBall
 
 from sage_truncseries import desolve_certified as D
-from sage_truncseries import limits
+from sage_truncseries import desolve_series, limits
 from sage_truncseries.numerics import covering, trails
 
 C, R = ComplexBallField(500), RealBallField(500)
@@ -286,3 +286,16 @@ def test_functions_can_be_saved():
     f = D("y'' = -(1 + O(x))*y", ics=[0, RBF(1, 1e-3), 1], bound=QQ(1) / 10).derivative()
     assert loads(dumps(f))(1).identical(f(1))
     assert holds(loads(dumps(D(["u' = v", "v' = -u"], ics=[0, 0, 1])))["v"](1), C(1).cos())
+
+
+def test_a_solutions_own_root_is_principal_or_refused():
+    (series,) = desolve_series("y' = (1/(2*x) + (x^2)^(1/3))*y")
+    assert holds(series.as_function()(1), (C(3) / 5).exp())
+    with pytest.raises(ValueError, match="not the one that its expansion has"):
+        series.as_function()(-1)
+
+
+def test_a_series_at_a_singular_point_has_a_true_o_term():
+    f = D("x*y' = 5/2*y", ics=[1, 1])
+    with pytest.raises(ValueError, match="finite limit"):
+        f.series(0, 2)
