@@ -33,7 +33,7 @@ def known():
 def pendulum():
     swing = desolve_series("y'' + sin(y) = 0", ics=[0, 0, 1], top=40)
     picture = plot(swing, (0, 2.5), color="red", legend_label="series")
-    picture += plot(swing.pade(20, 20), (0, 4.5), legend_label="Padé approximant")
+    picture += plot(swing.as_function(), (0, 7), legend_label="certified function")
     return picture, {"ymin": -1.5, "ymax": 1.5, "figsize": (6, 3)}
 
 

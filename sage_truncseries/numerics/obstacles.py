@@ -121,7 +121,8 @@ def way_round(start: Point, end: Point, near: Gaussian, clearance: float = inf) 
     """A corner beside a point on a segment; ``clearance`` is how far from it that may be."""
     step = as_complex(end.near - start.near) if not start.sign and not end.sign else 1 + 0j
     if not start.sign and not end.sign:
-        clearance = min(clearance, *(abs(as_complex(p.near - near)) for p in (start, end)))
+        distances = (abs(as_complex(p.near - near)) for p in (start, end))
+        clearance = min([clearance, *(d for d in distances if d > _SAME * abs(step))])
     size = power_of_two(max(min(clearance, 1 + abs(as_complex(near))), 2.0**-900))
     side = 1j * step / abs(step) if step else 1j
     side *= -1 if side.imag < 0 else 1

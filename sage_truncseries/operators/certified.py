@@ -90,12 +90,10 @@ def _tree(coefficient: Coefficient, chart: Chart) -> tree.Node:
     local, index = tree.Variable(True), coefficient.index
     inner = coefficient.in_root(index)
     if isinstance(inner, Exact) and index == 1 and chart.is_origin:
-        top, bottom = map(Written, inner.polynomials())
-        return (
-            top
-            if bottom.polynomial.is_one()
-            else tree.Product((top, tree.Power(bottom, tree.Number(-1))))
-        )
+        numerator, bottom = map(Written, inner.polynomials())
+        if bottom.polynomial.is_one():
+            return numerator
+        return tree.Product((numerator, tree.Power(bottom, tree.Number(-1))))
     if isinstance(inner, Exact):
         top = _series(inner.top, local, index)
         if inner.bottom is None:

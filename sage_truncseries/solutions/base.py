@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import Any
 
+from sage.categories.objects import Objects
 from sage.structure.sage_object import SageObject
 
 from ..kernels.jets import Jet, Precision
@@ -73,6 +74,7 @@ class ResultList(Rendered, SageObject):
 
     _undetermined: Sequence[Any] = ()
     __hash__: Any = None
+    category = classmethod(lambda cls: Objects())  # coercion asks the class, as in ``2*S``
 
     def _entry_text(self: Any, index: int, style: Plain) -> str:
         return entry_text(self[index], style)

@@ -307,7 +307,7 @@ class Family(CalledAsFunction, Result):
         r"""
         Return this solution as a function with certified values; for a system, a list of them.
 
-        It must have no parameter left, and be a power series at a finite point.
+        It must have no parameter left, and no logarithm or exponential.
 
         EXAMPLES::
 

@@ -154,7 +154,9 @@ def test_every_result_has_maple_text_without_words():
     results["series"] = solve("y1 == y", ics=[0, 1])
     results["far"] = q("D^2 - x").at(-Infinity).formal_solutions(1)
     results["component"] = results.pop("nonlinear system")[0]
-    for name in results.keys() - {"ring", "coefficient"}:
+    of_sage = {"ring", "coefficient", "solution vector"}
+    of_sage |= {"polynomial at a point", "approximant at a point"}
+    for name in results.keys() - of_sage - {name for name in results if "function" in name}:
         text = re.sub(r'#.*|"\w+"', "", results[name].maple_text())
         assert not re.search(r"[a-z]{2} [a-z]|\?|!=|\.\.\.|:", text), name
         assert all(text.count(one) == text.count(other) for one, other in ("()", "[]", "{}"))

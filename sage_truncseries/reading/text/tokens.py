@@ -204,7 +204,7 @@ def _normalised(kind: str, word: str, position: int) -> list[tuple[str, str]]:
         parts = re.findall(r"[0-9]+|.", word.translate(_RAISED))
         return [("^", "^"), *(("number" if p.isdigit() else p, p) for p in parts)]
     if kind == "dotted":  # ẍ is d^2(x)/dt^2
-        letter, dots = _DOTTED.get(word, word)
+        letter, dots = tuple(_DOTTED.get(word, word))
         name = ("letter", GREEK[letter]) if letter in GREEK else ("name", letter)
         return [("quotient", f"t {_DOTS[dots]}"), ("(", "("), name, (")", ")")]
     if kind == "named":
