@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from math import inf
+from math import factorial, inf
 from typing import TYPE_CHECKING, Any, cast
 
 from sage.rings.integer_ring import ZZ
@@ -292,6 +292,11 @@ class Solving:
             solution = power_series(series, chart)
         problem = InitialValueProblem(StatedOperators.of(operator, [right]), chart, [values])
         return problem.kept_by([solution])[0]
+
+    def _series_solution(self: Any, terms: list[Number], rhs: Coefficient, top: int) -> Jet:
+        """Lazy series that Sage 9.5 saved in format 1 name this method."""
+        values = [term * factorial(k) for k, term in enumerate(terms)]
+        return _longer(self._source, values, rhs, top)
 
 
 @stored_function("longer series solution")
