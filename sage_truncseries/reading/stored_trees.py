@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, Protocol
 
+from sage.rings.infinity import Infinity
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
@@ -38,6 +39,7 @@ _KINDS: dict[str, Any] = {
     "value at": tree.ValueAt,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}
+_INFINITIES = {"oo": Infinity, "-oo": -Infinity}  # these do not load across Sage versions
 
 
 def as_rows(roots: Sequence[tree.Node]) -> tuple[list[Row], list[int]]:
@@ -62,6 +64,8 @@ def from_rows(rows: Sequence[Row], places: Sequence[int]) -> tuple[tree.Node, ..
         children = tuple(nodes[k] for k in inner)
         if name in ("sum", "product", "call"):
             arguments = (*details, children)
+        elif name == "number":
+            arguments = (_INFINITIES[details[0]],) if isinstance(details[0], str) else details
         elif name == "series":
             arguments = (details[0].given, details[1])
         elif name == "value at":
@@ -74,7 +78,8 @@ def from_rows(rows: Sequence[Row], places: Sequence[int]) -> tuple[tree.Node, ..
 
 def _details(node: tree.Node) -> tuple:
     if isinstance(node, tree.Number):
-        return (saved_number(node.value),)
+        names = (name for name, value in _INFINITIES.items() if _is_infinity(node.value, value))
+        return (next(names, None) or saved_number(node.value),)
     if isinstance(node, tree.Variable):
         return (node.is_local,)
     if isinstance(node, tree.Series):
@@ -86,6 +91,12 @@ def _details(node: tree.Node) -> tuple:
     if isinstance(node, tree.Call):
         return (node.function,)
     return (node.is_theta, node.is_local) if isinstance(node, tree.Derived) else ()
+
+
+def _is_infinity(value: Any, infinity: Any) -> bool:
+    if isinstance(value, Expression) and value.is_infinity():
+        value = value.pyobject()
+    return type(value) is type(infinity)
 
 
 def saved_number(value: Any) -> Any:
