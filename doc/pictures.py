@@ -5,8 +5,8 @@ from pathlib import Path
 from sage.all import QQ, Graphics, I, arrow2d, circle, line, plot, point2d, text
 
 from sage_truncseries import ThetaOperatorRing, desolve_certified, desolve_series
-from sage_truncseries.numerics.loops import loops
-from sage_truncseries.numerics.points import Point, as_complex
+from sage_truncseries.numerics.enclosures.points import Point, as_complex
+from sage_truncseries.numerics.paths.loops import loops
 
 BLUE, ORANGE = "#1f6fb2", "#d1620f"
 PLANE = {"aspect_ratio": 1, "axes": False, "frame": True}

@@ -32,6 +32,7 @@ LAYERS = [
     ["storage"],
     ["support"],
 ]
+NUMERICS = ["boundary", "taylor", "paths", "singular", "stepping", "enclosures"]
 
 
 def _imports():
@@ -63,6 +64,11 @@ def _layer(module):
     return next(k for k, names in enumerate(LAYERS) if module.split(".")[1] in names)
 
 
+def _part(module):
+    folder = module.split(".")[2]
+    return NUMERICS.index(folder) if folder in NUMERICS else -1
+
+
 def test_imports_point_down_and_have_no_cycle():
     graph = _imports()
     TopologicalSorter(graph).prepare()
@@ -70,6 +76,8 @@ def test_imports_point_down_and_have_no_cycle():
     for module, sources in graph.items():
         for source in sources:
             assert _layer(module) <= _layer(source), (module, source)
+            if ".numerics." in module and ".numerics." in source:
+                assert _part(module) <= _part(source), (module, source)
 
 
 def test_every_public_name_has_a_doctest():

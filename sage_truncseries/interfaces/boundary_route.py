@@ -9,21 +9,21 @@ from typing import Any
 
 from ..constants.conversions import is_infinite
 from ..kernels.chart import Chart
-from ..numerics.balls import TooWide
-from ..numerics.boundary_conditions import Conditions, Guess
-from ..numerics.boundary_problems import BoundaryProblem
-from ..numerics.equations import Equation, LinearEquation
-from ..numerics.joined import JoinedSolution
-from ..numerics.linear_boundary import LinearProblem
-from ..numerics.newton import cause_of
-from ..numerics.nonlinear_equations import NonlinearEquation
-from ..numerics.nonlinear_starts import SeriesStart
-from ..numerics.points import Point, gaussian
-from ..numerics.shooting import ShootingProblem
-from ..numerics.starts import Start
-from ..numerics.statements import Statement
-from ..numerics.steps import Place
-from ..numerics.varied_numbers import parameters_in
+from ..numerics.boundary.boundary_conditions import Conditions, Guess
+from ..numerics.boundary.boundary_problems import BoundaryProblem
+from ..numerics.boundary.joined import JoinedSolution
+from ..numerics.boundary.linear_boundary import LinearProblem
+from ..numerics.boundary.newton import cause_of
+from ..numerics.boundary.shooting import ShootingProblem
+from ..numerics.enclosures.balls import TooWide
+from ..numerics.enclosures.points import Point, gaussian
+from ..numerics.paths.starts import Start
+from ..numerics.stepping.equations import Equation, LinearEquation
+from ..numerics.stepping.statements import Statement
+from ..numerics.stepping.steps import Place
+from ..numerics.stepping.varied_numbers import parameters_in
+from ..numerics.taylor.nonlinear_equations import NonlinearEquation
+from ..numerics.taylor.nonlinear_starts import SeriesStart
 from ..reading import tree
 from ..reading.conditions import constant_value, points_of, values_in
 from ..reading.initial_values import as_ics

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from functools import cache
 
 from ..coefficients.errors import NoExpansion
-from ..numerics.formal_solutions import Solution, blocks_of
-from ..numerics.formulas import Tail
-from ..numerics.nonlinear_equations import NonlinearEquation
-from ..numerics.nonlinear_starts import SeriesStart
-from ..numerics.obstacles import is_singular
-from ..numerics.points import Point
-from ..numerics.starts import InitialValues, Start, plain_values
+from ..numerics.enclosures.formulas import Tail
+from ..numerics.enclosures.points import Point
+from ..numerics.paths.obstacles import is_singular
+from ..numerics.paths.starts import InitialValues, Start, plain_values
+from ..numerics.stepping.formal_solutions import Solution, blocks_of
+from ..numerics.taylor.nonlinear_equations import NonlinearEquation
+from ..numerics.taylor.nonlinear_starts import SeriesStart
 from ..reading import tree
 from ..reading.calculus import with_children
 from ..solutions.families import Families

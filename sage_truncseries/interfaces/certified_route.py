@@ -8,17 +8,17 @@ from functools import partial
 from typing import Any
 
 from ..kernels.chart import Chart
-from ..numerics.equations import Equation, LinearEquation, linear_rows
-from ..numerics.flat_parts import without_flat_parts
-from ..numerics.formal_solutions import Solution, blocks_of
+from ..numerics.boundary.joined import JoinedSolution
+from ..numerics.enclosures.points import Point
 from ..numerics.function import Recipe
-from ..numerics.joined import JoinedSolution
 from ..numerics.named_functions import NamedFunctions
-from ..numerics.nonlinear_equations import NonlinearEquation
-from ..numerics.obstacles import is_singular
-from ..numerics.points import Point
-from ..numerics.starts import InitialValues, Start, expansion_of, plain_values
-from ..numerics.statements import Statement, known_part
+from ..numerics.paths.obstacles import is_singular
+from ..numerics.paths.starts import InitialValues, Start, expansion_of, plain_values
+from ..numerics.singular.flat_parts import without_flat_parts
+from ..numerics.stepping.equations import Equation, LinearEquation, linear_rows
+from ..numerics.stepping.formal_solutions import Solution, blocks_of
+from ..numerics.stepping.statements import Statement, known_part
+from ..numerics.taylor.nonlinear_equations import NonlinearEquation
 from ..reading import tree
 from ..reading.conditions import all_conditions
 from ..reading.initial_values import as_ics

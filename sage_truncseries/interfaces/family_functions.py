@@ -15,7 +15,7 @@ from ..storage import stored_function
 if TYPE_CHECKING:
     from ..nonlinear.results import Branch
     from ..numerics.function import CertifiedFunction
-    from ..numerics.starts import Start
+    from ..numerics.paths.starts import Start
 
 
 @stored_function("functions of a family")
@@ -25,8 +25,8 @@ def family_functions(branch: Branch, bound: Any) -> list[CertifiedFunction]:
 
 @stored_function("start of a family")
 def _start(branch: Branch, bound: Any) -> Start:
-    from ..numerics.nonlinear_equations import NonlinearEquation  # these take long to load
-    from ..numerics.statements import Statement
+    from ..numerics.stepping.statements import Statement
+    from ..numerics.taylor.nonlinear_equations import NonlinearEquation  # these take long to load
 
     problem, chart = branch.problem, branch.problem.chart
     if problem.has_tails:  # the search keeps them in a form whose bound would mean another thing

@@ -37,8 +37,8 @@ from ..storage import stored
 from ..support.aliases import Number
 
 if TYPE_CHECKING:
-    from ..numerics.equations import Equation
-    from ..numerics.starts import Start
+    from ..numerics.paths.starts import Start
+    from ..numerics.stepping.equations import Equation
 
 # Takes the trees, whether they are a system, the point, the initial values of each unknown and
 # ``top``. It must be a ``stored_function``.
@@ -194,13 +194,13 @@ class StatedTrees:
         return _listed(found, self.is_system)[kind, position]
 
     def for_numerics(self, bound: Any) -> Equation:
-        from ..numerics.statements import Statement  # these take long to load
+        from ..numerics.stepping.statements import Statement  # these take long to load
         from .certified_route import equation_of
 
         return equation_of(Statement.of(self.roots, self.unknowns, self.chart), bound)
 
     def start(self, chart: Chart, initial: Initial, bound: Any) -> Start | None:
-        from ..numerics.statements import Statement
+        from ..numerics.stepping.statements import Statement
         from .certified_route import start_of_values
 
         if chart.at_infinity:

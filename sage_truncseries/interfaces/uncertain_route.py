@@ -27,9 +27,9 @@ from sage.symbolic.ring import SR
 from ..constants.conversions import as_constant
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
-from ..numerics.balls import are_real, ball_field, is_finite
+from ..numerics.enclosures.balls import are_real, ball_field, is_finite
+from ..numerics.enclosures.numbers import Numbers
 from ..numerics.generic_answers import Region, Undecided
-from ..numerics.numbers import Numbers
 from ..operators.initial_value_problem import Initial
 from ..reading import tree
 from ..reading.calculus import partial_derivative, with_children

@@ -20,13 +20,13 @@ from ..series.local_element import in_chart
 from ..storage import stored
 from ..support.interrupts import guarded
 from ..support.limits import as_natural, checked_initial, checked_top
-from .digits import bits_for, delivered, presented
+from .enclosures.digits import bits_for, delivered, presented
+from .enclosures.points import Point
 from .graphs import graph
-from .obstacles import is_singular
-from .points import Point
-from .roots import zeros
-from .solution import Solution, Value
-from .starts import Start
+from .paths.obstacles import is_singular
+from .paths.roots import zeros
+from .paths.solution import Solution, Value
+from .paths.starts import Start
 
 _PLOT_BITS = 20
 _PLOT_GAP = 1e-3  # of the interval, which a graph keeps from a singular end

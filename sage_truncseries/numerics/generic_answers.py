@@ -30,9 +30,9 @@ from ..reading.calculus import order_of, partial_derivative
 from ..reading.evaluation import Evaluator, quoted, with_enough_roots
 from ..reading.tails import with_tails
 from ..support.aliases import Field, Number, Polynomial
-from .balls import is_finite, norm
-from .numbers import Numbers, function_value
-from .special_functions import NEGATIVE_AXIS
+from .enclosures.balls import is_finite, norm
+from .enclosures.numbers import Numbers, function_value
+from .enclosures.special_functions import NEGATIVE_AXIS
 
 
 class Undecided(ValueError):

@@ -15,10 +15,10 @@ from ..coefficients.ramified import ramified
 from ..coefficients.singular_terms import Head
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
-from ..numerics.equations import LinearEquation
-from ..numerics.formal_solutions import Solution, blocks_of
-from ..numerics.formulas import Written
-from ..numerics.statements import Statement
+from ..numerics.enclosures.formulas import Written
+from ..numerics.stepping.equations import LinearEquation
+from ..numerics.stepping.formal_solutions import Solution, blocks_of
+from ..numerics.stepping.statements import Statement
 from ..reading import tree
 from ..reading.symbolic import SymbolicReader
 from ..systems.system import RightSide

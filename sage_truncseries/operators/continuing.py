@@ -8,7 +8,7 @@ from ..support.interrupts import guarded
 from ..support.limits import checked_initial
 
 if TYPE_CHECKING:
-    from ..numerics.transition import Continuation
+    from ..numerics.paths.transition import Continuation
 
 
 class Continuing:
@@ -24,7 +24,7 @@ class Continuing:
     """
 
     def _continuation(self: Any) -> Continuation:
-        from ..numerics.transition import Continuation  # these take long to load
+        from ..numerics.paths.transition import Continuation  # these take long to load
         from .certified import equation_of, rows_of
 
         if any(
@@ -67,8 +67,8 @@ class Continuing:
             sage: abs(bessel.transition_matrix([0, oo])[0, 0])^-2       # 2 pi
             [6.2831853071795...]
         """
-        from ..numerics.digits import bits_for
-        from ..numerics.points import Point
+        from ..numerics.enclosures.digits import bits_for
+        from ..numerics.enclosures.points import Point
 
         points, wanted = [*map(Point.of, checked_initial(path, "path"))], bits_for(digits)
         if len(points) < 2:
@@ -93,9 +93,9 @@ class Continuing:
             sage: list(M), [m.trace().real().mid().round() for m in M.values()]
             ([0, 1, +Infinity], [2, 2, -2])
         """
-        from ..numerics.digits import bits_for
-        from ..numerics.monodromy import monodromy
-        from ..numerics.points import Point
+        from ..numerics.enclosures.digits import bits_for
+        from ..numerics.enclosures.points import Point
+        from ..numerics.paths.monodromy import monodromy
 
         point, wanted = Point.of(base), bits_for(digits)
         return monodromy(self._continuation(), point, self.singular_points(), wanted)

@@ -33,7 +33,7 @@ from ..support.interrupts import guarded
 from .kept_functions import Certifiable, Equations, Initial, start_of_expansion
 
 if TYPE_CHECKING:
-    from ..numerics.starts import Start
+    from ..numerics.paths.starts import Start
 
 _DEPTHS = (1, 3, 8)  # how many terms of each O-term a counterexample may need
 _GENERIC_TERMS, _GENERIC_SIZE = 6, 10**6

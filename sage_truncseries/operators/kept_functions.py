@@ -14,10 +14,10 @@ from ..support.aliases import Number
 from ..support.interrupts import guarded
 
 if TYPE_CHECKING:
-    from ..numerics.equations import Equation
+    from ..numerics.enclosures.points import Point
     from ..numerics.function import CertifiedFunction
-    from ..numerics.points import Point
-    from ..numerics.starts import Start
+    from ..numerics.paths.starts import Start
+    from ..numerics.stepping.equations import Equation
 
 Initial = Sequence[Sequence[Any]]  # for each unknown, its derivatives at the point
 
@@ -84,7 +84,7 @@ def _start(problem: Certifiable, bound: Any) -> Start:
 
 
 def point_of(chart: Chart) -> Point:
-    from ..numerics.points import Point
+    from ..numerics.enclosures.points import Point
 
     return Point.of(chart.sign * Infinity if chart.at_infinity else chart.point or 0)
 
@@ -93,11 +93,11 @@ def start_of_expansion(
     equation: Equation, chart: Chart, solved: Callable[[int], Sequence[Any]]
 ) -> Start:
     """``solved(top)`` has the solution for each unknown, as far as the O-terms allow."""
-    from ..numerics.equations import LinearEquation
-    from ..numerics.formal_solutions import Solution, blocks_of
-    from ..numerics.nonlinear_equations import NonlinearEquation
-    from ..numerics.nonlinear_starts import SeriesStart
-    from ..numerics.starts import expansion_of
+    from ..numerics.paths.starts import expansion_of
+    from ..numerics.stepping.equations import LinearEquation
+    from ..numerics.stepping.formal_solutions import Solution, blocks_of
+    from ..numerics.taylor.nonlinear_equations import NonlinearEquation
+    from ..numerics.taylor.nonlinear_starts import SeriesStart
 
     if isinstance(equation, NonlinearEquation):
         return SeriesStart(equation, point_of(chart), lambda top: blocks_of(solved(top)))

@@ -15,7 +15,7 @@ from ..support.aliases import Number
 from .kept_functions import Certifiable, Equations, start_of_expansion
 
 if TYPE_CHECKING:
-    from ..numerics.starts import Start
+    from ..numerics.paths.starts import Start
 
 
 @stored("listed solution")

@@ -18,8 +18,8 @@ from ..support.aliases import Number
 from .kept_functions import Initial, point_of
 
 if TYPE_CHECKING:
-    from ..numerics.equations import Equation
-    from ..numerics.starts import Start
+    from ..numerics.paths.starts import Start
+    from ..numerics.stepping.equations import Equation
     from .operator import Operator
     from .system.differential_system import DifferentialSystem
 
@@ -153,8 +153,8 @@ class StatedOperators:
         return equation_of(self.left, self.sides, bound)
 
     def start(self, chart: Chart, initial: Initial, bound: Any) -> Start | None:
-        from ..numerics.obstacles import is_singular
-        from ..numerics.starts import InitialValues
+        from ..numerics.paths.obstacles import is_singular
+        from ..numerics.paths.starts import InitialValues
 
         equation, point = self.for_numerics(bound), point_of(chart)
         given = {(j, k): value for j, own in enumerate(initial) for k, value in enumerate(own)}

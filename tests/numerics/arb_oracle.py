@@ -11,7 +11,7 @@ from unittest.mock import patch
 from sage.all import QQ, SR, ComplexBallField, I, Infinity, PolynomialRing
 
 from sage_truncseries import DiffOperatorRing, desolve_certified
-from sage_truncseries.numerics import digits as precision
+from sage_truncseries.numerics.enclosures import digits as precision
 
 C = ComplexBallField(900)
 R = PolynomialRing(QQ, "x")

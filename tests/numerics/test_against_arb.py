@@ -9,11 +9,11 @@ from sage.functions.error import erfi, fresnel_cos, fresnel_sin
 
 from sage_truncseries import desolve_certified
 from sage_truncseries.constants.values import Function
-from sage_truncseries.numerics.balls import TooWide, ball_field
-from sage_truncseries.numerics.formulas import applied
-from sage_truncseries.numerics.models import Model
-from sage_truncseries.numerics.recurrence import Recurrence
-from sage_truncseries.numerics.special_functions import _CUTS, _CUTS_FOR
+from sage_truncseries.numerics.enclosures.balls import TooWide, ball_field
+from sage_truncseries.numerics.enclosures.formulas import applied
+from sage_truncseries.numerics.enclosures.models import Model
+from sage_truncseries.numerics.enclosures.special_functions import _CUTS, _CUTS_FOR
+from sage_truncseries.numerics.stepping.recurrence import Recurrence
 
 SEEDS = range(8)
 

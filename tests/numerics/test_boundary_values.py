@@ -20,10 +20,10 @@ from sage.all import (
 from sage.rings.real_arb import RealBall
 
 from sage_truncseries import desolve_certified as D
-from sage_truncseries.numerics.balls import ROUGH, TooWide, ball_field, widened
-from sage_truncseries.numerics.krawczyk import Zero
-from sage_truncseries.numerics.newton import NoZero, Search
-from sage_truncseries.numerics.varied_numbers import VariedNumbers
+from sage_truncseries.numerics.boundary.krawczyk import Zero
+from sage_truncseries.numerics.boundary.newton import NoZero, Search
+from sage_truncseries.numerics.enclosures.balls import ROUGH, TooWide, ball_field, widened
+from sage_truncseries.numerics.stepping.varied_numbers import VariedNumbers
 
 R, C = RealBallField(400), ComplexBallField(400)
 x = SR.var("x")

@@ -22,7 +22,7 @@ from sage.all import (
 )
 
 from sage_truncseries import DiffOperatorRing, desolve_certified, desolve_series
-from sage_truncseries.numerics.numbers import Numbers
+from sage_truncseries.numerics.enclosures.numbers import Numbers
 from sage_truncseries.support.interrupts import guarded
 
 R = PolynomialRing(QQ, "x")

@@ -6,9 +6,11 @@ import pytest
 from gmpy2 import mpz
 from sage.all import QQ, ComplexBallField
 
-from sage_truncseries.numerics import fixed_series
-from sage_truncseries.numerics.balls import TooWide
-from sage_truncseries.numerics.fixed_series import (
+from sage_truncseries.numerics.enclosures.balls import TooWide
+from sage_truncseries.numerics.enclosures.models import Model
+from sage_truncseries.numerics.enclosures.special_functions import Enclosed
+from sage_truncseries.numerics.taylor import fixed_series
+from sage_truncseries.numerics.taylor.fixed_series import (
     Composed,
     Derivative,
     Dot,
@@ -20,8 +22,6 @@ from sage_truncseries.numerics.fixed_series import (
     Measure,
     Rounded,
 )
-from sage_truncseries.numerics.models import Model
-from sage_truncseries.numerics.special_functions import Enclosed
 
 BALLS = ComplexBallField(128)
 

@@ -24,7 +24,8 @@ from sage.rings.real_arb import RealBall
 
 from sage_truncseries import desolve_certified as D
 from sage_truncseries import desolve_series, limits
-from sage_truncseries.numerics import covering, trails
+from sage_truncseries.numerics.paths import trails
+from sage_truncseries.numerics.stepping import covering
 
 C, R = ComplexBallField(500), RealBallField(500)
 BESSEL = "x*y'' + y' + x*y"

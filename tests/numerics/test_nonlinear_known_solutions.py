@@ -10,8 +10,8 @@ from gmpy2 import mpz
 from sage.all import CBF, QQ, RBF, SR, ComplexBallField, I
 
 from sage_truncseries import desolve_certified
-from sage_truncseries.numerics import nonlinear_starts, tubes
-from sage_truncseries.numerics.fixed_series import Measure
+from sage_truncseries.numerics.taylor import nonlinear_starts, tubes
+from sage_truncseries.numerics.taylor.fixed_series import Measure
 
 BALLS = ComplexBallField(400)
 # An equation, and a solution with its derivatives, as functions of z = x - c. Each is singular at 0,

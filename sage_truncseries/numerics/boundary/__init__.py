@@ -1,0 +1,1 @@
+"""Conditions at several points, and eigenvalues."""

@@ -1,0 +1,1 @@
+"""Balls for numbers and points, and models for functions on a disc."""

@@ -1,0 +1,1 @@
+"""Solutions and matrices along whole paths."""

@@ -1,0 +1,1 @@
+"""The first or last step of a path, at a singular point."""

@@ -1,0 +1,1 @@
+"""An equation as the steps need it, and one step of a linear one at ordinary points."""

@@ -1,0 +1,150 @@
+"""Constants that have unknown numbers in them, as analytic functions of those.
+
+Arb gives a ball for a root or a logarithm across its cut too, but Cauchy's estimate fails there.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Collection, Mapping, Sequence
+from functools import reduce
+
+from sage.rings.complex_arb import ComplexBall
+from sage.rings.rational_field import QQ
+from sage.structure.element import parent
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ...constants.conversions import names_in
+from ...constants.fields import has_parameters
+from ...constants.roots import root_of
+from ...constants.values import Function
+from ...reading import tree
+from ...support.aliases import Field, Number, Symbolic
+from ..enclosures.balls import ROUGH, TooWide, ball_polynomials
+from ..enclosures.numbers import STEPS, Numbers, function_value, principal
+from ..enclosures.special_functions import enclosed, is_whole, varying_place
+from .equations import Equation
+
+_SECTOR = 10  # its slope below the negative axis, as a negative power of 2
+
+
+def parameters_in(root: tree.Node) -> set[str]:
+    found: set[str] = set()
+    for value in (node.value for node in root.walk() if isinstance(node, tree.Number)):
+        found |= (
+            {*map(str, value.variables())} if isinstance(value, Expression) else names_in([value])
+        )
+    return found
+
+
+class VariedNumbers(Numbers):
+    """Raises ``TooWide`` where a constant may not be analytic in the numbers ``varied``.
+
+    With ``moves_cut``, a root is continued from above to a little below the negative axis. That is
+    for the roots in formal solutions, of which any branch will do.
+    """
+
+    def __init__(
+        self, values: Mapping[str, Number], varied: Collection[str], moves_cut: bool = False
+    ) -> None:
+        super().__init__(values)
+        self.varied, self.moves_cut = {*varied}, moves_cut
+
+    def ball(self, value: Number, balls: Field) -> ComplexBall:
+        """The many terms of an expansion are mostly rational functions of one parameter."""
+        home = parent(value)
+        if not (has_parameters(home) and home.base_ring() is QQ and home.ngens() == 1):
+            return super().ball(value, balls)
+        z, ring = super().ball(SR.symbol(home.variable_name()), balls), ball_polynomials(balls)
+        top, bottom = (
+            ring((p.univariate_polynomial() if hasattr(p, "univariate_polynomial") else p).list())
+            for p in (value.numerator(), value.denominator())
+        )
+        return top(z) / bottom(z)
+
+    def _of_formula(self, formula: Symbolic, balls: Field) -> ComplexBall:
+        head = formula.operator()
+        if head is operator.pow and self._is_in(formula.operands()[0]):
+            return self._power(*(self._of_formula(z, balls) for z in formula.operands()))
+        if hasattr(head, "name") and head is not root_of and self._is_in(formula):
+            function, arguments = Function.applied_in(formula)
+            if self._is_in(arguments[varying_place(function)]):
+                _check_analytic(function, [self._of_formula(z, balls) for z in arguments])
+        return super()._of_formula(formula, balls)
+
+    def _is_in(self, formula: Symbolic) -> bool:
+        return not self.varied.isdisjoint(map(str, formula.variables()))
+
+    def _power(self, base: ComplexBall, exponent: ComplexBall) -> ComplexBall:
+        real, imaginary = base.real(), base.imag()
+        if is_whole(exponent) or real > 0 or imaginary > 0 or imaginary < real >> _SECTOR:
+            return principal(base, exponent)
+        if self.moves_cut and real < 0 and imaginary > real >> _SECTOR:
+            return principal(-base, exponent) * exponent.exppii()
+        raise TooWide("a branch cut of a root of an unknown number")
+
+    def moves(self, root: tree.Node) -> bool:
+        return root.has_unknown or not self.varied.isdisjoint(parameters_in(root))
+
+    def of_tree(
+        self, node: tree.Node, balls: Field, leaves: Mapping[tree.Node, ComplexBall] | None = None
+    ) -> ComplexBall:
+        """For a constant tree, or a condition with balls for the values in it."""
+        if isinstance(node, tree.Number):
+            return self.ball(node.value, balls)
+        if not node.children:
+            return balls((leaves or {})[node])
+        operands = [self.of_tree(child, balls, leaves) for child in node.children]
+        if isinstance(node, tree.Power):
+            return (self._power if self.moves(node.base) else principal)(*operands)
+        if isinstance(node, tree.Call):
+            if self.moves(node.arguments[varying_place(node.function)]):
+                _check_analytic(node.function, operands)
+            return function_value(node.function, operands, node.source)
+        return reduce(operator.add if isinstance(node, tree.Sum) else operator.mul, operands)
+
+
+def _check_analytic(function: Function, arguments: Sequence[ComplexBall]) -> None:
+    if function.name == "abs" or function.name in STEPS:
+        raise ValueError(f"an unknown number stands in {function.name}, which is not analytic")
+    others = list(arguments)
+    z = others.pop(varying_place(function))
+    if enclosed(function, others).meets_cut(z):
+        raise TooWide(f"a branch cut of {function.name}")
+
+
+class VariedEquation:
+    """An equation for any values of its unknown parameters."""
+
+    def __init__(self, equation: Equation, names: Collection[str]) -> None:
+        self.equation, self.names = equation, names
+        nodes = [node for root in equation.statement.roots for node in root.walk()]
+
+        def is_varied(node: tree.Node) -> bool:
+            return not parameters_in(node).isdisjoint(names)
+
+        self._constants = [node for node in nodes if node.is_constant and is_varied(node)]
+        powers = [n for n in nodes if isinstance(n, tree.Power) and not n.is_constant]
+        self._bases = [n.base for n in powers if n.base.is_constant and is_varied(n.base)]
+        roots = [n.base for n in powers if not _is_whole_number(n.exponent)]
+        calls = [n for n in nodes if isinstance(n, tree.Call) and not n.is_constant]
+        # The expansion of such a formula may have roots whose branch matters.
+        self._moves_cut = not any(map(is_varied, [*roots, *calls]))
+
+    def at(self, values: Mapping[str, ComplexBall]) -> tuple[Equation, VariedNumbers]:
+        """Also what gives balls for the constants that the user wrote."""
+        equation = self.equation.with_values(values) if values else self.equation
+        numbers = VariedNumbers(equation.numbers.values, values)
+        for node in self._constants:
+            numbers.of_tree(node, ROUGH)
+        for node in self._bases:
+            numbers._power(numbers.of_tree(node, ROUGH), ROUGH(0.5))
+        if values:
+            equation.numbers = VariedNumbers(numbers.values, values, self._moves_cut)
+        return equation, numbers
+
+
+def _is_whole_number(node: tree.Node) -> bool:
+    is_plain = node.is_constant and not parameters_in(node)
+    return is_plain and is_whole(VariedNumbers({}, ()).of_tree(node, ROUGH))

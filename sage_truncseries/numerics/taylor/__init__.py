@@ -1,0 +1,1 @@
+"""Steps and starts for nonlinear equations."""

@@ -1,0 +1,220 @@
+"""Formulas along a solution near a singular point: with which power each begins, and its model.
+
+The variable is t, where the local variable is ``(scale * t)^index``. The exact expander gives the
+powers, which no ball could; they hold for every series with the same first terms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from math import gcd, inf, lcm
+from typing import NamedTuple
+
+from sage.rings.complex_arb import ComplexBall
+from sage.rings.rational_field import QQ
+
+from ...coefficients.kinds import Coefficient, Truncated
+from ...coefficients.singular_terms import NeedsRoot
+from ...constants.conversions import as_constant
+from ...constants.fields import rational_value
+from ...constants.symbolic_field import CONSTANTS
+from ...kernels.chart import Chart
+from ...kernels.jets import Jet
+from ...reading import tree
+from ...reading.calculus import with_children
+from ...reading.evaluation import Evaluator, quoted, with_enough_roots
+from ...series.blocks import Block
+from ...support.aliases import Number
+from ..enclosures.balls import TooWide
+from ..enclosures.formulas import Formulas, Tail, applied
+from ..enclosures.models import Model
+from ..enclosures.numbers import STEPS
+from ..enclosures.special_functions import varying_place
+from ..stepping.equations import Equation
+from ..stepping.polynomial_rows import whole_exponent
+from ..stepping.steps import Place
+from .programs import Functions
+
+
+class PowerSum(NamedTuple):
+    """``sum(c * z^n for n, c in terms.items()) + O(z^end)``, in the local variable z."""
+
+    terms: dict[Number, Number]
+    end: Number
+
+    @classmethod
+    def of(cls, blocks: Sequence[Block], most: int) -> PowerSum:
+        """With at most so many powers after the first."""
+        terms, end = {}, inf
+        for block in blocks:
+            first, (jet, *others) = rational_value(block.exponent), block.parts
+            if first is None or block.exponential.poly or any(other.poly for other in others):
+                raise ValueError(
+                    "a nonlinear solution can start at a singular point only as a series in rational "
+                    "powers, without logarithms and exponentials"
+                )
+            terms.update({first + QQ((n, block.index)): c for n, c in jet.terms()})
+            if (precision := block.precision()) != inf:
+                end = min(end, first + QQ((precision, block.index)))
+        return cls(terms, inf).truncated(min(end, min(terms, default=QQ.zero()) + most))
+
+    def truncated(self, end: Number) -> PowerSum:
+        return PowerSum({n: c for n, c in self.terms.items() if n < end}, end)
+
+    def derivative(self, order: int, chart: Chart) -> PowerSum:
+        """By x."""
+        if not order:
+            return self
+        step, sign = (1, -chart.sign) if chart.at_infinity else (-1, 1)
+        terms = {n + step: sign * n * c for n, c in self.terms.items() if n}
+        return PowerSum(terms, self.end + step).derivative(order - 1, chart)
+
+    @property
+    def denominator(self) -> int:
+        return lcm(*(int(n.denominator()) for n in (*self.terms, self.end)))
+
+    def jet(self, index: int) -> Jet:
+        jet = Jet.zero(CONSTANTS, int(self.end * index))
+        terms = self.terms.items()
+        return sum(
+            (Jet.term(CONSTANTS, as_constant(c, CONSTANTS), int(n * index)) for n, c in terms), jet
+        )
+
+
+class Orders:
+    """The exact values of some trees and of all their parts, where the unknowns are these series."""
+
+    def __init__(
+        self, chart: Chart, series: Sequence[PowerSum], roots: Iterable[tree.Node]
+    ) -> None:
+        self.chart, self._series, self._roots = chart, series, list(roots)
+        self.values: dict[tree.Node, Coefficient] = {}
+        self.index = with_enough_roots(chart, CONSTANTS, self._expanded)
+        self.lowest = cache(self._lowest)
+
+    def _expanded(self, fixed: Evaluator) -> int:
+        index, size = lcm(*(own.denominator for own in self._series)), len(self._series)
+        if fixed.root % index:
+            raise NeedsRoot(index // gcd(index, fixed.root))
+
+        def value(unknown: tree.Unknown) -> Coefficient:
+            if unknown.place >= size:
+                return Truncated(Jet.zero(CONSTANTS, 0))
+            own = self._series[unknown.place].derivative(unknown.order, self.chart)
+            return Truncated(own.jet(fixed.root))
+
+        @cache
+        def readable(node: tree.Node) -> tree.Node:
+            if isinstance(node, Tail):
+                return tree.Unknown(0, size + node.number)
+            return (
+                with_children(node, tuple(map(readable, node.children))) if node.children else node
+            )
+
+        evaluator = fixed.with_unknowns(value)
+        nodes = {node: None for root in self._roots for node in root.walk() if not node.is_constant}
+        self.values = {node: evaluator.plain(readable(node)) for node in nodes}
+        return fixed.root
+
+    def _lowest(self, node: tree.Node) -> int | float:
+        """A power of t before which it has no term."""
+        if node.is_constant:
+            return 0
+        found = self.values[node].valuation()
+        return self.values[node].low() if found is None else found
+
+
+class LocalFormulas(Formulas):
+    """Each model begins with its first term. ``unknowns`` has those of the places."""
+
+    def __init__(
+        self,
+        equation: Equation,
+        orders: Orders,
+        scale: ComplexBall,
+        bits: int,
+        unknowns: Mapping[Place, Model],
+    ) -> None:
+        self.equation, self.orders, self.scale, chart = equation, orders, scale, orders.chart
+        balls = scale.parent()
+        local = Model.of(balls, [scale**orders.index], bits, orders.index)
+        # x, or its distance from a finite point
+        self.offset = local.inverse().scaled(balls(chart.sign)) if chart.at_infinity else local
+        x = self.offset + local.number(equation.numbers.ball(chart.point or 0, balls))
+        super().__init__(
+            x,
+            equation.numbers,
+            equation.bounds,
+            lambda leaf: unknowns[leaf.place, leaf.order],  # type: ignore[attr-defined]
+        )
+
+    def _model(self, node: tree.Node) -> Model:
+        if node.is_constant:
+            return super()._model(node)
+        if (lowest := self.orders.lowest(node)) == inf:
+            return self.variable.number(0)
+        if isinstance(node, tree.Power) and whole_exponent(node) is None:
+            model = self._power(node)
+        elif isinstance(node, tree.Call):
+            model = self._call(node)
+        else:
+            model = super()._model(node)
+        return model.from_power(max(int(lowest), model.shift))
+
+    def _derivative(self, node: tree.Node) -> Model:
+        larger = LocalFormulas(self.equation, self.orders, 2 * self.scale, self.variable.bits, {})
+        larger.bounds = None
+        by_logarithm = larger(node).derivative_inside().shifted(1)
+        return by_logarithm * self.offset.inverse().scaled(~self.scale.parent()(self.offset.shift))
+
+    def _power(self, node: tree.Power) -> Model:
+        base, exponent = map(self, node.children)
+        if exponent.shift < 0 or (base.shift and not node.exponent.is_constant):
+            raise _no_expansion(node)
+        if not base.shift:
+            return super()._model(node)
+        unit = replace(base, shift=0).power(exponent.constant())
+        return self._on_its_branch(node, unit.shifted(int(self.orders.lowest(node))))
+
+    def _call(self, node: tree.Call) -> Model:
+        arguments, name = [*map(self, node.arguments)], node.function.name
+        argument = arguments[varying_place(node.function)]
+        if name == "abs" or name in STEPS:
+            unit = applied(node.function, [replace(argument, shift=0)], node.source)
+            return self._on_its_branch(node, unit.shifted(argument.shift * (name == "abs")))
+        if argument.shift < 0:
+            raise _no_expansion(node)
+        if not node.function.orders:
+            return applied(node.function, arguments, node.source)
+        own = argument.from_power(0)
+        centre = own.polynomial[0].squash()
+        outer, power = Functions(self).around(node, centre)
+        inner = (own - own.number(centre)).scaled(own.balls.one() >> power)
+        if not inner.bound() < 1:
+            raise TooWide
+        total = own.number(0)
+        for term in reversed(outer.terms):
+            total = total * inner + own.number(term)
+        return replace(
+            total, slack=total.slack + outer.slack, is_real=outer.is_real and own.is_real
+        )
+
+    def _on_its_branch(self, node: tree.Node, model: Model) -> Model:
+        """The expander takes the branches that hold for positive values of the local variable."""
+        first = self.orders.values[node].expand(model.shift + 1)
+        exact = self.numbers.ball(first.poly[0] if first.poly else 0, model.balls)
+        unit = replace(model, shift=0)(model.balls.zero())
+        if not unit.overlaps(exact * self.scale**model.shift):
+            raise ValueError(
+                f"on this ray, {quoted(node)} is not on the branch that it has for positive values of "
+                "the local variable; give a path that leaves the point in that direction"
+            )
+        return model
+
+
+def _no_expansion(node: tree.Node) -> ValueError:
+    return ValueError(
+        f"no certified solution can start at this point, where {quoted(node)} is singular"
+    )
