@@ -57,6 +57,16 @@ def test_the_file_of_format_2_opens():
     assert len(loaded) == 36
 
 
+def test_the_file_of_format_3_opens():
+    """Nor this one."""
+    loaded = load(str(FORMAT_1.with_name("format-3.sobj")))
+    for name, value in loaded.items():
+        _assert_same(value, OBJECTS[name])
+    series = "series with its equation"
+    assert loaded[series].counterexample() == OBJECTS[series].counterexample()
+    assert len(loaded) == 55
+
+
 def test_the_file_opens_before_the_package_is_imported():
     assert _in_new_process(f"len(load({str(FORMAT_1)!r}))") == "21"
 
