@@ -17,6 +17,7 @@ from ..kernels.jets import Jet
 from ..reading import tree
 from .beginnings import Beginning
 from .conditions import numerator_of
+from .conjugates import conjugate, square_root_in
 from .constraints import indicial_polynomial, propagation
 from .formulas import as_node
 from .leading_terms import first_terms
@@ -104,6 +105,16 @@ class Ending:
         self._series = settled.lifted(series, max(*steps, settled.steps_in(series)))
         return settled.truncated(self._series, steps)
 
+    def _terms_or_conjugates(self, goals: Sequence[int]) -> list[Jet]:
+        problem, is_single = self.problem, not self.case.free and self.question is None
+        if not (is_single and problem.is_over_parameters and square_root_in(self._series)):
+            return self._terms(goals)
+        earlier, start = problem.solved.setdefault(self.case.root, []), over_constants(self._series)
+        self._series = next(filter(None, (conjugate(known, start) for known in earlier)), start)
+        series = self._terms(goals)
+        earlier.append(over_constants(self._series))
+        return series
+
     def _value(self, node: tree.Node, more: int) -> Jet:
         """With so many more steps."""
         series = over_constants(self._terms([self._first + more] * self.problem.size))
@@ -144,7 +155,7 @@ class Ending:
             self._series = self.settled.over_algebraic_numbers(
                 self._series, max(goals), problem.coefficients
             )
-        series = self._terms(goals)
+        series = self._terms_or_conjugates(goals)
         return [
             Found(problem, case, [y.truncated(end) for y in series], self.settled, self.question)
         ]

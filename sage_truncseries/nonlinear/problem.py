@@ -122,6 +122,25 @@ class Problem:
     def is_algebraic(self) -> bool:
         return self.is_rational and not self.has_tails
 
+    @cached_property
+    def is_over_parameters(self) -> bool:
+        """Whether there is one equation for each unknown, rational in all, with no other constants
+        than rational functions of the parameters."""
+        plain = (tree.Number, tree.Variable, tree.Unknown, tree.Sum, tree.Product)
+        if self.has_tails or self.ended or self.symbols or len(self.roots) != self.size:
+            return False
+        return all(
+            self.place.whole_exponent(n) is not None
+            if isinstance(n, tree.Power)
+            else isinstance(n, plain)
+            for n in self.nodes
+        ) and all(g.is_parameter for c in self.coefficients for g in c._generators())
+
+    @cached_property
+    def solved(self) -> dict[int, list[Sequence[Jet]]]:
+        """Solutions that have a square root, by the root of the variable, for their conjugates."""
+        return {}
+
     @property
     def is_generic(self) -> bool:
         """Whether special values of the free constants are left unexamined."""
