@@ -23,6 +23,7 @@ from .workloads import Formula, Workload, apery, operator, order_three, quintic
 
 DIGITS = (30, 100, 1000)
 _METHODS = ("auto", "dac")
+_TOO_LONG_FOR_THE_PEER = ("fcc6", 1000)
 _PLOT_POINTS = 200
 HALF = QQ(1) / 2
 
@@ -119,7 +120,7 @@ def compared(row: Row, digits: int) -> tuple[float, float | None]:
     print(row.name, digits, file=sys.stderr, flush=True)
     make, make_theirs = row.operators()
     ours = partial(_ours, row, make, digits)
-    if make_theirs is None:
+    if make_theirs is None or (row.name[:4], digits) == _TOO_LONG_FOR_THE_PEER:
         return medians(ours)[0], None
     found = ours()
     own, *theirs = medians(ours, *(_peer(row, make_theirs, found, digits, m) for m in _METHODS))

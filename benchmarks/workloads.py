@@ -248,5 +248,5 @@ class Growth:
 def growing() -> list[Growth]:
     return [
         *(Growth("order 3", order_three, length) for length in (1000, 3000, 10000)),
-        *(Growth("Apéry", apery, length) for length in (3000, 10000, 30000)),
+        *(Growth("Apéry", apery, length) for length in (3000, 30000)),
     ]
