@@ -133,6 +133,12 @@ print("sage.interfaces.maxima_lib" in sys.modules)
     assert _python("-c", program).stdout.split("\n") == ["1 + 1/2*a*x^2 + O(x^3)", "1", "False", ""]
 
 
+def test_the_solvers_that_few_calls_need_are_not_imported_at_first():
+    program = "import sys; from sage_truncseries import *; print(*sys.modules)"
+    folders = set(re.findall(r"sage_truncseries\.(\w+)", _python("-c", program).stdout))
+    assert "linear" in folders and not folders & {"numerics", "general"}
+
+
 def test_every_name_that_a_release_documented_is_still_there():
     names = (ROOT / "tests/data/documented-names.txt").read_text(encoding="utf-8").split()
     current = re.findall(

@@ -6,10 +6,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..coefficients.errors import NoExpansion
-from ..general.bases import corrected_basis
-from ..general.corrections import has_corrections
-from ..general.families import Search
-from ..general.summands import Request
 from ..nonlinear.problem import Problem
 from ..reading.linear_forms import nonlinear_part
 from ..reading.tree import Equation
@@ -39,6 +35,8 @@ def wants_families(equations: Sequence[Equation], initial: Sequence[Sequence[Any
 
 @guarded
 def formal_families(problem: Problem, depth: int, is_formal: bool = True) -> FormalFamilies:
+    from ..general.families import Search
+
     if len(problem.roots) != problem.size:
         raise ValueError(
             "logarithms, powers such as x^n and formal=True need as many equations as unknowns; "
@@ -57,6 +55,8 @@ def or_with_corrections(
     try:
         return solve()
     except NoExpansion as refusal:
+        from ..general.corrections import has_corrections
+
         try:
             problem = stated()
             is_corrected = has_corrections(problem.roots, problem.chart)
@@ -78,6 +78,9 @@ def or_with_corrections(
 
 @guarded
 def _linear(problem: Problem, depth: int) -> Any:
+    from ..general.bases import corrected_basis
+    from ..general.summands import Request
+
     chart = problem.chart
     basis = corrected_basis(problem.roots, chart, Request(problem.top, depth))
     source = CorrectedSource(chart, problem.taken, problem.size, tuple(basis.conditions))
