@@ -24,6 +24,7 @@ from .workloads import Formula, Workload, apery, operator, order_three, quintic
 DIGITS = (30, 100, 1000)
 _METHODS = ("auto", "dac")
 _TOO_LONG_FOR_THE_PEER = ("fcc6", 1000)
+_MANY_DIGITS = 10000
 _PLOT_POINTS = 200
 HALF = QQ(1) / 2
 
@@ -151,14 +152,13 @@ def long_values() -> list[Workload]:
     rows = [row for row in ROWS if row.name.startswith(("arctangent, round", "Bessel", "quintic"))]
     return [
         Workload(
-            f"{row.name}, {digits:,} digits",
-            partial(_ours, row, row.operators()[0], digits),
+            f"{row.name}, {_MANY_DIGITS:,} digits",
+            partial(_ours, row, row.operators()[0], _MANY_DIGITS),
             "",
             None,
             bool,
         )
         for row in rows
-        for digits in (1000, 10000)
     ]
 
 
