@@ -246,14 +246,6 @@ def _with_radicals(kind: type) -> type:
     return RationalFunction
 
 
-def numbers_in(values: Iterable[Number], field: Field) -> Iterable[Number]:
-    """The algebraic numbers that constants of ``field`` are written with."""
-    if not has_parameters(field):
-        return values
-    parts = (part for value in values for part in (value.numerator(), value.denominator()))
-    return (number for part in parts for number in part.coefficients())
-
-
 def map_numbers(value: Number, function: Callable[[Number], Number], target: Field) -> Number:
     """Apply an embedding of the algebraic numbers to a rational function in parameters."""
     ring = target.ring()
