@@ -274,7 +274,7 @@ class Constant(FieldElement):
         frame, top, factors = self._fraction
         for root in frame.parametric_roots:
             z = frame.variable(root)
-            if len(root.relation) == 2 and not root.relation[1] and top.degree(z) > 0:
+            if root.is_square_root and top.degree(z) > 0:
                 conjugate = top - 2 * z * top.coefficient({z: 1})
                 above = Fraction(frame, top * conjugate, factors).reduced()
                 yield self._new(above), self._of_polynomial(conjugate)

@@ -62,6 +62,10 @@ class Generator:
             generator = _existing[cls, key] = cls(*arguments)  # type: ignore[arg-type]
         return cast(_Kind, generator)
 
+    @property
+    def is_square_root(self) -> bool:
+        return len(self.relation) == 2 and not self.relation[1]
+
     @cached_property
     def is_algebraic(self) -> bool:
         return bool(self.relation) and all(

@@ -178,10 +178,10 @@ def _factors_by_norm(polynomial: Polynomial) -> list[Polynomial]:
     if polynomial.degree() == 1 or not radicals:
         return [polynomial]
     ordered = sorted(radicals, key=lambda generator: text_of(generator.symbolic()))
-    if polynomial.degree() == 2 and all(_is_square_root(generator) for generator in radicals):
+    if polynomial.degree() == 2 and all(generator.is_square_root for generator in radicals):
         centre = -polynomial[1] / 2
         tower = frame_of(radicals).generators
-        root = _square_root(centre**2 - polynomial[0], [g for g in tower if _is_square_root(g)])
+        root = _square_root(centre**2 - polynomial[0], [g for g in tower if g.is_square_root])
         return [polynomial] if root is None else [z - centre - root, z - centre + root]
     shift = field.sum((2 * k + 1) * field._of_generator(g) for k, g in enumerate(ordered))
     frame, (flat,) = _flat(polynomial(z - shift))
@@ -194,10 +194,6 @@ def _factors_by_norm(polynomial: Polynomial) -> list[Polynomial]:
             found.append(part)
             polynomial = (polynomial // part).map_coefficients(Constant._cancelled)
     return found + [polynomial] * (polynomial.degree() > 0)
-
-
-def _is_square_root(generator: Generator) -> bool:
-    return len(generator.relation) == 2 and not generator.relation[1]
 
 
 def _square_root(number: Constant, radicals: list[Generator]) -> Constant | None:

@@ -20,9 +20,9 @@ def square_root_in(series: Sequence[Jet]) -> Generator | None:
     """The one generator that is no parameter and no number, if its sign may be changed."""
     used = {g for y in series if y.field is CONSTANTS for c in y.poly for g in c._generators()}
     others = [g for g in used if not g.is_parameter and not g.is_algebraic]
-    if len(others) != 1 or len(relation := others[0].relation) != 2 or relation[1]:
+    if len(others) != 1 or not others[0].is_square_root:
         return None
-    frame, top, below = relation[0]._fraction
+    frame, top, below = others[0].relation[0]._fraction
     if not frame.is_generic or below:
         return None
     return others[0] if any(power % 2 for _, power in top.factor()) else None
