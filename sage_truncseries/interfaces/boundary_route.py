@@ -29,6 +29,7 @@ from ..reading.conditions import constant_value, points_of, values_in
 from ..reading.initial_values import as_ics
 from ..reading.problems import Problem, read_value
 from ..reading.stored_trees import as_rows, from_rows
+from ..reading.text.tokens import plain_name
 from .certified_nonlinear_route import series_start
 
 StartOfValues = Callable[[Statement, Any, Sequence[Sequence[Any]]], Start]
@@ -43,9 +44,12 @@ def read_guess(guess: Any, problem: Problem) -> tuple | None:
             "guess must be a dict from each unknown number to a start for it, such as {'E': 1} or "
             f"""{{"y'(0)": 0.5}}, not {guess!r}"""
         )
-    entries = []
+    trees = [*(equation.tree for equation in problem.equations), *problem.conditions]
+    entries, parameters = [], {name for root in trees for name in parameters_in(root)}
     for key, number in guess.items():
         value, name, start = read_value(key, problem), str(key).strip(), Point.of(number)
+        if value is None and name not in parameters and plain_name(name) in parameters:
+            name = plain_name(name)  # text spells a Greek letter as a word
         if value is None and not name.isidentifier():
             raise ValueError(f"guess must name parameters, or values such as y'(0), not {name}")
         if start.sign:

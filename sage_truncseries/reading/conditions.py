@@ -115,6 +115,11 @@ def all_conditions(problem: Problem) -> tuple[tree.Node, ...]:
         rows = [entry if isinstance(entry, (list, tuple)) else [entry] for entry in entries]
         given = [(k, p, point, v) for p, row in enumerate(rows) for k, v in enumerate(row)]
     elif len(entries) == 3 and _order(problem.equations[0]) == 2:
+        if str(entries[1]) == str(point):
+            raise ValueError(
+                f"four ics are read as [x0, y(x0), x1, y(x1)], but both points are {point}; to give "
+                "the second derivative, write the conditions as equations"
+            )
         given = [(0, 0, point, entries[0]), (0, 0, entries[1], entries[2])]
     else:
         given = [(k, 0, point, value) for k, value in enumerate(entries)]

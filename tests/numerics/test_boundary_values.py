@@ -281,3 +281,17 @@ def test_roots_of_unknown_numbers_are_analytic_or_refused():
     with pytest.raises(TooWide):
         VariedNumbers(across, ["E"]).ball(root, ROUGH)
     assert holds(VariedNumbers(across, ["E"], moves_cut=True).ball(root, ROUGH), 2 * I, 8)
+
+
+def test_a_guess_may_spell_its_parameter_as_the_text_does():
+    problem = "u''(s) + λ*u(s) = 0, u(0) = 0, u'(0) = 1, u(1) = 0"
+    for name in ("λ", "lambda"):
+        (value,) = D(problem, guess={name: 9}).constants().values()
+        assert R(value).overlaps(R.pi() ** 2)
+
+
+def test_four_ics_at_one_point_say_how_they_were_read():
+    bessel = "x^2*y'' + x*y' + (x^2 - 4)*y = 0"
+    with pytest.raises(ValueError, match="both points are 0"):
+        D(bessel, ics=[0, 0, 0, 1])
+    assert C(D(f"{bessel}, y(0) = 0, y'(0) = 0, y''(0) = 1/4")(1)).overlaps(C(1).bessel_J(2))
