@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from functools import cache
 
 from ..coefficients.errors import NoExpansion
-from ..numerics.enclosures.formulas import Tail
+from ..numerics.enclosures.formulas import with_tails_as
 from ..numerics.enclosures.points import Point
 from ..numerics.paths.obstacles import is_singular
 from ..numerics.paths.starts import InitialValues, Start, plain_values
@@ -15,7 +14,6 @@ from ..numerics.stepping.formal_solutions import Solution, blocks_of
 from ..numerics.taylor.nonlinear_equations import NonlinearEquation
 from ..numerics.taylor.nonlinear_starts import SeriesStart
 from ..reading import tree
-from ..reading.calculus import with_children
 from ..solutions.families import Families
 from ..support.aliases import Number
 from .nonlinear_route import problem_of, solve_nonlinear
@@ -40,10 +38,8 @@ def series_start(
     statement = equation.statement
     exact = [[statement.parameter(value) for value in own] for own in initial]
     chart, tops = point.chart(statement.variable), []
-    equations = [
-        tree.Equation(_with_o_terms(root), statement.variable, statement.unknowns)
-        for root in statement.roots
-    ]
+    roots = (with_tails_as(root, lambda _: tree.BigOh(tree.Number(1))) for root in statement.roots)
+    equations = [tree.Equation(root, statement.variable, statement.unknowns) for root in roots]
 
     def solution(top: int) -> Solution:
         tops.append(top)
@@ -64,13 +60,3 @@ def series_start(
         return blocks_of(found)
 
     return SeriesStart(equation.with_values(statement.values), point, solution)
-
-
-def _with_o_terms(root: tree.Node) -> tree.Node:
-    @cache
-    def changed(node: tree.Node) -> tree.Node:
-        if isinstance(node, Tail):
-            return tree.BigOh(tree.Number(1))
-        return with_children(node, tuple(map(changed, node.children))) if node.children else node
-
-    return changed(root)

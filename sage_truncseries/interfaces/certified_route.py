@@ -17,7 +17,7 @@ from ..numerics.paths.starts import InitialValues, Start, expansion_of, plain_va
 from ..numerics.singular.flat_parts import without_flat_parts
 from ..numerics.stepping.equations import Equation, LinearEquation, linear_rows
 from ..numerics.stepping.formal_solutions import Solution, blocks_of
-from ..numerics.stepping.statements import Statement, known_part
+from ..numerics.stepping.statements import Statement, without_tails
 from ..numerics.taylor.nonlinear_equations import NonlinearEquation
 from ..reading import tree
 from ..reading.conditions import all_conditions
@@ -101,7 +101,7 @@ class TreeSolver:
 
     def solved(self, chart: Chart, initial: Sequence[Sequence[Any]], top: int) -> Any:
         rows = linear_rows(self.statement) if chart.at_infinity else []
-        roots = [*map(known_part, without_flat_parts(self.statement, rows, chart))]
+        roots = [*map(without_tails, without_flat_parts(self.statement, rows, chart))]
         if len(roots) > 1:
             return solve_linear_system(roots, chart, initial, top)
         return solve_linear(roots[0], chart, initial[0] if initial else [], top)

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from sage.rings.integer import Integer
-
 from ..operators.kept_functions import named_functions, start_of_expansion
-from ..reading import tree
-from ..reading.calculus import with_children
 from ..solutions.formal import FormalSolution
 from ..storage import stored_function
 
@@ -39,15 +35,5 @@ def _start(branch: Branch, bound: Any) -> Start:
         jets = map(found.beginning.reduced_jet, found.series)
         return [FormalSolution._of_series(chart, jet, found.beginning.root) for jet in jets]
 
-    statement = Statement.of([*map(_without_first_powers, problem.roots)], problem.unknowns, chart)
+    statement = Statement.of(problem.roots, problem.unknowns, chart)
     return start_of_expansion(NonlinearEquation(statement, statement.bounds(bound)), chart, solved)
-
-
-def _without_first_powers(node: tree.Node) -> tree.Node:
-    """An ``AlgebraicODE`` writes them, and the numerics would take them for nonlinear."""
-    if not node.has_unknown or not node.children:
-        return node
-    if isinstance(node, tree.Power) and isinstance(node.exponent, tree.Number):
-        if isinstance(exponent := node.exponent.value, (int, Integer)) and exponent in (0, 1):
-            return _without_first_powers(node.base) if exponent else tree.Number(1)
-    return with_children(node, tuple(map(_without_first_powers, node.children)))

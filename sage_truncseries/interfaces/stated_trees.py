@@ -22,7 +22,7 @@ from ..operators.kept_functions import Initial
 from ..operators.listed_solutions import ListedSolution
 from ..operators.stated_operators import Place, linear_places
 from ..reading import tree
-from ..reading.calculus import with_children, written_out
+from ..reading.calculus import order_of, with_children, written_out
 from ..reading.evaluation import quoted
 from ..reading.linear_forms import nonlinear_part
 from ..reading.stored_trees import as_rows, from_rows, with_values
@@ -168,11 +168,8 @@ class StatedTrees:
                     "this nonlinear equation has no O-term whose precision could matter"
                 )
             return list(range(self.tail_count))
-        orders = [[-1] * len(self.unknowns) for _ in self.roots]
-        for row, root in zip(orders, self.roots, strict=True):
-            for node in written_out(root, self.chart).walk():
-                if isinstance(node, tree.Unknown):
-                    row[node.place] = max(row[node.place], node.order)
+        roots = (written_out(root, self.chart) for root in self.roots)
+        orders = [[order_of(root, j) for j in range(len(self.unknowns))] for root in roots]
         return linear_places(orders, any(map(_has_free_tail, self.roots)), self.is_system)
 
     def with_big_ohs(

@@ -12,6 +12,7 @@ from sage.rings.complex_arb import ComplexBall
 from ...constants.values import Function
 from ...reading import tree
 from ...reading.evaluation import quoted
+from ...reading.rewriting import rewritten
 from ...support.aliases import Polynomial
 from .balls import ONE, Bound, TooWide, above, ball_polynomials, is_finite
 from .models import Model
@@ -33,6 +34,27 @@ class Written(tree.Node):
     """A polynomial in x over any field of constants."""
 
     polynomial: Polynomial
+
+
+def with_tails_as(root: tree.Node, other: Callable[[int], tree.Node]) -> tree.Node:
+    """With ``other(number)`` for each ``Tail``."""
+    return rewritten(root, lambda node: other(node.number) if isinstance(node, Tail) else node)
+
+
+def readable(root: tree.Node) -> tree.Node:
+    """With sums of powers for the ``Written`` polynomials, which the exact expander does not know."""
+
+    def spelled(node: tree.Node) -> tree.Node:
+        if not isinstance(node, Written):
+            return node
+        terms = (
+            tree.Product((tree.Number(c), tree.Power(tree.Variable(), tree.Number(n))))
+            for n, c in enumerate(node.polynomial)
+            if c
+        )
+        return tree.Sum(tuple(terms))
+
+    return rewritten(root, spelled)
 
 
 class Formulas:

@@ -25,11 +25,10 @@ from ...coefficients.expander import named
 from ...constants.symbolic_field import CONSTANTS
 from ...kernels.chart import Chart
 from ...reading import tree
-from ...reading.calculus import with_children
 from ...reading.evaluation import Evaluator, with_enough_roots
 from ...support.aliases import Number
 from ..enclosures.balls import BOUNDS, ONE, ROUGH, ZERO, Bound, TooWide, above
-from ..enclosures.formulas import Tail, Written
+from ..enclosures.formulas import Tail, readable
 from ..enclosures.models import Divisor, Model
 from ..enclosures.numbers import Numbers
 from ..stepping.equations import TreeRow
@@ -325,16 +324,3 @@ def without_flat_parts(
 
     known = (flat.known if flat else row for flat, row in zip(flats, rows, strict=True))
     return [tree.Sum(tuple(term(*entry) for entry in row.items())) for row in known]
-
-
-def readable(node: tree.Node) -> tree.Node:
-    """With the nodes that the exact expander knows."""
-    if isinstance(node, Written):
-        powers = (
-            (c, tree.Power(tree.Variable(), tree.Number(n)))
-            for n, c in enumerate(node.polynomial)
-            if c
-        )
-        return tree.Sum(tuple(tree.Product((tree.Number(c), power)) for c, power in powers))
-    has_more = any(isinstance(inner, Written) for inner in node.walk())
-    return with_children(node, tuple(map(readable, node.children))) if has_more else node

@@ -29,16 +29,16 @@ from ...reading import tree
 from ...reading.evaluation import Evaluator, with_enough_roots
 from ...support.aliases import Number, Polynomial
 from ..enclosures.balls import ONE, Bound, TooWide, ball_field, norm, size_in_bits, widened
-from ..enclosures.formulas import Formulas, Tail, Written, applied, polynomial_at
+from ..enclosures.formulas import Formulas, Tail, Written, applied, polynomial_at, readable
 from ..enclosures.models import Model
 from ..enclosures.numbers import Numbers, principal
 from ..enclosures.special_functions import NEGATIVE_AXIS
 from ..stepping.equations import LinearEquation
 from ..stepping.formal_solutions import Exponential
 from ..stepping.polynomial_rows import whole_exponent
-from ..stepping.statements import known_part, without
+from ..stepping.statements import without, without_tails
 from ..stepping.steps import Place
-from .flat_parts import Rest, Size, flat_row, readable
+from .flat_parts import Rest, Size, flat_row
 
 _FLAT_BITS = 24
 # The later ones are seldom zeros of anything; the small ones see a cut that the ray crosses early.
@@ -101,7 +101,7 @@ class LocalRows:
             if all(isinstance(node, Written) for node in row.values()):
                 rows.append({})
                 continue
-            head, _ = evaluator(readable(known_part(row[i, self.equation.orders[i]]))).single()
+            head, _ = evaluator(readable(without_tails(row[i, self.equation.orders[i]]))).single()
             own = {}
             for place, node in row.items():
                 for tail, part in _by_tails(node):
@@ -252,7 +252,7 @@ class LocalRows:
             head = sum(powers, numbers.ball(side.exponent, balls) * log).exp()
             term = head * (log / index) ** side.logarithms * side.model(t)
             expanded[None] = expanded.get(None, 0) + term
-        true = {place: formulas(known_part(trees[place]))(balls.zero()) for place in expanded}
+        true = {place: formulas(without_tails(trees[place]))(balls.zero()) for place in expanded}
         lead = i, self.equation.orders[i]
         if not all((expanded[p] * true[lead]).overlaps(true[p] * expanded[lead]) for p in true):
             raise OtherBranch

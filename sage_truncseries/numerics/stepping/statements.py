@@ -14,7 +14,7 @@ from sage.symbolic.ring import SR
 from ...constants.floats import is_uncertain
 from ...kernels.chart import Chart
 from ...reading import tree
-from ...reading.calculus import partial_derivative, with_children, written_out
+from ...reading.calculus import order_of, partial_derivative, with_children, written_out
 from ...reading.evaluation import quoted
 from ...support.aliases import Number, Polynomial
 from ..enclosures.balls import ROUGH, Bound, above, is_finite
@@ -75,8 +75,10 @@ class Statement:
             if isinstance(node, tree.Variable):
                 return local if node.is_local else node
             children = tuple(map(changed, node.children))
-            if isinstance(node, tree.Power) and _is_one(node.exponent):
-                return children[0]
+            if isinstance(node, tree.Power) and _is_written(node.exponent, 1):
+                return children[0]  # or an unknown in it would count as nonlinear
+            if isinstance(node, tree.Power) and node.has_unknown and _is_written(node.exponent, 0):
+                return tree.Number(1)
             if isinstance(node, tree.BigOh):
                 self.tails.append(node)
                 return tree.Product((*children, Tail(len(self.tails) - 1)), source=node.source)
@@ -112,11 +114,7 @@ class Statement:
 
     @cached_property
     def orders(self) -> list[int]:
-        orders = [-1] * len(self.unknowns)
-        for root in self.roots:
-            for node in root.walk():
-                if isinstance(node, tree.Unknown):
-                    orders[node.place] = max(orders[node.place], node.order)
+        orders = [max(order_of(root, j) for root in self.roots) for j in range(len(self.unknowns))]
         if -1 in orders:
             raise ValueError(f"{self.unknowns[orders.index(-1)]} occurs in no equation")
         return orders
@@ -125,8 +123,8 @@ class Statement:
         return self.unknowns[unknown] + ("'" * order if order < 4 else f"^({order})")
 
 
-def _is_one(node: tree.Node) -> bool:
-    return isinstance(node, tree.Number) and str(node.value) == "1"
+def _is_written(node: tree.Node, whole: int) -> bool:
+    return isinstance(node, tree.Number) and str(node.value) == str(whole)
 
 
 def _power(base: tree.Node, exponent: int) -> tree.Node:
@@ -161,7 +159,7 @@ def without(root: tree.Node, is_zero: Callable[[tree.Node], bool]) -> tree.Node 
     return rewritten(root)
 
 
-def known_part(root: tree.Node) -> tree.Node:
+def without_tails(root: tree.Node) -> tree.Node:
     return without(root, lambda leaf: isinstance(leaf, Tail)) or _NOTHING
 
 

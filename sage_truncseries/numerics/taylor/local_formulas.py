@@ -23,12 +23,11 @@ from ...constants.symbolic_field import CONSTANTS
 from ...kernels.chart import Chart
 from ...kernels.jets import Jet
 from ...reading import tree
-from ...reading.calculus import with_children
 from ...reading.evaluation import Evaluator, quoted, with_enough_roots
 from ...series.blocks import Block
 from ...support.aliases import Number
 from ..enclosures.balls import TooWide
-from ..enclosures.formulas import Formulas, Tail, applied
+from ..enclosures.formulas import Formulas, applied, with_tails_as
 from ..enclosures.models import Model
 from ..enclosures.numbers import STEPS
 from ..enclosures.special_functions import varying_place
@@ -105,17 +104,11 @@ class Orders:
             own = self._series[unknown.place].derivative(unknown.order, self.chart)
             return Truncated(own.jet(fixed.root))
 
-        @cache
-        def readable(node: tree.Node) -> tree.Node:
-            if isinstance(node, Tail):
-                return tree.Unknown(0, size + node.number)
-            return (
-                with_children(node, tuple(map(readable, node.children))) if node.children else node
-            )
-
         evaluator = fixed.with_unknowns(value)
         nodes = {node: None for root in self._roots for node in root.walk() if not node.is_constant}
-        self.values = {node: evaluator.plain(readable(node)) for node in nodes}
+        # In one tree, so that they still share their parts.
+        named = with_tails_as(tree.Sum((*nodes,)), lambda k: tree.Unknown(0, size + k))
+        self.values = dict(zip(nodes, map(evaluator.plain, named.children), strict=True))
         return fixed.root
 
     def _lowest(self, node: tree.Node) -> int | float:

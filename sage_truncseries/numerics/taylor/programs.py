@@ -13,8 +13,8 @@ from ...coefficients.expander import named
 from ...constants.fields import integer_value
 from ...constants.values import Function
 from ...reading import tree
-from ...reading.calculus import with_children
 from ...reading.evaluation import quoted
+from ...reading.rewriting import rewritten
 from ..enclosures.balls import TooWide, size_in_bits
 from ..enclosures.formulas import Formulas, applied
 from ..enclosures.models import Model
@@ -57,12 +57,8 @@ class Operation(NamedTuple):
 def elementary(root: tree.Node) -> tree.Node:
     """With quotients for tan and its kin."""
 
-    @cache
-    def rewritten(node: tree.Node) -> tree.Node:
-        if node.is_constant or not node.children:
-            return node
-        node = with_children(node, tuple(map(rewritten, node.children)))
-        if not isinstance(node, tree.Call) or _name_of(node) not in _QUOTIENTS:
+    def quotient(node: tree.Node) -> tree.Node:
+        if node.is_constant or not isinstance(node, tree.Call) or _name_of(node) not in _QUOTIENTS:
             return node
         top, bottom = (
             UNIT if name is None else tree.Call(named(name), node.arguments, source=node.source)
@@ -70,7 +66,7 @@ def elementary(root: tree.Node) -> tree.Node:
         )
         return tree.Product((top, tree.Power(bottom, MINUS_ONE, source=node.source)))
 
-    return rewritten(root)
+    return rewritten(root, quotient)
 
 
 def _name_of(call: tree.Call) -> str | None:
