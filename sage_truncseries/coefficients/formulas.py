@@ -142,7 +142,7 @@ def _telling_terms(series: Coefficient) -> Jet:
     return series.relative(count)
 
 
-def _is_below_cut(base: Coefficient) -> bool:
+def is_below_cut(base: Coefficient) -> bool:
     """Whether it begins with a negative number and, for small positive x, lies below the axis."""
     if base.field is QQ or not is_positive(-symbolic_constant(base.relative(1).poly[0])):
         return False
@@ -237,7 +237,7 @@ class Applied(Differentiable):
     @cached_property
     def _turn(self) -> Jet:
         """What a logarithm loses by coming to its cut from below."""
-        is_below = self._is("log") and not self.is_continued and _is_below_cut(self.arguments[0])
+        is_below = self._is("log") and not self.is_continued and is_below_cut(self.arguments[0])
         return Jet.term(self.field, as_constant(2 * pi * I, self.field) if is_below else 0)
 
     def constants(self) -> Iterator[Number]:
@@ -303,7 +303,7 @@ class Power(Atom):
     @cached_property
     def lead(self) -> Number:
         first = self.base.relative(1).poly[0]
-        if self.is_continued or not _is_below_cut(self.base):
+        if self.is_continued or not is_below_cut(self.base):
             return power_of_number(first, self.exponent)
         turn = power_of_number(self.field(-1), self.exponent)
         return power_of_number(-first, self.exponent) / turn
