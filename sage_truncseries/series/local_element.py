@@ -172,7 +172,7 @@ class LocalElement(Evaluable):
             sage: desolve_series("y' = y", ics=[0, 1]).parent() is QQ[['x']]
             True
         """
-        ring = self._ring._sage_ring if self._ring._stands_in else self._ring
+        ring = self._ring._named_parent
         return ring(*element) if element else ring
 
     def __getattr__(self, name: str) -> Any:

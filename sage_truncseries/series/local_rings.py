@@ -51,26 +51,37 @@ def is_ring_of_operands(other: Any, ring: Ring) -> bool:
 
 
 class LocalRing:
-    """For a subclass of one of Sage's rings, which ``_initialise`` sets up like ``_sage_ring``."""
+    """For a subclass of one of Sage's rings, which ``_initialise`` sets up like ``_sage_ring``.
+
+    At the origin it *stands in* for that ring: it is equal to it, and its elements name that one as
+    their parent. Only coercion tells the two apart, or ``exp(-x)*f`` would be left to Sage.
+    """
 
     element_class: ClassVar[Any]
     _sage_ring_over: ClassVar[Any]  # takes the constants and the name of the variable
 
     def __init__(self, ring: Ring, chart: Chart) -> None:
-        self._sage_ring, self._chart = ring, chart
+        self._sage_ring, self._chart, self._named_parent = ring, chart, self
         self._initialise(ring)
-        if self._stands_in:
+        if _stands_in(ring, chart):
             self._unset_coercions_used()  # type: ignore[attr-defined]
             to_plain = SetMorphism(Hom(self, ring, Rings()), operator.attrgetter("_exact"))
             self.register_embedding(to_plain)  # type: ignore[attr-defined]
+            ring.coerce_map_from(self)  # Sage keeps the map; it seeks none from an equal ring
+            self._named_parent = ring
 
     def _initialise(self, ring: Ring) -> None:
         raise NotImplementedError
 
-    @property
-    def _stands_in(self) -> bool:
-        """Whether the elements name Sage's ring as their parent, and only coercion sees this one."""
-        return self._chart.is_origin and self._sage_ring.base_ring() is not SR
+    def __eq__(self, other: object) -> bool:
+        return self._named_parent is getattr(other, "_named_parent", other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        """Not that of Sage's ring, or Sage's caches would hand out modules over one for the other."""
+        return id(self)
 
     def _state(self) -> tuple:
         return self._sage_ring, self._chart
@@ -189,6 +200,10 @@ class LocalRing:
         return _KeepsThePoint(other, self, not self_on_left, operation)
 
 
+def _stands_in(ring: Ring, chart: Chart) -> bool:
+    return chart.is_origin and ring.base_ring() is not SR
+
+
 def _typical(ring: Ring, chart: Chart) -> Any:
     """An element that needs all that the ring has."""
     functions = series_ring(ring)
@@ -255,4 +270,6 @@ def local_ring(kind: Any, ring: Ring, chart: Chart) -> Ring:
 @guarded
 def _local_ring(kind: Any, ring: Ring, home: Any, chart: Chart) -> Ring:
     """``home``, the field of the point, tells equal points in different fields apart."""
+    if _stands_in(ring, chart):  # in ``ring == other``, Python asks only a subclass first
+        kind = type(kind.__name__, (kind, type(ring)), {})
     return typecall(kind, ring, chart)
