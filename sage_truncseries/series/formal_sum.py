@@ -16,12 +16,12 @@ from sage.structure.richcmp import op_EQ, op_NE
 from sage.symbolic.ring import SR
 
 from ..constants.fields import integer_value, rational_value
-from ..kernels.chart import differentiations
 from ..kernels.jets import Jet
 from ..printing.display import Rendered
 from ..printing.notation import Plain
 from ..support.aliases import Field, Number, Symbolic
 from .blocks import Block, as_one_block, collected, over_one_field
+from .calculus_arguments import differentiations
 from .completion import TidyTabCompletion
 from .evaluation import CalledAsFunction
 from .substitution import Substitution, parameters_in

@@ -23,9 +23,10 @@ from sage.symbolic.ring import SR
 
 from ..constants.element import Constant
 from ..constants.symbolic_field import CONSTANTS
-from ..kernels.chart import Chart, differentiations, integration_variable
+from ..kernels.chart import Chart
 from ..support.aliases import Ring
 from . import calculus
+from .calculus_arguments import differentiations, integration_variable
 from .evaluation import Evaluable
 from .local_rings import OPERATIONS, LocalRing, is_ring_of_operands, local_ring
 from .sage_forms import Form, as_series, exact, is_lazy, is_series, shown, variable_of
