@@ -24,6 +24,7 @@ from .certify import accurate_ball, enclosure
 from .element import Constant
 from .frames import LONGEST_FACTORED, Fraction, irreducible_factors, product
 from .generators import Generator, cached_root
+from .symbolic_powers import symbolic_power
 
 # Powers of one number share a generator while its exponents stay small enough for Singular.
 _LARGEST_MULTIPLE, _COMMON_DENOMINATOR = 20, 120
@@ -87,7 +88,11 @@ class Power(Generator):
 
     def symbolic(self, power: int = 1) -> Symbolic:
         exponent = self.unit._symbolic_() * power / self.index
-        return symbolic_exp(exponent) if self.base is None else self.base._symbolic_() ** exponent
+        return (
+            symbolic_exp(exponent)
+            if self.base is None
+            else symbolic_power(self.base._symbolic_(), exponent)
+        )
 
     def rebuilt(self, field: Field, convert: Callable[[Constant], Constant]) -> Constant:
         exponent = convert(self.unit) / self.index

@@ -12,11 +12,11 @@ from typing import Any
 
 from sage.arith.power import generic_power
 from sage.rings.rational_field import QQ
-from sage.symbolic.ring import SR
 
 from ..coefficients.algorithmic import common_atoms
 from ..coefficients.errors import NoExpansion
 from ..coefficients.kinds import Coefficient, Exact, without_denominators
+from ..coefficients.ramified import ramified
 from ..coefficients.singular_terms import Terms, without_common_head
 from ..constants.embeddings import FieldMap
 from ..constants.fields import constant_field, integer_value, monomials
@@ -26,9 +26,9 @@ from ..storage import stored
 from ..support.aliases import Field, Number, Polynomial
 from . import tree
 from .calculus import cleared
+from .coefficient_trees import coefficient_tree
 from .evaluation import Evaluator, blame_heads, quoted
-from .sage_series import series_coefficient, series_ring
-from .symbolic import SymbolicReader
+from .sage_series import CoefficientTerms, series_coefficient, series_ring
 
 Powers = tuple[int, ...]  # of y, y', y'', ...
 Sum = Mapping[Powers, Coefficient]
@@ -36,11 +36,6 @@ Sum = Mapping[Powers, Coefficient]
 Tail = tuple[tuple[int, int], ...]
 Tailed = Mapping[Tail, Sum]  # the empty product has the known part
 Monomial = Tail  # in the unknowns too
-_LOCAL = "local variable"
-
-
-class NotAlgebraic(ValueError):
-    """An equation that is not rational in the unknown."""
 
 
 @stored("differential polynomial")
@@ -112,23 +107,9 @@ class DifferentialPolynomial:
         return self._of_wholes([termwise(w, lambda c: c.mapped(embedding)) for w in self.wholes()])
 
 
-@stored("terms of a series")
-class _TermsOf:
-    """A coefficient that has no formula, as a function of n."""
-
-    def __init__(self, series: Coefficient) -> None:
-        self.series = series
-
-    def _state(self) -> tuple:
-        return (self.series,)
-
-    def __call__(self, n: int) -> Number:
-        return self.series.expand(n + 1)[n]
-
-
 def as_tree(equation: DifferentialPolynomial, variable: str, root: int | None = None) -> tree.Node:
     """A tree ``with_tails``. The equation is in x, or else in a ``root`` of the local variable."""
-    reader, one = SymbolicReader(variable, local=_LOCAL), tree.Number(1)
+    one = tree.Number(1)
     exponent = QQ((1, root or 1))
     t = tree.Power(tree.Variable(root is not None), tree.Number(exponent))
     slope = tree.Product((tree.Number(~exponent), tree.Power(t, tree.Number((root or 1) - 1))))
@@ -139,11 +120,7 @@ def as_tree(equation: DifferentialPolynomial, variable: str, root: int | None = 
         return tree.Product((slope, tree.Derived(derivative(order - 1, place), is_local=True)))
 
     def leaf(c: Coefficient) -> tree.Node:
-        if isinstance(c, Exact):
-            terms = ((tree.Number(a), tree.Power(t, tree.Number(n))) for n, a in c.top.terms())
-            return tree.Sum(tuple(map(tree.Product, terms)))
-        formula = c.symbolic(SR.symbol(variable if root is None else _LOCAL) ** exponent)
-        return tree.Series(_TermsOf(c)) if formula is None else reader.node(SR(formula))
+        return coefficient_tree(c, t) or tree.Series(CoefficientTerms(ramified(c, root or 1)))
 
     def term(tail: Tail, powers: Powers, c: Coefficient) -> tree.Node:
         factors = (tree.Power(derivative(i), tree.Number(k)) for i, k in enumerate(powers) if k)
@@ -232,7 +209,7 @@ def irrational_part(root: tree.Node, evaluator: Evaluator) -> tree.Node | None:
 def differential_polynomial(root: tree.Node, evaluator: Evaluator) -> DifferentialPolynomial:
     """Of a tree that is ``with_tails``, at the origin."""
     if (culprit := irrational_part(root, evaluator)) is not None:
-        raise NotAlgebraic(
+        raise ValueError(
             f"the equation is not rational in the unknown: it has {quoted(culprit)}; "
             "desolve_series takes such equations"
         )

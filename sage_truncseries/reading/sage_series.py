@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import inf
 from typing import Any, NamedTuple
 
 from sage.rings.fraction_field import FractionField_generic
@@ -12,7 +13,6 @@ from sage.rings.puiseux_series_ring import PuiseuxSeriesRing
 from sage.structure.element import Element, parent
 from sage.structure.parent import Parent
 from sage.symbolic.expression import Expression
-from sage.symbolic.ring import SR
 
 from ..coefficients.kinds import Coefficient, Exact, Truncated
 from ..coefficients.ramified import Ramified, ramified
@@ -41,6 +41,9 @@ from ..support.compat import (
     lazy_as_fraction,
     lazy_variable,
 )
+from . import tree
+from .coefficient_trees import coefficient_tree
+from .symbolic_output import as_symbolic
 
 
 class SeriesRing(NamedTuple):
@@ -75,6 +78,8 @@ def series_coefficient(value: Any, field: Field, chart: Chart) -> Coefficient:
     """From a Sage function of the local variable, a function ``n -> a_n``, or a number."""
     if isinstance(value, Expression):
         return Stream(Source(value), field).alone()
+    if isinstance(value, CoefficientTerms):
+        return value.over(field)
     home = parent(value)
     if isinstance(home, PuiseuxSeriesRing):
         inner = series_coefficient(value.laurent_part(), field, chart)
@@ -117,10 +122,10 @@ def _from_series(value: Any, ring: SeriesRing, field: Field) -> Coefficient:
         return Exact(jet(polynomial).shifted(int(shift)))
     if ring.kind == "series":
         series = Jet.of_series(value).mapped(conversion(ring.base, field))
-        return Exact(series) if series.prec == float("inf") else Truncated(series)
+        return Exact(series) if series.prec == inf else Truncated(series)
     if ring.kind == "lazy":
-        if isinstance(behind := function_behind(value), _Terms):
-            return behind.coefficient.mapped(conversion(behind.coefficient.field, field))
+        if isinstance(behind := function_behind(value), CoefficientTerms):
+            return behind.over(field)
         known = lazy_as_fraction(value, jet_ring(ring.base).gen())
         if known is None:
             return Stream(Source(value), field).alone()
@@ -129,14 +134,18 @@ def _from_series(value: Any, ring: SeriesRing, field: Field) -> Coefficient:
 
 
 @stored("terms of a coefficient")
+@stored("terms of a series")
 @dataclass
-class _Terms:
-    """The coefficient function of the lazy series that stands for an algorithmic coefficient."""
+class CoefficientTerms:
+    """An algorithmic coefficient as a function of n, in a lazy series or a tree."""
 
     coefficient: Coefficient
 
     def _state(self) -> tuple:
         return (self.coefficient,)
+
+    def over(self, field: Field) -> Coefficient:
+        return self.coefficient.mapped(conversion(self.coefficient.field, field))
 
     def __call__(self, n: int) -> Number:
         return self.coefficient.expand(int(n) + 1)[int(n)]
@@ -144,7 +153,7 @@ class _Terms:
 
 def as_lazy_series(coefficient: Coefficient, name: str) -> Any:
     start = 0 if coefficient.is_zero() else coefficient.low()
-    return lazy_from_function(coefficient.field, name, _Terms(coefficient), start)
+    return lazy_from_function(coefficient.field, name, CoefficientTerms(coefficient), start)
 
 
 def to_sage(coefficient: Coefficient, name: str) -> Any:
@@ -153,15 +162,12 @@ def to_sage(coefficient: Coefficient, name: str) -> Any:
         jet = coefficient.jet
         return jet.power_series(name) if jet.valuation() >= 0 else jet.laurent_series(name)
     if isinstance(coefficient, Exact):
-        shift = coefficient.top.shift
-        top = renamed(coefficient.top.poly.shift(max(shift, 0)), name)
-        if shift >= 0 and coefficient.bottom is None:
-            return top
-        return top / renamed(coefficient.denominator.poly.shift(max(-shift, 0)), name)
+        top, bottom = (renamed(part, name) for part in coefficient.polynomials())
+        return top / bottom if bottom.degree() else top
     if CONSTANTS.has_coerce_map_from(numbers_of(coefficient.field)):
-        formula = coefficient.symbolic(SR.symbol(name))
-        if formula is not None:
-            return formula
+        formula = coefficient_tree(coefficient, tree.Variable())
+        if formula is not None and coefficient.precision == inf:
+            return as_symbolic(formula, Chart(name))
     if isinstance(coefficient, Ramified):
         return _puiseux_series(coefficient, name)
     return as_lazy_series(coefficient, name)

@@ -6,23 +6,20 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from collections.abc import Sequence
+from functools import cache
 from math import inf
 
 from sage.rings.rational_field import QQ
-from sage.symbolic.ring import SR
 
 from ..coefficients.singular_terms import Terms
-from ..constants.conversions import as_constant, to_symbolic
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
-from ..support.aliases import Symbolic
 from . import tree
-from .calculus import derivation_factor, with_children, written_out
+from .calculus import with_children, written_out
 from .evaluation import Evaluator, with_enough_roots
 from .polynomials import whole_exponent
+from .symbolic_output import as_symbolic as as_symbolic
 
 
 def with_tails(roots: Sequence[tree.Node], chart: Chart, count: int = 1) -> list[tree.Node]:
@@ -103,30 +100,3 @@ def known_part(root: tree.Node, count: int = 1) -> tree.Node:
         return zero if is_zero else with_children(node, children)
 
     return rewritten(root)
-
-
-def as_symbolic(
-    root: tree.Node, chart: Chart, functions: Callable[[int], Symbolic]
-) -> Symbolic | None:
-    """With ``functions(place)`` for each unknown; None if some series in it has no formula."""
-    if any(isinstance(node, tree.Series) for node in root.walk()):
-        return None
-    x = SR.symbol(chart.name)
-
-    @cache
-    def written(node: tree.Node) -> Symbolic:
-        parts = [*map(written, node.children)]
-        if isinstance(node, tree.Number):
-            return to_symbolic(as_constant(node.value, CONSTANTS))
-        if isinstance(node, tree.Variable):
-            return chart.symbolic() if node.is_local else x
-        if isinstance(node, tree.Unknown):
-            return SR(functions(node.place)).diff(x, node.order)
-        if isinstance(node, tree.Derived):
-            return written(derivation_factor(node, chart)) * parts[0].diff(x)
-        if isinstance(node, tree.Call):
-            return node.function.symbolic(parts)
-        operations = {tree.Sum: operator.add, tree.Product: operator.mul, tree.Power: operator.pow}
-        return reduce(operations[type(node)], parts)
-
-    return written(root)

@@ -18,9 +18,10 @@ _PACKAGE = __name__.partition(".")[0]
 MOVED = {
     "kernels.limits.Limits": "support.limits.Limits",
     "kernels.limits.limits": "support.limits.limits",
-    "operators.sage_values._Terms": "reading.sage_series._Terms",
+    "operators.sage_values._Terms": "reading.sage_series.CoefficientTerms",
     "operators.system.DifferentialSystem": "operators.system.differential_system.DifferentialSystem",
     "series.display.Rendered": "printing.display.Rendered",
+    "solutions.base.Formula": "solutions.base.Result",
     "solutions.family.Families": "solutions.families.Families",
     "solutions.generic_family.GenericFamily": "solutions.family.Family",
     "solutions.local_series._Extender": "series.lazy._Extender",

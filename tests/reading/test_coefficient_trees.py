@@ -1,0 +1,35 @@
+"""A coefficient that is read again keeps its branches and its true derivatives."""
+
+import mpmath
+import pytest
+from sage.all import QQ, SR
+
+from sage_truncseries import AlgebraicODE, DiffOperatorRing
+from sage_truncseries.constants.symbolic_field import CONSTANTS
+
+# Sage's rules give each another value at 0.
+CASES = {
+    "diff(arcsec(x - 2), x)": 1 / mpmath.sqrt(12),
+    "diff(struve_L(1, x + 2), x)": mpmath.diff(lambda z: mpmath.struvel(1, z), 2),
+    "sqrt(1/(x - 1))": 1j,
+    "(1/(x - 2)^3)^(-1/3)": 2 * mpmath.expjpi(-mpmath.mpf(1) / 3),
+    "sqrt(exp(x + 4*I))": mpmath.sqrt(mpmath.exp(4j)),
+}
+
+
+@pytest.mark.parametrize("text", CASES)
+def test_the_formula_of_an_operators_coefficient(text):
+    (formula,) = DiffOperatorRing(SR["x"])(text).list()
+    assert complex(CONSTANTS(formula).subs(x=0)) == pytest.approx(complex(CASES[text]))
+
+
+@pytest.mark.parametrize("text", CASES)
+def test_the_coefficient_of_an_algebraic_equation(text):
+    (family,) = AlgebraicODE(f"y' = ({text})*y^2").series_solutions([1], top=1)
+    assert complex(SR(family.series()[1]).n()) == pytest.approx(complex(CASES[text]))
+
+
+def test_a_derivative_in_a_root_of_the_variable():
+    ring = DiffOperatorRing(SR["x"])
+    (formula,) = ring("diff(arctan(sqrt(x)), x)").list()
+    assert float(formula.subs(x=QQ((1, 4)))) == pytest.approx(0.8)
