@@ -4,7 +4,7 @@ import pytest
 from prompt import prompt_over, q, symbolic
 from sage.all import QQ, SR, Infinity, QQbar, dumps, function, loads
 
-from sage_truncseries import DiffOperatorRing, limits
+from sage_truncseries import DiffOperatorRing, desolve_series, limits
 from sage_truncseries.reading.text.sums import InfiniteSum
 from sage_truncseries.reading.text.tokens import ReadError
 from sage_truncseries.storage import restore
@@ -187,3 +187,7 @@ def test_a_sum_of_format_1_holds_its_ring():
     terms = restore("infinite sum", 1, (q("A"), "Sum(x^(2*i)/GAMMA(i + 1), i = 1 .. oo)"))
     assert isinstance(terms, InfiniteSum)
     assert [terms(n) for n in range(2, 7)] == [1, 0, QQ(1) / 2, 0, QQ(1) / 6]
+
+
+def test_two_stars_never_mean_a_derivative():
+    assert desolve_series("y' = y**(2)", ics=[0, 1], top=3).list() == [1, 1, 1, 1]

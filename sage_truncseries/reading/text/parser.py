@@ -193,7 +193,7 @@ class Parser(Cursor):
                 raise ambiguous("'!!'", first, second, sign.position)
             node = Syntax("call", sign.position, node, text="factorial")
         if sign := self.take("^"):
-            node = self._raised(node, sign.position)
+            node = self._raised(node, sign)
         self.nesting -= 1
         return node
 
@@ -206,8 +206,8 @@ class Parser(Cursor):
         self.at = start
         return derivative
 
-    def _raised(self, base: Syntax, position: int) -> Syntax:
-        is_bare = base.kind == "name" and not base.is_bracketed
+    def _raised(self, base: Syntax, sign: Token) -> Syntax:
+        position, is_bare = sign.position, base.kind == "name" and not base.is_bracketed
         exponent = self._signed_power()
         if self.tokens[self.at - 1].kind == "'" and exponent.has("derived"):
             first, second = f"(({base})^(...))'", f"({base})^((...)')"
@@ -218,6 +218,8 @@ class Parser(Cursor):
                 first, second = f"({call})^({exponent})", "the inverse function by its name"
                 raise ambiguous(f"{base}^({exponent})", first, second, position)
             return Syntax("^", position, call, exponent)
+        if sign.text == "**":  # no one writes a derivative so
+            return Syntax("^", position, base, exponent)
         if is_bare and exponent.is_bracketed and exponent.kind in ("number", "name"):
             is_at_point = self.at_points and exponent.kind == "number" and self.ahead("(")
             is_called = (is_at_point or self.ahead("(", "name", ")")) and not self.next.gap

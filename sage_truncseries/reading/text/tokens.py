@@ -52,8 +52,8 @@ GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_WORD
 GREEK.update({letter.upper(): GREEK[letter].title() for letter in "γδθλξφψω"}, ħ="hbar", ℓ="ell")
 GREEK_NAMES = frozenset(GREEK.values()) | {word.title() for word in _GREEK_WORDS}
 
+_KINDS_OF_DOUBLED = {"==": "=", "**": "^"}
 _SYNONYMS = {
-    "**": "^",
     **dict.fromkeys("\u2212\u2013\u2010\u2011\u2012", "-"),
     **dict.fromkeys("\u00b7\u00d7\u22c5\u2217\u2219\u2062", "*"),
     **dict.fromkeys("\u00f7\u2215\u2044", "/"),
@@ -107,7 +107,7 @@ _PATTERN = re.compile(
     |(?P<letter>[{"".join(GREEK)}](?:_[A-Za-z0-9]+|[0-9₀-₉]*))
     |(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|⁽[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾)
     |(?P<symbol>:=|->|\.\.|\*\*|==|!=|@@|&&|[-+*/^()\[\]{{}}|!,=;:$'<>
-        {"".join(s for s in _SYNONYMS if len(s) == 1)}])""".replace("\n        ", ""),
+        {"".join(_SYNONYMS)}])""".replace("\n        ", ""),
     re.VERBOSE,
 )
 _LATEX = re.compile(r"\\[A-Za-z]+|\\[(,;!]|\\\[(?![A-Z][A-Za-z]+\])|[\^_]\{|\A\s*\$|[\f\x08]\w+\{")
@@ -213,7 +213,7 @@ def _normalised(kind: str, word: str, position: int) -> list[tuple[str, str]]:
         word = _SYNONYMS.get(word, word)
         if word.startswith("'"):
             return [("'", "'")] * len(word)
-        return [("=" if word == "==" else word, word)]
+        return [(_KINDS_OF_DOUBLED.get(word, word), word)]
     if kind == "spelled":  # in Mathematica, letters that touch are one name
         word = re.sub(_LETTER, lambda named: _letter(named[0], position), word)
         kind = "name" if word in ("Infinity", "E", "I") else "letter"
