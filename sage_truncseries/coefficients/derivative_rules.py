@@ -14,6 +14,14 @@ from ..support.aliases import Symbolic
 from ..support.interrupts import text_of
 
 _Rule = Callable[..., Symbolic]
+# The functions whose derivative is a sign times another of them.
+ELEMENTARY_SLOPES = {
+    "exp": (1, "exp"),
+    "sin": (1, "cos"),
+    "cos": (-1, "sin"),
+    "sinh": (1, "cosh"),
+    "cosh": (1, "sinh"),
+}
 
 
 def _struve_l(n: Symbolic, z: Symbolic) -> Symbolic:

@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import product
 
-from sage.functions import hyperbolic, log, trig
 from sage.rings.rational_field import QQ
-from sage.symbolic.ring import SR
 
 from ..constants.conversions import as_constant
 from ..constants.fields import integer_value
 from ..constants.powers import power
 from ..constants.values import Function
+from ..constants.values import named as named
 from ..kernels.jets import Jet
 from ..support.aliases import Field, Number
 from .elementary import (
@@ -35,12 +34,6 @@ _WAVES = ("sin", "cos", "sinh", "cosh")
 STEPS = ("sgn", "heaviside", "unit_step")
 OF_REAL_ARGUMENTS = ("abs", *STEPS, "real_nth_root")
 _TERMS_THAT_SHOW_THE_FIELD = 4
-
-
-def named(name: str) -> Function:
-    """One of Sage's elementary functions."""
-    function = next(getattr(m, name) for m in (trig, hyperbolic, log) if hasattr(m, name))
-    return Function.of(SR(function(SR.symbol())).operator())
 
 
 class Expansion:
@@ -96,9 +89,9 @@ class Expansion:
 
     def check_real(self, numbers: Iterable[Number]) -> None:
         """For some numbers of the arguments."""
-        name = self.function.name
-        if name in OF_REAL_ARGUMENTS and not self.function.is_arbitrary and self.places:
+        if self.places and self.function.is_sages(*OF_REAL_ARGUMENTS):
             if first_complex(numbers) is not None:
+                name = self.function.name
                 raise NoExpansion(f"{name} is not analytic where its argument is complex")
 
     def __call__(self, arguments: Sequence[Jet], prec: int) -> Jet:

@@ -16,19 +16,19 @@ from ..constants.conversions import as_constant, to_symbolic
 from ..constants.embeddings import FieldMap
 from ..constants.fields import integer_value
 from ..constants.powers import is_positive
-from ..constants.values import Function
+from ..constants.values import Function, named
 from ..kernels.jets import Jet, Precision
 from ..printing.notation import Plain
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
 from .algorithmic import Atom, OfOne, nonzero_valuation
+from .derivative_rules import ELEMENTARY_SLOPES
 from .elementary import unit_power
 from .errors import NoExpansion, NotEnoughTerms, SingularArgument
-from .expander import STEPS, Expansion, named, power_of_number
+from .expander import STEPS, Expansion, power_of_number
 from .kinds import Coefficient, Exact, Move, Truncated
 from .sides import first_complex, symbolic_constant
 
-_DERIVATIVES = {"exp": "exp", "sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
 # At its poles, a function is this quotient.
 _QUOTIENTS = {
     "tan": ("sin", "cos"),
@@ -58,9 +58,8 @@ def apply_function(
         if start.prec < 1:
             raise NotEnoughTerms(f"the constant term of an argument of {function.name} is unknown")
     if not function.is_arbitrary and not function.orders:
-        if (
-            rewritten := _in_other_terms(function, arguments, starts[-1][0], is_continued)
-        ) is not None:
+        rewritten = _in_other_terms(function, arguments, starts[-1][0], is_continued)
+        if rewritten is not None:
             return rewritten
     atom = (_ContinuedApplied if is_continued else Applied)(function, tuple(arguments))
     expansion = atom.expansion
@@ -94,9 +93,7 @@ def _in_other_terms(
     if name == "log" and not centre:
         raise NoExpansion("log has a singularity there")
     if name == "factorial":
-        return apply_function(
-            Function.of(sage_functions.gamma(SR.symbol()).operator()), [argument + one]
-        )
+        return apply_function(named("gamma"), [argument + one])
     if name in ("gamma", "psi") and (pole := integer_value(centre)) is not None and pole <= 0:
         steps = [argument + Exact.term(argument.field, k) for k in range(2 - pole)]
         value = apply_function(function, steps[-1:])
@@ -261,10 +258,11 @@ class Applied(Differentiable):
         argument = self.arguments[-1]
         if self._is("log"):
             return argument.derivative() * argument.inverse()
-        if not self._is(*_DERIVATIVES):
+        if not self._is(*ELEMENTARY_SLOPES):
             return super().derivative()
-        outer = Applied(named(_DERIVATIVES[self.function.name]), self.arguments).alone()
-        return (-outer if self._is("cos") else outer) * argument.derivative()
+        sign, name = ELEMENTARY_SLOPES[self.function.name]
+        outer = Applied(named(name), self.arguments).alone()
+        return Exact.term(self.field, sign) * outer * argument.derivative()
 
     def mapped(self, embedding: FieldMap) -> Coefficient:
         return self._rebuilt(lambda argument: argument.mapped(embedding))

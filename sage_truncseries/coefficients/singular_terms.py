@@ -20,11 +20,10 @@ from ..constants.conversions import as_constant
 from ..constants.fields import integer_value, rational_value
 from ..constants.powers import summands
 from ..constants.symbolic_field import CONSTANTS
-from ..constants.values import Function
+from ..constants.values import Function, named
 from ..kernels.jets import Jet
 from ..support.aliases import Field, Number
 from .errors import NoExpansion, SingularArgument
-from .expander import named
 from .formulas import apply_function, leading_power, power
 from .kinds import Coefficient, Exact, Truncated
 
@@ -246,11 +245,12 @@ def _power_by_parts(base: Coefficient, exponent: Number, is_continued: bool) -> 
 
 
 def applied(function: Function, arguments: Sequence[Terms], is_continued: bool = False) -> Terms:
-    name = None if function.is_arbitrary or function.orders or len(arguments) > 1 else function.name
-    if name in ("exp", "log"):
-        return exponential(arguments[0]) if name == "exp" else logarithm(arguments[0], is_continued)
-    if name in ("sin", "cos", "sinh", "cosh") and _is_singular(arguments[0]):
-        field = arguments[0].field
+    if function.is_sages("exp"):
+        return exponential(arguments[0])
+    if function.is_sages("log") and len(arguments) == 1:
+        return logarithm(arguments[0], is_continued)
+    if function.is_sages("sin", "cos", "sinh", "cosh") and _is_singular(arguments[0]):
+        name, field = function.name, arguments[0].field
         turn = Terms.number(field, 1 if name.endswith("h") else as_constant(I, field))
         rising, falling = (exponential(sign * arguments[0]) for sign in (turn, -turn))
         half = Terms.number(field, QQ((1, 2)))

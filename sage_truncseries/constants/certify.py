@@ -19,6 +19,7 @@ from sage.rings.qqbar import QQbar
 
 from ..support.aliases import Number, Polynomial
 from ..support.interrupts import held, held_if, released
+from ..support.notices import shortened
 from .frames import Fraction, Frame, Terms, are_small
 from .generators import Generator
 
@@ -29,7 +30,6 @@ BITS = 256
 _GUARD_BITS = 64
 _MORE_BITS = (1024, 8192)
 _LARGEST_NORM = 64  # the degree of the roots over which a zero is still proved
-_LONGEST_TEXT = 300
 
 
 class UndecidedNumber(ValueError):
@@ -37,8 +37,7 @@ class UndecidedNumber(ValueError):
 
     @classmethod
     def of(cls, number: Constant) -> UndecidedNumber:
-        text = str(number)
-        text = text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
+        text = shortened(str(number))
         where = " for some positive values of the parameters" if number._parameters() else ""
         return cls(
             f"cannot decide whether the number {text} is zero: it looks so numerically{where}, "
@@ -131,7 +130,8 @@ def norm(
     among: Collection[Generator] | None = None,
 ) -> Polynomial | None:
     """The product of the conjugates, up to denominators; None if there are too many."""
-    conjugates, variables = 1, frame.variables if among is None else [*map(frame.variable, among)]
+    conjugates = 1
+    variables = frame.variables if among is None else [*map(frame.variable, among)]
     present = (r for r in frame.relations if polynomial.degree(r.variable) > 0)
     if prod(r.degree for r in present if r.variable in variables) > largest:
         return None  # before the first resultant, which may be dear

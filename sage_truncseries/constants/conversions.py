@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import reduce
 from math import isinf
@@ -96,6 +96,19 @@ def _from_expression(value: Symbolic, field: Field) -> Number:
         if field is not CONSTANTS:
             return evaluate(value, leaf)
     return narrowed(CONSTANTS(value), field)
+
+
+def constant_without_floats(
+    formula: Symbolic, convert: Callable[[Symbolic], Constant] = CONSTANTS
+) -> Constant:
+    """TypeError if a term or factor is a float, which here stands for an approximation."""
+
+    def leaf(part: Symbolic) -> Constant:
+        if part.is_numeric() and is_float(part.pyobject()):
+            raise TypeError(f"{part} is not exact")
+        return convert(part)
+
+    return evaluate(formula, leaf)
 
 
 def _from_parameters(value: Number) -> Constant:

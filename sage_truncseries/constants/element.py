@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from sage.arith.numerical_approx import digits_to_bits
 from sage.misc.latex import latex
 from sage.misc.misc_c import prod
-from sage.rings.complex_arb import ComplexBall
+from sage.rings.complex_arb import ComplexBall, ComplexBallField
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -22,14 +22,9 @@ from ..support.aliases import Field, Number, Polynomial, Ring, Symbolic
 from ..support.folding import sum_in_pairs
 from ..support.interrupts import text_of, unbroken
 from . import certify, inverses
-from .frames import (
-    EMPTY,
-    Fraction,
-    Monomial,
-    frame_of,
-    radicals_in,
-)
+from .frames import EMPTY, Fraction, Monomial, conjugate_in, frame_of, radicals_in
 from .generators import Generator, radical_product
+from .given_values import by_name
 
 _LARGEST_GUESSED_DENOMINATOR = 1000
 _LARGEST_TIDIED_PRODUCT = 20000  # terms; past it, a factor that only roots cancel may stay
@@ -275,7 +270,7 @@ class Constant(FieldElement):
         for root in frame.parametric_roots:
             z = frame.variable(root)
             if root.is_square_root and top.degree(z) > 0:
-                conjugate = top - 2 * z * top.coefficient({z: 1})
+                conjugate = conjugate_in(top, z)
                 above = Fraction(frame, top * conjugate, factors).reduced()
                 yield self._new(above), self._of_polynomial(conjugate)
 
@@ -321,7 +316,27 @@ class Constant(FieldElement):
         rounded = self._rounded(field.precision())
         return field(self._symbolic_() if rounded is None else rounded)
 
-    _complex_mpfr_field_ = _mpfr_
+    _complex_mpfr_field_ = _real_double_ = _complex_double_ = _mpfr_
+
+    def __float__(self) -> float:
+        return float(self.numerical_approx())
+
+    def __complex__(self) -> complex:
+        return complex(self.numerical_approx())
+
+    def _acb_(self, field: Field) -> Number:
+        """Without this, Sage would round the number, and take that for an exact ball or interval."""
+        if not self._is_number():
+            raise TypeError(f"no ball is known for {self}")
+        return field(self._accurate(field.precision()))
+
+    def _arb_(self, field: Field) -> Number:
+        ball = self._acb_(ComplexBallField(field.precision()))
+        if not ball.imag().contains_zero():
+            raise TypeError(f"{self} is not real")
+        return field(ball.real())
+
+    _complex_mpfi_, _real_mpfi_ = _acb_, _arb_
 
     def numerical_approx(self, prec: Any = None, digits: Any = None, algorithm: Any = None) -> Any:
         r"""
@@ -340,9 +355,9 @@ class Constant(FieldElement):
             return self._symbolic_().numerical_approx(prec, digits, algorithm)
         return rounded
 
-    def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> Constant:
+    def subs(self, *values: Any, **named: Any) -> Constant:
         r"""
-        Return this constant with values for some parameters.
+        Return this constant with values for some parameters: by name, in a dict, or as equations.
 
         EXAMPLES::
 
@@ -351,7 +366,7 @@ class Constant(FieldElement):
             sage: DiffOperatorRing(SR['x']).base_ring()(sqrt(4 + m^2) + sin(m)).subs(m=0)
             2
         """
-        given = {str(key): value for key, value in (values or {}).items()} | named
+        given = by_name(values, named)
         return self._substituted({name: self.parent()(value) for name, value in given.items()})
 
     substitute = subs

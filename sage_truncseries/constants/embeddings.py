@@ -18,6 +18,7 @@ from ..support.algebraic_roots import AlgebraicRoot
 from ..support.aliases import Field, Number, Polynomial, Ring
 from ..support.interrupts import in_degree
 from .conversions import as_constant
+from .element import Constant
 from .fields import (
     OutsideField,
     common_field,
@@ -75,12 +76,9 @@ def conversion(source: Field, field: Field) -> FieldMap:
     return FieldMap(source, field, lambda value: as_constant(value, field))
 
 
-def quotient(top: Number, bottom: Number) -> Number:
-    """Of two rational functions in parameters, without Sage's gcd over irrational numbers."""
-    field = top.parent()
-    if field.base_ring() is QQ or bottom == 1:
-        return top if bottom == 1 else top / bottom
-    return as_constant(as_constant(top, CONSTANTS) / as_constant(bottom, CONSTANTS), field)
+def into_least_field(values: Iterable[Constant]) -> FieldMap:
+    """From the symbolic constants to the least field that holds these."""
+    return conversion(CONSTANTS, narrow_field(values))
 
 
 def into_closure(field: Field) -> FieldMap:

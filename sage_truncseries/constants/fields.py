@@ -45,14 +45,6 @@ def jet_ring(field: Field) -> Ring:
     return ring
 
 
-class Transcendental(OutsideField):
-    """A constant that only the field of symbolic constants holds."""
-
-
-class UnknownSymbol(OutsideField):
-    """A symbol that is no parameter of the field."""
-
-
 def is_polynomial_ring(ring: Ring) -> bool:
     return isinstance(ring, (UnivariateRing, MPolynomialRing_base))
 
@@ -146,7 +138,7 @@ def monomials(polynomial: Polynomial) -> list[tuple[tuple[int, ...], Number]]:
 def parameter(field: Field, name: str) -> Number:
     names = parameter_names(field)
     if name not in names:
-        raise UnknownSymbol(
+        raise OutsideField(
             f"{name} is a different variable: it is neither the ring's own nor a parameter of "
             f"{field}; to make it a parameter, build the ring over QQ['{name}'].fraction_field()"
         )

@@ -51,9 +51,8 @@ def float_error(value: Any) -> ValueError:
         guess = real.nearby_rational(max_error=abs(real) * 2.0**-46) if isfinite(real) else None
     except (TypeError, ValueError):
         guess = None
-    advice = "an exact number" if guess is None else f"the fraction {guess}"
-    if guess is not None and guess.denominator() > 10**6:
-        advice = "an exact number"
+    is_simple = guess is not None and guess.denominator() <= 10**6
+    advice = f"the fraction {guess}" if is_simple else "an exact number"
     return ValueError(
         f"the floating-point number {_spelling(value)} is not exact: only a decimal of at most "
         f"{SIGNIFICANT_DIGITS} significant digits is read as a fraction; write {advice} instead"

@@ -163,12 +163,11 @@ def _relabelling(own: Frame, frame: Frame) -> Callable[[Polynomial], Polynomial]
     old_places = dict(zip(own.generators, own.places, strict=True))
     generators = dict(zip(frame.places, frame.generators, strict=True))
     places = range(frame.ring.ngens())
+    # A variable that is new takes its exponent from place 0, which is spare and holds 0.
     select = itemgetter(*(old_places.get(generators.get(k), 0) for k in places))  # type: ignore[arg-type]
 
     def moved(polynomial: Polynomial) -> Polynomial:
-        powers = map(
-            select, polynomial.exponents(as_ETuples=False)
-        )  # place 0 is spare, and holds 0
+        powers = map(select, polynomial.exponents(as_ETuples=False))
         return frame.ring(dict(zip(powers, polynomial.coefficients(), strict=True)) or 0)
 
     return moved
@@ -207,6 +206,16 @@ def common_factors(all_factors: Iterable[Factors]) -> Factors:
     return common
 
 
+def divided(first: Factors, second: Factors) -> Factors:
+    """The factors that ``first`` has beyond those of ``second``."""
+    return {factor: power for factor, power in multiplied(first, second, -1).items() if power}
+
+
+def conjugate_in(polynomial: Polynomial, root: Polynomial) -> Polynomial:
+    """With the other sign of a square root, by whose relation it is reduced."""
+    return polynomial - 2 * root * polynomial.coefficient({root: 1})
+
+
 def multiplied(first: Factors, second: Factors, times: int = 1) -> Factors:
     """The factors of ``first * second^times``."""
     total = dict(first)
@@ -231,7 +240,7 @@ class _Divisor:
                 if not is_square_root or self.cofactor.number_of_terms() > _LONGEST_COFACTOR:
                     break
                 self.relations = frame.relations
-                conjugate = self.norm - 2 * z * self.norm.coefficient({z: 1})
+                conjugate = conjugate_in(self.norm, z)
                 self.cofactor = self._reduced(self.cofactor * conjugate)
                 self.norm = self._reduced(self.norm * conjugate)
         # Free of roots, the norm is no zero divisor even if the relations are not minimal.
@@ -283,7 +292,7 @@ class Fraction(NamedTuple):
 
     def over(self, denominator: Factors) -> Polynomial:
         """The numerator over a multiple of the denominator."""
-        missing = {f: k for f, k in multiplied(denominator, self.factors, -1).items() if k}
+        missing = divided(denominator, self.factors)
         return self.top * product(missing) if missing else self.top
 
     def relabelled(self, frame: Frame) -> Fraction:
@@ -338,9 +347,8 @@ class Fraction(NamedTuple):
         first, second = self._beside(other)
         common = common_factors([first.factors, second.factors])
         shared = {f for f, power in first.factors.items() if second.factors.get(f) == power}
-        return Fraction(first.frame, first.over(common) + second.over(common), common).reduced(
-            shared
-        )
+        top = first.over(common) + second.over(common)
+        return Fraction(first.frame, top, common).reduced(shared)
 
     def times(self, other: Fraction) -> Fraction:
         first, second = self._beside(other)

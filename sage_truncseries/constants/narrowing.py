@@ -20,7 +20,6 @@ from .certify import is_irrational
 from .element import Constant
 from .fields import (
     OutsideField,
-    Transcendental,
     complex_embedding,
     has_parameters,
     numbers_of,
@@ -127,7 +126,7 @@ def _check_parameter(generator: Generator, field: Field) -> None:
     if generator.is_parameter and name is not None:
         parameter(field, name)
     elif name not in parameter_names(field):
-        raise Transcendental(
+        raise OutsideField(
             f"{text_of(generator.symbolic())} is not a number of {field}; a ring over SR['x'] has all "
             "symbolic constants"
         )

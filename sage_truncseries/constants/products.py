@@ -11,7 +11,7 @@ from sage.rings.rational_field import QQ
 
 from ..support.aliases import Polynomial
 from .element import Constant
-from .frames import Fraction, common_factors, multiplied, product, union
+from .frames import Fraction, common_factors, divided, multiplied, product, union
 
 _LONGEST_WITH_FRACTIONS = 400  # terms of a product
 
@@ -37,7 +37,7 @@ def _sum_of_products(pairs: Sequence[tuple[Constant, Constant]]) -> Constant:
     common = common_factors(below)
     products = []
     for (a, b), own in zip(parts, below, strict=True):
-        missing = {f: k for f, k in multiplied(common, own, -1).items() if k}
+        missing = divided(common, own)
         products.append([a.top, b.top, product(missing)] if missing else [a.top, b.top])
     bottom = 1
     if any(prod(p.number_of_terms() for p in own) > _LONGEST_WITH_FRACTIONS for own in products):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 
 from sage.misc.latex import latex
+from sage.misc.misc_c import prod
 from sage.rings.complex_arb import ComplexBall, ComplexBallField
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
@@ -18,29 +19,39 @@ from sage.symbolic.ring import SR
 from ..storage import stored
 from ..support.algebraic_roots import AlgebraicRoot
 from ..support.aliases import Field, Number, Polynomial, Symbolic
-from ..support.interrupts import in_degree, released
+from ..support.interrupts import in_degree, released, unbroken
 from .arbitrary import unlisted
 from .certify import BITS, enclosure
 from .element import Constant
 from .frames import Monomial
 from .generators import Generator
-from .powers import power
+from .powers import power, prime_powers
 from .radicals import Span, symbolic_radicals
 
 _LARGEST_RETRACED, _MOST_ORIGINS = 32, 256
+_TELLING_BITS = (40, 150)
 _origins: dict[AlgebraicRoot, Mapping[Monomial, Number]] = {}
 
 
-def place_in_plane(value: Number) -> tuple[float, float]:
-    """The key by which the roots of one polynomial are numbered."""
-    z = complex(ComplexField()(value))
-    return round(z.real, 12), round(z.imag, 12)
+def place_in_plane(value: Number) -> tuple:
+    """The key by which the roots of one polynomial are numbered: real part, then imaginary part.
+
+    Those that agree to 12 decimals, as all tiny ones do, are told apart by their leading bits.
+    """
+    z = ComplexField(BITS)(value)
+    scale = QQ(2) ** int((abs(z) * 5 / 7).log2().floor()) if z else 1  # no power of 2 is a border
+    finer = ((part / scale * 2**bits).round() * scale for bits in _TELLING_BITS for part in z)
+    return *(round(float(part), 12) for part in z), *finer
 
 
 @lru_cache(maxsize=64)
 def _numerical_roots(coefficients: tuple, bits: int) -> list[Number]:
-    found = PolynomialRing(ComplexField(bits), "Z")([*coefficients, 1]).roots()
-    return sorted((z for z, times in found for _ in range(times)), key=place_in_plane)
+    """PARI's precision is absolute, so tiny roots need more of it."""
+    sizes = (abs(ComplexField()(c)).log2().abs().ceil() for c in coefficients if c)
+    finer = ComplexField(bits + 2 * max(sizes, default=0))
+    found = PolynomialRing(finer, "Z")([*coefficients, 1]).roots()
+    roots = sorted((z for z, times in found for _ in range(times)), key=place_in_plane)
+    return [*map(ComplexField(bits), roots)]
 
 
 @stored("root of")
@@ -110,11 +121,7 @@ class Root(Generator):
             found = in_degree(polynomial.degree(), polynomial.change_ring(QQ).roots, QQbar)
         else:
             found = released(polynomial.roots, QQbar)
-        roots, bits = [root for root, _ in found], BITS
-        while len(roots) > 1:
-            roots = [z for z in roots if ComplexBallField(bits)(z).overlaps(self.ball(bits))]
-            bits *= 2
-        return roots[0]
+        return _equal_pair([(root, self) for root, _ in found])[0]
 
     def symbolic(self, power: int = 1) -> Symbolic:
         if self.is_algebraic:
@@ -163,11 +170,7 @@ def quadratic_form(number: Number) -> tuple[Number, Number, Number] | None:
         return (-minimal[0], QQ.zero(), ZZ.one()) if minimal.degree() == 1 else None
     a = -minimal[1] / 2
     square = a * a - minimal[0]
-    d = ZZ(square.sign())
-    # Coefficients can be huge; full factoring is not needed to find the usual small d.
-    for base, times in abs(square.numerator() * square.denominator()).factor(limit=10**5):
-        if times % 2 and not base.is_square():
-            d *= base
+    d = prod((p for p, times in prime_powers(abs(square)) if times % 2), ZZ(square.sign()))
     b = (square / d).sqrt()
     offset = QQbar(number) - a
     return a, (b if (offset.real() if d > 0 else offset.imag()) > 0 else -b), d
@@ -217,8 +220,15 @@ def _primitive(number: Number, field: Field) -> Constant:
     if form := quadratic_form(number):
         return form[0] + form[1] * power(field(form[2]), field(QQ((1, 2))))
     coefficients = [field(c) for c in number.minpoly().list()[:-1]]
-    roots, bits = [Root.of(coefficients, k) for k in range(len(coefficients))], BITS
-    while len(roots) > 1:
-        roots = [z for z in roots if ComplexBallField(bits)(number).overlaps(z.ball(bits))]
+    pairs = [(number, Root.of(coefficients, k)) for k in range(len(coefficients))]
+    return field._of_generator(_equal_pair(pairs)[1])
+
+
+def _equal_pair(pairs: list[tuple[Number, Root]]) -> tuple[Number, Root]:
+    """In just one of them, the element of QQbar is that root; so balls show in which."""
+    bits = BITS
+    while len(pairs) > 1:
+        balls = ComplexBallField(bits)
+        pairs = [(z, root) for z, root in pairs if unbroken(balls, z).overlaps(root.ball(bits))]
         bits *= 2
-    return field._of_generator(roots[0])
+    return pairs[0]

@@ -129,15 +129,17 @@ def _gcd_over_number_field(
     """By Singular, with these generators as the numbers that they are."""
     numbers = [generator.algebraic() for generator in roots]
     home = AlgebraicRoot.containing(numbers)
-    values = dict(zip(map(frame.variable, roots), map(home.pull, numbers), strict=True))
-    ring = frame.ring.change_ring(home.field)
-    first, second = (ring(p).subs({ring(v): c for v, c in values.items()}) for p in flat)
+    ring, variables = frame.ring.change_ring(home.field), [*map(frame.variable, roots)]
+    values = dict(zip(map(ring, variables), map(home.pull, numbers), strict=True))
+
+    def in_field(polynomial: Polynomial) -> Polynomial:
+        return ring(polynomial).subs(values)
+
+    first, second = map(in_field, flat)
     common = held_if(are_small(*flat), first.gcd, second)
-    ranges = ([v**k for k in range(len(g.relation))] for v, g in zip(values, roots, strict=True))
+    ranges = ([v**k for k in range(len(g.relation))] for v, g in zip(variables, roots, strict=True))
     basis = [prod(powers) for powers in itertools.product(*ranges)]
-    rows = matrix(
-        QQ, [ring(b).subs({ring(v): c for v, c in values.items()}).lc().list() for b in basis]
-    )
+    rows = matrix(QQ, [in_field(monomial).lc().list() for monomial in basis])
     return frame.ring.sum(
         frame.ring.monomial(*powers) * weight * monomial
         for powers, c in (common * ~common.lc()).dict().items()

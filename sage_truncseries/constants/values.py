@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 from sage.functions import all as sage_functions
-from sage.functions.log import log as symbolic_log
 from sage.rings.complex_arb import ComplexBall, ComplexBallField
 from sage.rings.qqbar import QQbar
 from sage.symbolic.constants import I, pi
@@ -24,7 +23,7 @@ from .enclosures import NoValue, estimate, is_narrow, value_ball
 from .generators import Generator, sample
 from .powers import exp, is_positive, prime_powers
 
-_GUARD_BITS = 64
+_BITS_OF_A_CHECK = 128
 
 
 @stored("function")
@@ -81,6 +80,10 @@ class Function(NamedTuple):
     def is_arbitrary(self) -> bool:
         return is_arbitrary(self.head)
 
+    def is_sages(self, *names: str) -> bool:
+        """Whether it is Sage's own function of one of these names, and no derivative of that."""
+        return self.name in names and not self.is_arbitrary and not self.orders
+
     @property
     def key(self) -> tuple:
         return self.name, self.is_arbitrary or type(self.head), self.groups, self.orders
@@ -93,9 +96,15 @@ class Function(NamedTuple):
             return FDerivativeOperator(self.head, list(self.orders))(*arguments)
         flat: Iterator[Symbolic] = iter(arguments)
         grouped = [next(flat) if n is None else [next(flat) for _ in range(n)] for n in self.groups]
-        if self.name == "log" and not self.is_arbitrary and len(grouped) == 1:
+        if self.is_sages("log") and len(grouped) == 1:
             return SR(grouped[0]).log(hold=hold)
         return SR(self.head(*grouped, hold=True) if hold else self.head(*grouped))
+
+
+@cache
+def named(name: str) -> Function:
+    """One of Sage's functions of one argument."""
+    return Function.of(SR(getattr(sage_functions, name)(SR.symbol())).operator())
 
 
 @stored("named number")
@@ -144,8 +153,7 @@ class Value(Generator):
     _from_state = of
 
     def _is(self, *names: str) -> bool:
-        function = self.function
-        return function.name in names and not function.is_arbitrary and len(self.arguments) == 1
+        return len(self.arguments) == 1 and self.function.is_sages(*names)
 
     @cached_property
     def is_algebraic(self) -> bool:
@@ -182,7 +190,7 @@ class Value(Generator):
             return parts[top] / parts[bottom]
         if self._is("erf"):  # far out, only the complement can be told from zero
             argument = self.arguments[0]._in_basic_terms()
-            return field.one() - value_of(Function.of(sage_functions.erfc), [argument])
+            return field.one() - value_of(named("erfc"), [argument])
         if self._is("log") and (rational := self.arguments[0]._rational()) is not None:
             return field.sum(k * log(field(p)) for p, k in prime_powers(rational))
         return super().in_basic_terms(field)
@@ -207,7 +215,7 @@ def log(number: Constant) -> Constant:
         return log(-number) + field(pi) * field(I)
     if (rational := number._rational()) is not None and rational <= 1:
         return -log(field(~rational)) if rational < 1 else field.zero()
-    return _by_sage(Function.of(symbolic_log(SR.symbol()).operator()), [number])
+    return _by_sage(named("log"), [number])
 
 
 def value_of(function: Function, arguments: Sequence[Constant]) -> Constant:
@@ -219,10 +227,7 @@ def value_of(function: Function, arguments: Sequence[Constant]) -> Constant:
     if len(arguments) == 1 and function.name in ("exp", "log"):
         return (exp if function.name == "exp" else log)(arguments[0])
     if function.name == "factorial":
-        return _by_sage(
-            Function.of(sage_functions.gamma(SR.symbol()).operator()),
-            [arguments[0] + arguments[0].parent().one()],
-        )
+        return _by_sage(named("gamma"), [arguments[0] + arguments[0].parent().one()])
     if function.name == "lambert_w" and len(arguments) == 2 and not arguments[0]:
         return _by_sage(Function.of(function.head), arguments[1:])
     if function.name == "abs" and not arguments[0]._parameters():
@@ -252,7 +257,7 @@ def _by_sage(function: Function, arguments: Sequence[Constant]) -> Constant:
     if simplified.is_infinity() or text_of(simplified) == "NaN":
         raise NoValue(f"{text_of(held)} has no finite value")
     try:
-        ball = generator.ball(2 * _GUARD_BITS)
+        ball = generator.ball(_BITS_OF_A_CHECK)
     except NoValue as error:
         ball, failure = None, NoValue(f"{text_of(held)} is not known: {error}")
     if text_of(simplified) != text_of(held) and not _leads_back(simplified, held):

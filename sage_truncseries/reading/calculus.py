@@ -7,13 +7,14 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import cache, reduce
 
-from ..coefficients.expander import named
+from ..coefficients.derivative_rules import ELEMENTARY_SLOPES
+from ..coefficients.expander import STEPS
+from ..constants.values import named
 from ..kernels.chart import Chart
 from .tree import BigOh, Call, Derived, Node, Number, Power, Product, Sum, Unknown, Variable
 
 _Rule = Callable[[Node], "Node | None"]  # None stands for zero
 _MINUS_ONE = Number(-1)
-_SLOPES = {"exp": "exp", "sin": "cos", "sinh": "cosh", "cosh": "sinh"}
 
 
 def _sum(terms: list[Node | None]) -> Node | None:
@@ -23,15 +24,14 @@ def _sum(terms: list[Node | None]) -> Node | None:
 
 def _outer_slope(call: Call, place: int) -> Node:
     function, arguments, source = call.function, call.arguments, call.source
-    name = None if function.is_arbitrary or function.orders or len(arguments) > 1 else function.name
-    if name in _SLOPES:
-        return call if name == "exp" else Call(named(_SLOPES[name]), arguments, source=source)
-    if name == "cos":
-        return Product((_MINUS_ONE, Call(named("sin"), arguments, source=source)))
-    if name in ("log", "abs"):
+    if function.is_sages(*ELEMENTARY_SLOPES):
+        sign, name = ELEMENTARY_SLOPES[function.name]
+        other = call if name == function.name else Call(named(name), arguments, source=source)
+        return other if sign > 0 else Product((_MINUS_ONE, other))
+    if function.is_sages("log", "abs") and len(arguments) == 1:
         inverse = Power(arguments[0], _MINUS_ONE, source=source)
-        return inverse if name == "log" else Product((call, inverse))
-    if name in ("sgn", "heaviside", "unit_step"):
+        return inverse if function.name == "log" else Product((call, inverse))
+    if function.is_sages(*STEPS):
         return Number(0)
     return Call(function.differentiated(place), arguments, source=source)
 

@@ -24,12 +24,12 @@ from ..support.aliases import Field
 from ..support.folding import sum_in_pairs
 from ..support.interrupts import guarded, text_of
 from ..support.limits import check_limit
+from ..support.notices import shortened
 from . import tree
 from .calculus import derivation_factor
 from .sage_series import series_coefficient
 
 _Result = TypeVar("_Result")
-_LONGEST_QUOTE = 200
 
 
 class Evaluator:
@@ -138,10 +138,8 @@ class _WithUnknowns(Evaluator):
         is_new, value = node not in self._values, super().__call__(node)
         if is_new and self.field is not QQ:
             self._unchecked.append(value)
-            if isinstance(node, tree.Call) and node.has_unknown and not node.function.is_arbitrary:
-                self._needs_real = (
-                    node if node.function.name in OF_REAL_ARGUMENTS else self._needs_real
-                )
+            if isinstance(node, tree.Call) and node.function.is_sages(*OF_REAL_ARGUMENTS):
+                self._needs_real = node if node.has_unknown else self._needs_real
             if self._needs_real is not None:
                 self._check_real(self._needs_real)
         return value
@@ -165,8 +163,7 @@ class _WithUnknowns(Evaluator):
 
 
 def quoted(node: tree.Node) -> str:
-    text = text_of(node.source)
-    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+    return shortened(text_of(node.source))
 
 
 @guarded

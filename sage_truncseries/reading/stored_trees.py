@@ -12,9 +12,8 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..coefficients.streams import Source
-from ..constants.conversions import as_constant
+from ..constants.conversions import as_constant, is_infinite
 from ..constants.element import Constant
-from ..constants.floats import is_uncertain
 from ..constants.symbolic_field import CONSTANTS
 from ..storage import stored
 from . import tree
@@ -78,8 +77,7 @@ def from_rows(rows: Sequence[Row], places: Sequence[int]) -> tuple[tree.Node, ..
 
 def _details(node: tree.Node) -> tuple:
     if isinstance(node, tree.Number):
-        names = (name for name, value in _INFINITIES.items() if _is_infinity(node.value, value))
-        return (next(names, None) or saved_number(node.value),)
+        return (_name_of_infinity(node.value) or saved_number(node.value),)
     if isinstance(node, tree.Variable):
         return (node.is_local,)
     if isinstance(node, tree.Series):
@@ -93,16 +91,13 @@ def _details(node: tree.Node) -> tuple:
     return (node.is_theta, node.is_local) if isinstance(node, tree.Derived) else ()
 
 
-def _is_infinity(value: Any, infinity: Any) -> bool:
-    if isinstance(value, Expression) and value.is_infinity():
-        value = value.pyobject()
-    return type(value) is type(infinity)
+def _name_of_infinity(value: Any) -> str | None:
+    return {"+Infinity": "oo", "-Infinity": "-oo"}.get(str(value)) if is_infinite(value) else None
 
 
 def saved_number(value: Any) -> Any:
     """Symbolic expressions do not load across Sage versions; the symbolic constants do."""
-    is_formula = isinstance(value, Expression) and not value.is_infinity()
-    return CONSTANTS(value) if is_formula and not is_uncertain(value) else value
+    return CONSTANTS(value) if isinstance(value, Expression) and not is_infinite(value) else value
 
 
 class Values(Protocol):

@@ -16,6 +16,7 @@ from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..constants.arbitrary import is_arbitrary
 from ..constants.floats import is_uncertain
 from ..constants.values import Function
 from ..support.aliases import Symbolic
@@ -35,8 +36,7 @@ def _derivative_order(expression: Symbolic) -> tuple[str, int] | None:
     head, order = expression.operator(), 0
     if isinstance(head, FDerivativeOperator):
         head, order = head.function(), len(head.parameter_set())
-    is_arbitrary = isinstance(head, SymbolicFunction) and Function.of(head).is_arbitrary
-    return (head.name(), order) if is_arbitrary else None
+    return (head.name(), order) if is_arbitrary(head) else None
 
 
 def differentiated_functions(expression: Symbolic) -> list[str]:
@@ -200,7 +200,7 @@ class SymbolicReader:
         if not isinstance(head, FDerivativeOperator) and not hasattr(head, "name"):
             raise TypeError(f"{expression} cannot stand in an equation")
         function, operands = Function.applied_in(expression)
-        if function.name == "Order" and not function.is_arbitrary:
+        if function.is_sages("Order"):
             return tree.BigOh(self.node(operands[0]), source=expression)
         return tree.Call(function, tuple(map(self.node, operands)), source=expression)
 

@@ -1,4 +1,4 @@
-"""Warnings that point at the user's line, however deep in the package they arise."""
+"""Messages: warnings that point at the user's line, and quotes that fit into one."""
 
 from __future__ import annotations
 
@@ -10,6 +10,11 @@ from types import FrameType
 
 # Set by a caller that has put names of its own into the user's problem.
 rewording: ContextVar[Callable[[str], str]] = ContextVar("rewording", default=str)
+_LONGEST_QUOTE = 200
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
 
 
 def warn(message: str) -> None:

@@ -15,11 +15,10 @@ from sage.structure.element import parent
 from sage.symbolic import constants as sage_constants
 from sage.symbolic.ring import SR
 
-from ...coefficients.expander import named
 from ...coefficients.kinds import Coefficient, Exact
 from ...constants.arbitrary import arbitrary_function
 from ...constants.fields import OutsideField, rational_value
-from ...constants.values import Function
+from ...constants.values import Function, named
 from ...kernels.chart import Chart
 from ...support.aliases import Number
 from ...support.limits import check_limit
