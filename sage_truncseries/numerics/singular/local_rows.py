@@ -15,21 +15,18 @@ from sage.rings.complex_arb import ComplexBall
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
-from ...coefficients.algorithmic import Algorithmic, Group, nonzero_valuation
 from ...coefficients.errors import NoExpansion
-from ...coefficients.formulas import Applied, Derivative, Power
-from ...coefficients.kinds import Coefficient, Exact
+from ...coefficients.kinds import Coefficient
 from ...coefficients.singular_terms import Head, NeedsRoot, Terms
 from ...constants.conversions import as_constant
 from ...constants.fields import rational_value
 from ...constants.symbolic_field import CONSTANTS
 from ...kernels.chart import Chart
-from ...kernels.jets import Jet
 from ...reading import tree
 from ...reading.evaluation import Evaluator, with_enough_roots
 from ...support.aliases import Number, Polynomial
 from ..enclosures.balls import ONE, Bound, TooWide, ball_field, norm, size_in_bits, widened
-from ..enclosures.formulas import Formulas, Tail, Written, applied, polynomial_at, readable
+from ..enclosures.formulas import Formulas, Tail, Written, polynomial_at, readable
 from ..enclosures.models import Model
 from ..enclosures.numbers import Numbers, principal
 from ..enclosures.special_functions import NEGATIVE_AXIS
@@ -38,6 +35,7 @@ from ..stepping.formal_solutions import Exponential
 from ..stepping.polynomial_rows import whole_exponent
 from ..stepping.statements import without, without_tails
 from ..stepping.steps import Place
+from .coefficient_models import CoefficientModels
 from .flat_parts import Rest, Size, flat_row
 
 _FLAT_BITS = 24
@@ -135,9 +133,11 @@ class LocalRows:
         if self.equation.has_unseen_singularities and index not in self._terms:
             self._expanded(Evaluator(self.chart, CONSTANTS, index))
         root = scale if index == 1 else (log / index).exp()
-        series = _Series(numbers, root, bits)
+        series = CoefficientModels(numbers, root, bits)
         for radicand in self._radicands.get(index, ()):
-            _check_clear(_Series(numbers, ball_field(128)(root), _FLAT_BITS).first(radicand))
+            _check_clear(
+                CoefficientModels(numbers, ball_field(128)(root), _FLAT_BITS).first(radicand)
+            )
         rows = []
         for i, row in enumerate(self._known):
             local, expanded = LocalRow(), self._terms[index][i] if self._terms else {}
@@ -179,7 +179,9 @@ class LocalRows:
         x = Model.of(balls, [self.chart.sign / balls(scale), balls.one() >> 64], _FLAT_BITS)
 
         def size(evaluator: Evaluator) -> Size:
-            series = _Series(numbers, principal(balls(scale), ~balls(evaluator.root)), _FLAT_BITS)
+            series = CoefficientModels(
+                numbers, principal(balls(scale), ~balls(evaluator.root)), _FLAT_BITS
+            )
 
             @cache
             def model(node: tree.Node) -> Model:
@@ -209,7 +211,7 @@ class LocalRows:
         place: Place | None,
         tail: int | None,
         terms: Terms,
-        series: _Series,
+        series: CoefficientModels,
         index: int,
     ) -> None:
         for head, coefficient in terms.terms:
@@ -347,59 +349,3 @@ def _factor(node: tree.Node, tail: Tail) -> tree.Node:
             "denominator, a function, a derivative or beside another O-term"
         )
     return tree.Product((*others, _factor(holding[0], tail)))
-
-
-class _Series:
-    """Models in t of coefficients that are series in ``scale * t``."""
-
-    def __init__(self, numbers: Numbers, scale: ComplexBall, bits: int) -> None:
-        self.numbers, self.scale, self.bits = numbers, scale, bits
-
-    def first(self, coefficient: Coefficient) -> Model:
-        """Beginning with its first term."""
-        return self(coefficient).from_power(nonzero_valuation(coefficient))
-
-    def _jet(self, jet: Jet) -> Model:
-        balls = self.scale.parent()
-        terms = [
-            self.numbers.ball(c, balls) * self.scale ** (n + jet.shift)
-            for n, c in enumerate(jet.poly)
-        ]
-        return Model.of(balls, terms, self.bits, jet.shift)
-
-    def __call__(self, series: Coefficient) -> Model:
-        if isinstance(series, Exact):
-            top = self._jet(series.top)
-            return top if series.bottom is None else top * self._jet(series.denominator).inverse()
-        if isinstance(series, Algorithmic):
-            total = None
-            for monomial, factor in series.terms.items():
-                term = self(factor)
-                for atom, power in monomial:
-                    term *= (self(atom) if power > 0 else self.first(atom)) ** power
-                total = term if total is None else total + term
-            assert total is not None
-            return total
-        if isinstance(series, Group):
-            return self(series.inner)
-        if isinstance(series, Applied):
-            arguments = [self(argument).from_power(0) for argument in series.arguments]
-            return applied(series.function, arguments, series.function.name)
-        if isinstance(series, Power):
-            base, balls = self.first(series.base), self.scale.parent()
-            first = (
-                self.numbers.ball(series.base.relative(1).poly[0], balls) * self.scale**base.shift
-            )
-            unit = replace(base, shift=0).scaled(~first)
-            lead = self.numbers.ball(series.lead, balls) * self.scale**series.shift
-            return (
-                unit.power(self.numbers.ball(series.exponent, balls))
-                .scaled(lead)
-                .shifted(series.shift)
-            )
-        if isinstance(series, Derivative):
-            larger = _Series(self.numbers, 2 * self.scale, self.bits)(series.inner)
-            return larger.derivative_inside().scaled(~self.scale)
-        raise ValueError(
-            "a certified value needs formulas as coefficients, not series term by term"
-        )
