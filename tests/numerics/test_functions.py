@@ -232,7 +232,7 @@ def test_graphs():
         ("y' = exp(1/x)*y", [1, 1], -1, "singular point at 0"),
         ("y' = sqrt(1 - x)*y", [0, 1], 2, "branch cut"),
         ("y' = log(x)*y", [-1 + I, 1], -1 - I, "branch cut of the equation at -1"),
-        ("y' = sqrt(x^2)*(x + 1/2)*y", [1, 1], -1, "root or logarithm"),
+        ("y' = sqrt(x^2)*(x + 1/2)*y", [1, 1], -1, "branch cut of the equation at 0; give corners"),
         ("y' = abs(x)*y", [1, 1], -1, "each side"),
         ("(1 - x)*y' = y", [0, 1], 1, "not all solutions have a finite limit"),
         ("y'' = -y", [0, 0, 1], Infinity, "not all solutions have a finite limit"),

@@ -16,7 +16,7 @@ from ...reading.rewriting import rewritten
 from ...support.aliases import Polynomial
 from .balls import ONE, Bound, TooWide, above, ball_polynomials, is_finite
 from .models import Model
-from .numbers import STEPS, Numbers, function_value, principal
+from .numbers import OF_REAL_ARGUMENTS, STEPS, Numbers, function_value, principal
 from .special_functions import Enclosed, enclosed, is_whole, varying_place
 
 JUMP = "a jump or a corner"
@@ -156,8 +156,8 @@ def applied(function: Function, arguments: Sequence[Model], source: object) -> M
         return argument.exp() if name == "exp" else argument.log()
     if name in ("sin", "cos") and argument.is_real:
         return _real_wave(argument, name)
-    if name == "abs" or name in STEPS:
-        return _away_from_zero(argument, name)
+    if name in OF_REAL_ARGUMENTS:
+        return away_from_zero(argument, name)
     return argument.inside(enclosed(function, fixed))
 
 
@@ -172,7 +172,7 @@ def _real_wave(angle: Model, name: str) -> Model:
     return angle.inside(Enclosed(getattr(ComplexBall, name)), series)
 
 
-def _away_from_zero(argument: Model, name: str) -> Model:
+def away_from_zero(argument: Model, name: str) -> Model:
     """On the real axis, these functions are analytic between the zeros of the argument."""
     if not argument.is_real:
         raise ValueError(f"{name} is not analytic where its argument is complex")

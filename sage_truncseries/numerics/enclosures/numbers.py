@@ -33,6 +33,7 @@ from .special_functions import enclosed, is_whole, varying_place
 
 _ROUNDED_BITS = 2  # a float that was computed may be off by so many of its last bits
 STEPS = {"sgn": (-1, 1), "heaviside": (0, 1), "unit_step": (0, 1)}  # to the left and the right
+OF_REAL_ARGUMENTS = ("abs", *STEPS)
 
 
 class Numbers:

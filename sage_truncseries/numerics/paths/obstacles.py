@@ -131,16 +131,13 @@ def way_round(start: Point, end: Point, near: Gaussian, clearance: float = inf) 
     )
 
 
-def meeting(start: Point, end: Point, near: Gaussian, what: str, clearance: float) -> ValueError:
+def meeting(equation: Equation, start: Point, end: Point, near: Gaussian, what: str) -> ValueError:
+    distances = (abs(as_complex(z.near - near)) for z in equation.singularities)
+    clearance = min((d / 2 for d in distances if d > _SAME * abs(as_complex(near))), default=inf)
     return ValueError(
         f"the path from {start} to {end} meets {what}; give corners that go round it, as in "
         f"path=[{way_round(start, end, near, clearance)}]"
     )
-
-
-def _clearance(equation: Equation, near: Gaussian) -> float:
-    distances = (abs(as_complex(z.near - near)) for z in equation.singularities)
-    return min((d / 2 for d in distances if d > _SAME * abs(as_complex(near))), default=inf)
 
 
 def known_passages(equation: Equation, start: Point, end: Point) -> list[Point]:
@@ -152,9 +149,7 @@ def known_passages(equation: Equation, start: Point, end: Point) -> list[Point]:
         )
         if point is None or not _is_passable(equation, point):
             name = decimal(z.near) if point is None else point
-            raise meeting(
-                start, end, z.near, f"the singular point {name}", _clearance(equation, z.near)
-            )
+            raise meeting(equation, start, end, z.near, f"the singular point {name}")
         points.append(point)
     return points
 
@@ -193,4 +188,4 @@ def first_passage(equation: Equation, start: Point, end: Point) -> Point | None:
         )
     whose = "" if failure.culprit is None else f" of {text_of(failure.culprit)}"
     where = f"near {decimal(near, 6)}" if point is None else f"at {point}"
-    raise meeting(start, end, near, f"{failure.reason}{whose} {where}", _clearance(equation, near))
+    raise meeting(equation, start, end, near, f"{failure.reason}{whose} {where}")

@@ -12,12 +12,12 @@ from typing import NamedTuple, cast
 from ..enclosures.balls import TooWide, inverse_of
 from ..enclosures.points import Disc, Line, Point, as_complex, decimal, without_repetitions
 from ..singular.rays import Ray
-from ..singular.singular_ends import SingularEnd
+from ..singular.singular_ends import CutInTheWay, SingularEnd
 from ..stepping.covering import Progress, Stalled, cover
 from ..stepping.equations import Equation, LinearEquation
 from ..stepping.states import State
 from ..stepping.steps import Patch, Step
-from .obstacles import check_path, first_passage, is_singular, way_round
+from .obstacles import check_path, first_passage, is_singular, meeting, way_round
 
 _STEPS_WITH_TAILS = 24  # at least so many since the start, as each bounds an O-term by its maximum
 _SCOUT_BITS = 80
@@ -47,9 +47,13 @@ class Walk:
         line = line or Line.through(start, end)
         while (point := first_passage(self.equation, start, end)) is not None:
             equation = cast(LinearEquation, self.equation)
-            before, after = (
-                SingularEnd(equation, Ray(point, p).halved(), self.bits) for p in (start, end)
-            )
+            try:
+                before, after = (
+                    SingularEnd(equation, Ray(point, p).halved(), self.bits) for p in (start, end)
+                )
+            except CutInTheWay:
+                what = f"a branch cut of the equation at {point}"
+                raise meeting(equation, start, end, point.near, what) from None
             for leg in self._steps(state, start, before.point, line):
                 yield leg
                 state = leg.state

@@ -16,7 +16,6 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
 from ...coefficients.errors import NoExpansion
-from ...coefficients.kinds import Coefficient
 from ...coefficients.singular_terms import Head, NeedsRoot, Terms
 from ...constants.conversions import as_constant
 from ...constants.fields import rational_value
@@ -25,26 +24,19 @@ from ...kernels.chart import Chart
 from ...reading import tree
 from ...reading.evaluation import Evaluator, with_enough_roots
 from ...support.aliases import Number, Polynomial
-from ..enclosures.balls import ONE, Bound, TooWide, ball_field, norm, size_in_bits, widened
-from ..enclosures.formulas import Formulas, Tail, Written, polynomial_at, readable
+from ..enclosures.balls import ONE, Bound, TooWide, ball_field, size_in_bits
+from ..enclosures.formulas import Tail, Written, polynomial_at, readable
 from ..enclosures.models import Model
 from ..enclosures.numbers import Numbers, principal
-from ..enclosures.special_functions import NEGATIVE_AXIS
 from ..stepping.equations import LinearEquation
 from ..stepping.formal_solutions import Exponential
-from ..stepping.polynomial_rows import whole_exponent
 from ..stepping.statements import without, without_tails
 from ..stepping.steps import Place
+from .branches import Branches
 from .coefficient_models import CoefficientModels
 from .flat_parts import Rest, Size, flat_row
 
 _FLAT_BITS = 24
-# The later ones are seldom zeros of anything; the small ones see a cut that the ray crosses early.
-_SAMPLES = QQ.one(), *(QQ((709, 997)) / 2**k for k in (0, 8, 24))
-
-
-class OtherBranch(Exception):
-    """On this ray, the expansion of a root or logarithm is not its principal value."""
 
 
 class Side(NamedTuple):
@@ -81,7 +73,6 @@ class LocalRows:
         self.index = 1
         self._valuations: dict[Written, int] = {}
         self._terms: dict[int, list[dict]] = {}
-        self._radicands: dict[int, list[Coefficient]] = {}
         values, orders = equation.statement.values, equation.orders
         flats = [
             flat_row(row, (i, orders[i]), chart, values) for i, row in enumerate(equation.rows)
@@ -91,6 +82,9 @@ class LocalRows:
         self.largest = 1.0 if any(flats) else 2.0**100
         if equation.has_unseen_singularities:
             self.index = with_enough_roots(chart, CONSTANTS, self._expanded)
+        entries = (node for row in self._known for node in row.values())
+        formulas = (node for node in entries if not isinstance(node, Written))
+        self._branches = Branches(chart, (part for node in formulas for _, part in _by_tails(node)))
 
     def _expanded(self, evaluator: Evaluator) -> int:
         """Each row that has formulas, over the head of its leading coefficient."""
@@ -111,9 +105,6 @@ class LocalRows:
                     ):
                         raise NeedsRoot(needed)
             rows.append(own)
-        nodes = {inner for row in self._known for node in row.values() for inner in node.walk()}
-        values = (evaluator(readable(z)) for z in map(_radicand, nodes) if z is not None)
-        self._radicands[evaluator.root] = [z.plain() for z in values if z.terms and z.is_plain()]
         self._terms[evaluator.root] = rows
         return evaluator.root
 
@@ -132,12 +123,9 @@ class LocalRows:
         """
         if self.equation.has_unseen_singularities and index not in self._terms:
             self._expanded(Evaluator(self.chart, CONSTANTS, index))
+        self._branches.check(numbers, scale, log)
         root = scale if index == 1 else (log / index).exp()
         series = CoefficientModels(numbers, root, bits)
-        for radicand in self._radicands.get(index, ()):
-            _check_clear(
-                CoefficientModels(numbers, ball_field(128)(root), _FLAT_BITS).first(radicand)
-            )
         rows = []
         for i, row in enumerate(self._known):
             local, expanded = LocalRow(), self._terms[index][i] if self._terms else {}
@@ -150,11 +138,6 @@ class LocalRows:
                         local.models[place] = model
             for (place, tail), terms in expanded.items():
                 self._add(local, place, tail, terms, series, index)
-            if expanded:
-                for t in _SAMPLES:
-                    self._check_branches(
-                        i, local, numbers, scale * t**index, log, scale.parent()(t), index
-                    )
             for place, rest in self._rests[i].items():
                 self._add_flat(local, i, place, rest, numbers, scale, index, goal)
             rows.append(local)
@@ -176,7 +159,6 @@ class LocalRows:
                 "with an exponential in a coefficient, a path must reach infinity along the real axis"
             )
         balls = ball_field(_FLAT_BITS + 64)
-        x = Model.of(balls, [self.chart.sign / balls(scale), balls.one() >> 64], _FLAT_BITS)
 
         def size(evaluator: Evaluator) -> Size:
             series = CoefficientModels(
@@ -186,10 +168,8 @@ class LocalRows:
             @cache
             def model(node: tree.Node) -> Model:
                 own = evaluator(node).plain()
-                found = series(own) if own.is_zero() else series.first(own)
-                if not found(balls.one()).overlaps(Formulas(x, numbers)(node)(balls.zero())):
-                    raise OtherBranch
-                return found
+                Branches(self.chart, [node]).check(numbers, scale, scale.log())
+                return series(own) if own.is_zero() else series.first(own)
 
             found = rest(model)
             return found._replace(power=found.power * index // evaluator.root)
@@ -228,37 +208,6 @@ class LocalRows:
             else:
                 row.sides.append(_side(head, model, index))
 
-    def _check_branches(
-        self,
-        i: int,
-        row: LocalRow,
-        numbers: Numbers,
-        local: ComplexBall,
-        log: ComplexBall,
-        t: ComplexBall,
-        index: int,
-    ) -> None:
-        """The expander takes the branches that hold for positive values of the local variable."""
-        balls, chart, trees = local.parent(), self.chart, self._known[i]
-        x = (
-            chart.sign / local
-            if chart.at_infinity
-            else local + numbers.ball(chart.point or 0, balls)
-        )
-        bits = balls.precision()
-        formulas = Formulas(Model.of(balls, [x, local >> (bits // 2)], bits), numbers)
-        expanded: dict[Place | None, ComplexBall] = {p: model(t) for p, model in row.models.items()}
-        log += index * t.log()
-        for side in row.sides:
-            powers = (numbers.ball(c, balls) * (n * log).exp() for n, c in side.exponential.items())
-            head = sum(powers, numbers.ball(side.exponent, balls) * log).exp()
-            term = head * (log / index) ** side.logarithms * side.model(t)
-            expanded[None] = expanded.get(None, 0) + term
-        true = {place: formulas(without_tails(trees[place]))(balls.zero()) for place in expanded}
-        lead = i, self.equation.orders[i]
-        if not all((expanded[p] * true[lead]).overlaps(true[p] * expanded[lead]) for p in true):
-            raise OtherBranch
-
     def _polynomial(
         self, node: Written, numbers: Numbers, scale: ComplexBall, index: int, bits: int
     ) -> Model:
@@ -296,22 +245,6 @@ class LocalRows:
             return not polynomial % polynomial.parent()(point.minpoly().list())
         exact = as_constant(point, CONSTANTS)
         return not sum(as_constant(c, CONSTANTS) * exact**n for n, c in enumerate(polynomial))
-
-
-def _radicand(node: tree.Node) -> tree.Node | None:
-    """The argument of a root or a logarithm, if it varies and has no O-term."""
-    is_root = isinstance(node, tree.Power) and whole_exponent(node) is None
-    if not (is_root or (isinstance(node, tree.Call) and node.function.name == "log")):
-        return None
-    inner = node.children[0]
-    return None if inner.is_constant or any(isinstance(n, Tail) for n in inner.walk()) else inner
-
-
-def _check_clear(radicand: Model) -> None:
-    """One that begins off the cut must stay off it, so that a sample shows its branch everywhere."""
-    first, *later = radicand.terms
-    if not NEGATIVE_AXIS(first) and NEGATIVE_AXIS(widened(first, norm(later) + radicand.slack)):
-        raise TooWide("a root or logarithm that comes near its cut")
 
 
 def _side(head: Head, model: Model, index: int) -> Side:

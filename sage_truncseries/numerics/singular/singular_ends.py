@@ -36,7 +36,8 @@ from ..enclosures.points import Point, as_complex, height, power_of_two
 from ..stepping.equations import LinearEquation
 from ..stepping.formal_solutions import Formal, Local, difference
 from ..stepping.steps import Place
-from .local_rows import LocalRows, OtherBranch
+from .branches import OnCut, OtherBranch
+from .local_rows import LocalRows
 from .local_series import Frame, members_of, truncations
 from .rays import Ray
 from .volterra import (
@@ -55,6 +56,10 @@ _SPARE_OF_EXACT_DATA = 128
 _LOST_BY_DATA = 16  # bits of an uncertain number that the step may lose without a second try
 _MOST_TRIES, _MOST_BITS_LOST = 60, 4096
 _BITS_WITH_TAILS = 12  # by which the first step's share of an O-term's effect is made small
+
+
+class CutInTheWay(ValueError):
+    """A root or logarithm in the equation does not keep its principal value on a ray."""
 
 
 class SingularEnd:
@@ -103,6 +108,9 @@ class SingularEnd:
             size = self._first_size(goal) if size is None else self._separated(size, goal)
             try:
                 error = self._attempt(size, goal)
+            except OnCut:
+                failure = TooWide(BRANCH_CUT)
+                break
             except TooWide as refusal:
                 failure, size = (
                     refusal,
@@ -124,7 +132,7 @@ class SingularEnd:
             elif not self._is_scalar:
                 size *= 0.9 * 2 ** (-lost / self.local.top)
         if failure.reason == BRANCH_CUT:
-            raise ValueError(f"the path meets a branch cut of the equation at {self.ray.point}")
+            raise CutInTheWay(f"the path meets a branch cut of the equation at {self.ray.point}")
         raise ValueError(
             f"no step from the singular point {self.ray.point} could be certified: in the way is "
             f"{failure.reason if is_exact else 'the uncertainty of the data'}"
@@ -405,8 +413,8 @@ class SingularEnd:
         return style.written(lambda s: s.call("exp", s.series(block.exponential, block.index)))
 
 
-def other_branch(point: Point) -> ValueError:
-    return ValueError(
+def other_branch(point: Point) -> CutInTheWay:
+    return CutInTheWay(
         f"on this ray from {point}, a root or logarithm in the equation is not the one that its "
         "expansion has, which holds for positive values of the local variable"
     )

@@ -18,10 +18,10 @@ from ...coefficients.kinds import Exact, without_denominators
 from ...constants.conversions import as_constant, field_holding
 from ...constants.embeddings import conversion
 from ...constants.factoring import coprime
-from ...constants.fields import integer_value
+from ...constants.fields import rational_value
 from ...kernels.jets import Jet
 from ...reading import tree
-from ...support.aliases import Field, Polynomial
+from ...support.aliases import Field, Number, Polynomial
 from ...support.folding import sum_in_pairs
 from ...support.interrupts import in_degree
 from ..enclosures.balls import ball_field
@@ -33,13 +33,19 @@ _Key = TypeVar("_Key", bound=Hashable)
 ROOT_BITS = 192  # of an irrational singular point
 
 
-def whole_exponent(node: tree.Power) -> int | None:
+def rational_exponent(node: tree.Power) -> Number | None:
+    """Unlike the evaluator's, this needs no point and no field."""
     if not node.exponent.is_constant:
         return None
     if isinstance(node.exponent, tree.Number) and isinstance(node.exponent.value, int):
-        return node.exponent.value
+        return QQ(node.exponent.value)
     value = rational_function([node.exponent])
-    return None if value is None else integer_value(value[0].constant())
+    return None if value is None else rational_value(value[0].constant())
+
+
+def whole_exponent(node: tree.Power) -> int | None:
+    exponent = rational_exponent(node)
+    return None if exponent is None or exponent.denominator() > 1 else int(exponent)
 
 
 def rational_function(nodes: list[tree.Node]) -> list[Exact] | None:

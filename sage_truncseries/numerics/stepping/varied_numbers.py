@@ -22,7 +22,7 @@ from ...constants.values import Function
 from ...reading import tree
 from ...support.aliases import Field, Number, Symbolic
 from ..enclosures.balls import ROUGH, TooWide, ball_polynomials
-from ..enclosures.numbers import STEPS, Numbers, function_value, principal
+from ..enclosures.numbers import OF_REAL_ARGUMENTS, Numbers, function_value, principal
 from ..enclosures.special_functions import enclosed, is_whole, varying_place
 from .equations import Equation
 
@@ -106,7 +106,7 @@ class VariedNumbers(Numbers):
 
 
 def _check_analytic(function: Function, arguments: Sequence[ComplexBall]) -> None:
-    if function.name == "abs" or function.name in STEPS:
+    if function.name in OF_REAL_ARGUMENTS:
         raise ValueError(f"an unknown number stands in {function.name}, which is not analytic")
     others = list(arguments)
     z = others.pop(varying_place(function))

@@ -29,8 +29,8 @@ from ...support.aliases import Number
 from ..enclosures.balls import TooWide
 from ..enclosures.formulas import Formulas, applied, with_tails_as
 from ..enclosures.models import Model
-from ..enclosures.numbers import STEPS
 from ..enclosures.special_functions import varying_place
+from ..singular.branches import Argument, OtherBranch
 from ..stepping.equations import Equation
 from ..stepping.polynomial_rows import whole_exponent
 from ..stepping.steps import Place
@@ -147,6 +147,8 @@ class LocalFormulas(Formulas):
         if node.is_constant:
             return super()._model(node)
         if (lowest := self.orders.lowest(node)) == inf:
+            for child in node.children:  # they cancel only as far as each is analytic
+                self(child)
             return self.variable.number(0)
         if isinstance(node, tree.Power) and whole_exponent(node) is None:
             model = self._power(node)
@@ -165,20 +167,19 @@ class LocalFormulas(Formulas):
     def _power(self, node: tree.Power) -> Model:
         base, exponent = map(self, node.children)
         if exponent.shift < 0 or (base.shift and not node.exponent.is_constant):
-            raise _no_expansion(node)
+            raise ValueError(
+                f"no certified solution can start at this point, where {quoted(node)} is singular"
+            )
         if not base.shift:
             return super()._model(node)
+        self._check_branch(node)
         unit = replace(base, shift=0).power(exponent.constant())
-        return self._on_its_branch(node, unit.shifted(int(self.orders.lowest(node))))
+        return unit.shifted(int(self.orders.lowest(node)))
 
     def _call(self, node: tree.Call) -> Model:
-        arguments, name = [*map(self, node.arguments)], node.function.name
+        """The expander has seen that the arguments have no pole."""
+        arguments = [*map(self, node.arguments)]
         argument = arguments[varying_place(node.function)]
-        if name == "abs" or name in STEPS:
-            unit = applied(node.function, [replace(argument, shift=0)], node.source)
-            return self._on_its_branch(node, unit.shifted(argument.shift * (name == "abs")))
-        if argument.shift < 0:
-            raise _no_expansion(node)
         if not node.function.orders:
             return applied(node.function, arguments, node.source)
         own = argument.from_power(0)
@@ -194,20 +195,14 @@ class LocalFormulas(Formulas):
             total, slack=total.slack + outer.slack, is_real=outer.is_real and own.is_real
         )
 
-    def _on_its_branch(self, node: tree.Node, model: Model) -> Model:
-        """The expander takes the branches that hold for positive values of the local variable."""
-        first = self.orders.values[node].expand(model.shift + 1)
-        exact = self.numbers.ball(first.poly[0] if first.poly else 0, model.balls)
-        unit = replace(model, shift=0)(model.balls.zero())
-        if not unit.overlaps(exact * self.scale**model.shift):
+    def _check_branch(self, node: tree.Power) -> None:
+        """The expander takes the one that holds for positive values of the local variable."""
+        argument, scale = Argument.of(node, self.orders.values[node.base]), self.scale
+        log = (-scale).log() + scale.parent()(-1).log() if scale.real() < 0 else scale.log()
+        try:
+            argument.check_angles(argument.angle(self.numbers, log))
+        except OtherBranch:
             raise ValueError(
                 f"on this ray, {quoted(node)} is not on the branch that it has for positive values of "
                 "the local variable; give a path that leaves the point in that direction"
-            )
-        return model
-
-
-def _no_expansion(node: tree.Node) -> ValueError:
-    return ValueError(
-        f"no certified solution can start at this point, where {quoted(node)} is singular"
-    )
+            ) from None
