@@ -12,8 +12,9 @@ from ..numerics.boundary.joined import JoinedSolution
 from ..numerics.enclosures.points import Point
 from ..numerics.function import Recipe
 from ..numerics.named_functions import NamedFunctions
+from ..numerics.paths.expansion_starts import expansion_of
 from ..numerics.paths.obstacles import is_singular
-from ..numerics.paths.starts import InitialValues, Start, expansion_of, plain_values
+from ..numerics.paths.starts import InitialValues, Start, plain_values
 from ..numerics.singular.flat_parts import without_flat_parts
 from ..numerics.stepping.equations import Equation, LinearEquation, linear_rows
 from ..numerics.stepping.formal_solutions import Solution, blocks_of

@@ -93,7 +93,7 @@ def start_of_expansion(
     equation: Equation, chart: Chart, solved: Callable[[int], Sequence[Any]]
 ) -> Start:
     """``solved(top)`` has the solution for each unknown, as far as the O-terms allow."""
-    from ..numerics.paths.starts import expansion_of
+    from ..numerics.paths.expansion_starts import expansion_of
     from ..numerics.stepping.equations import LinearEquation
     from ..numerics.stepping.formal_solutions import Solution, blocks_of
     from ..numerics.taylor.nonlinear_equations import NonlinearEquation

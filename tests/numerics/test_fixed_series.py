@@ -10,18 +10,14 @@ from sage_truncseries.numerics.enclosures.balls import TooWide
 from sage_truncseries.numerics.enclosures.models import Model
 from sage_truncseries.numerics.enclosures.special_functions import Enclosed
 from sage_truncseries.numerics.taylor import fixed_series
-from sage_truncseries.numerics.taylor.fixed_series import (
+from sage_truncseries.numerics.taylor.applied_series import (
     Composed,
-    Derivative,
-    Dot,
     Exponential,
-    FixedPoint,
     Inverse,
-    Known,
     Logarithm,
-    Measure,
-    Rounded,
 )
+from sage_truncseries.numerics.taylor.fixed_point import FixedPoint
+from sage_truncseries.numerics.taylor.fixed_series import Derivative, Dot, Known, Measure, Rounded
 
 BALLS = ComplexBallField(128)
 

@@ -14,8 +14,9 @@ from sage.rings.rational_field import QQ
 
 from ...support.aliases import Number
 from ..enclosures.points import GAUSSIAN, Point, power_of_two
+from ..paths.expansion_starts import Expansion
 from ..paths.solution import Solution, Value
-from ..paths.starts import Expansion, Start
+from ..paths.starts import Start
 from ..singular.rays import Ray
 from ..stepping.equations import Equation, LinearEquation
 from ..stepping.states import State

@@ -20,7 +20,7 @@ from ...reading import tree
 from ...reading.calculus import partial_derivative
 from ...support.aliases import Number
 from ..enclosures.balls import Bound, TooWide, are_real, ball_field
-from ..enclosures.formulas import Formulas
+from ..enclosures.formulas import JUMP, Formulas
 from ..enclosures.models import Model
 from ..enclosures.points import GAUSSIAN, Disc, Gaussian, Point, as_complex
 from ..stepping.equations import Equation
@@ -29,7 +29,8 @@ from ..stepping.statements import NotSolved, Statement, solved_rows
 from ..stepping.states import State
 from ..stepping.steps import Step
 from .entry_discs import EntryDisc
-from .fixed_series import JUMP, TOO_LARGE, FixedPoint, Rounded
+from .fixed_point import TOO_LARGE, FixedPoint
+from .fixed_series import Rounded
 from .nonlinear_steps import WIDE, nonlinear_step
 from .programs import ENTIRE, MINUS_ONE, Program, elementary
 

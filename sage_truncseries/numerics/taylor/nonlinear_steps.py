@@ -12,7 +12,7 @@ from ..enclosures.balls import TooWide, above, ball_field, norm, rows_of, size_i
 from ..stepping.states import State
 from ..stepping.steps import Step, places_of
 from .entry_discs import EntryDisc
-from .fixed_series import FixedPoint, NeedsBits, NeedsComplex
+from .fixed_point import FixedPoint, NeedsBits, NeedsComplex
 from .taylor_terms import SMALLEST, Truncation
 from .tubes import System, Tube
 

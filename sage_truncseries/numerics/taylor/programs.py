@@ -21,18 +21,9 @@ from ..enclosures.models import Model
 from ..enclosures.numbers import STEPS
 from ..enclosures.special_functions import varying_place
 from ..stepping.polynomial_rows import rational_function, whole_exponent
-from .fixed_series import (
-    Composed,
-    Dot,
-    Exponential,
-    FixedPoint,
-    FixedSeries,
-    Inverse,
-    Known,
-    Logarithm,
-    Rounded,
-    Stepped,
-)
+from .applied_series import Composed, Exponential, Inverse, Logarithm, Stepped
+from .fixed_point import FixedPoint
+from .fixed_series import Dot, FixedSeries, Known, Rounded
 
 UNIT, MINUS_ONE = tree.Number(1), tree.Number(-1)
 ENTIRE = ("known", "unknown", "dot", "exp", "sin", "sinh", "partner")  # kinds of operations

@@ -9,13 +9,8 @@ from gmpy2 import mpz
 
 from ...support.aliases import Number
 from ..enclosures.balls import TooWide
-from .fixed_series import (
-    ROUNDING,
-    FixedPoint,
-    FixedSeries,
-    Measure,
-    NeedsBits,
-)
+from .fixed_point import ROUNDING, FixedPoint, NeedsBits
+from .fixed_series import FixedSeries, Measure
 
 SMALLEST = 4096  # bits below the largest unknown, down to which another keeps its own digits
 _FIRST_TERMS = 9

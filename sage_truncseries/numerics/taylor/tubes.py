@@ -24,7 +24,8 @@ from ..enclosures.formulas import Formulas
 from ..enclosures.points import Disc
 from ..stepping.steps import Place, Step, places_of
 from .entry_discs import EntryDisc
-from .fixed_series import NIL, Derivative, Dot, FixedPoint, FixedSeries, Rounded, weighted_sum
+from .fixed_point import NIL, FixedPoint
+from .fixed_series import Derivative, Dot, FixedSeries, Rounded, weighted_sum
 from .programs import Functions, Program, series_of
 from .taylor_terms import TaylorTerms
 
