@@ -8,14 +8,15 @@ from dataclasses import dataclass
 
 from sage.rings.complex_arb import ComplexBall
 
-from ..enclosures.balls import ROUGH, TooWide, ball_field, is_finite
+from ..enclosures.balls import ROUGH, ball_field, is_finite
 from ..enclosures.points import Point, decimal, midpoint
 from ..paths.starts import InitialValues, Start
 from ..stepping.equations import Equation
+from ..stepping.steps import Place
 from ..stepping.varied_numbers import VariedEquation, VariedNumbers
 from .boundary_conditions import Conditions, Guess
 from .krawczyk import Zero
-from .newton import NoZero, Search, Vector, cause_of
+from .newton import FAILURES, NoZero, Search, Vector, cause_of
 
 _SPARE_BITS = 64  # of a parameter, so that the steps can be long
 
@@ -29,7 +30,6 @@ class Solved:
     main: Start
     starts: dict[int, Start]
     constants: dict[str, ComplexBall]
-    is_real: bool
 
 
 class BoundaryProblem:
@@ -70,7 +70,7 @@ class BoundaryProblem:
         except NoZero as failure:
             where = f"near {self.text(failure.point)}, {failure.reason}"
             raise ValueError(f"the guess leads to no solution: {where}") from None
-        except (TooWide, ValueError, ZeroDivisionError) as failure:
+        except FAILURES as failure:
             raise self.failed(search.point, failure) from None
 
     def _centred(self) -> BoundaryProblem:
@@ -104,7 +104,7 @@ class BoundaryProblem:
         except NoZero:
             raise ValueError("too many digits are lost in solving the conditions") from None
 
-    def stated_at(self, k: int, numbers: VariedNumbers, bits: int) -> dict:
+    def stated_at(self, k: int, numbers: VariedNumbers, bits: int) -> dict[Place, ComplexBall]:
         """So that a value that is given as zero is exactly that."""
         stated = self.conditions.stated.items()
         balls = {p: numbers.of_tree(v, ball_field(bits + 32)) for (n, p), v in stated if n == k}

@@ -7,7 +7,16 @@ from typing import NamedTuple
 
 from sage.rings.complex_arb import ComplexBall
 
-from ..enclosures.balls import Matrix, below, inverse_of, matrix_of, over, rows_of, size_in_bits
+from ..enclosures.balls import (
+    Matrix,
+    below,
+    inverse_of,
+    matrix_of,
+    over,
+    rows_of,
+    size_in_bits,
+    unit_matrix,
+)
 from ..enclosures.points import Point
 from ..paths.walking import Walk
 from ..stepping.equations import LinearEquation
@@ -55,7 +64,7 @@ def carried_modulo(
     """
     bits = max(bits, _LEAST_BITS) if equation.spare_bits(_LEAST_BITS) >= 0 else bits
     balls, size, walk = columns[0][0].parent(), len(columns[0]), Walk(equation, bits, False, start)
-    unit = matrix_of(balls, [[int(i == j) for j in range(size)] for i in range(size)])
+    unit = unit_matrix(balls, size)
     order = [*quick, *(c for c in range(len(columns)) if c not in quick)]
     state = matrix_of(balls, [columns[c] for c in order]).transpose()
     state, scale = _reduced(unit, state, len(quick))

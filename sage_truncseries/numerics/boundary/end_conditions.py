@@ -12,10 +12,9 @@ from sage.rings.rational_field import QQ
 from ...constants.fields import rational_value
 from ...support.aliases import Number
 from ..enclosures.balls import ball_field, matrix_of
-from ..singular.end_values import FirstTerm, first_term, limit, long_enough
+from ..singular.end_values import FirstTerm, first_term, limit, long_enough, trend
 from ..singular.rays import Ray
 from ..singular.singular_ends import SingularEnd
-from ..singular.volterra import real_sign
 from ..stepping.equations import LinearEquation
 from ..stepping.formal_solutions import Formal, are_equal, rational_gap
 from ..stepping.steps import Place
@@ -113,19 +112,7 @@ class End:
         return _Growth(formal, exponent, lead.logarithms, coefficients)
 
     def _trend(self, equation: LinearEquation, formal: Formal) -> int:
-        """1 if it grows exponentially toward the point, and -1 if it decays so."""
-        ray = self.ray
-        for n, c in sorted(formal.exponential.items()):
-            direction, ball = (
-                ray.local(ray.at(min(ray.longest, 1.0)), _BALLS),
-                equation.numbers.ball(c, _BALLS),
-            )
-            if not ball.is_nonzero():
-                raise self._unclear()
-            power = direction ** int(n) if n.denominator() == 1 else (direction.log() * n).exp()
-            if sign := real_sign(c, n, ball * power, ray.direction):
-                return sign
-        return 0
+        return trend(equation.numbers, formal, self.ray, _BALLS)
 
     def _unclear(self) -> ValueError:
         return ValueError(

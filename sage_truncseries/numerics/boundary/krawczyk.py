@@ -24,7 +24,7 @@ from ..enclosures.balls import (
     size_in_bits,
     widened,
 )
-from .newton import NoZero, Residuals, Search, Vector, cause_of, size_of
+from .newton import FAILURES, NoZero, Residuals, Search, Vector, cause_of, size_of
 
 _POLYDISCS = (32, 64, 128, 256, 512)  # their radii, as negative powers of 2
 _POLYDISCS_FOR_DATA = (20, 14, 9, 32)  # they must be far wider than the data
@@ -47,7 +47,7 @@ class Zero:
             try:
                 if self._proved(wide):
                     return
-            except (TooWide, ValueError, ZeroDivisionError) as failure:
+            except FAILURES as failure:
                 cause = cause_of(failure)
         cause = cause if self.is_exact else "the data are too uncertain"
         raise NoZero(f"no single solution could be proved: {cause}", search.point)

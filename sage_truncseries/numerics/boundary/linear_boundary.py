@@ -37,6 +37,7 @@ from ..enclosures.balls import (
     real_part,
     rows_of,
     size_in_bits,
+    unit_matrix,
 )
 from ..enclosures.points import Point, as_complex, gaussian, on_grid, power_of_two
 from ..paths.obstacles import check_path, is_singular
@@ -50,7 +51,7 @@ from .boundary_problems import BoundaryProblem, Solved
 from .carrying import Carried, carried, carried_modulo
 from .end_conditions import End
 from .joined import FromEnd
-from .newton import Vector, size_of
+from .newton import FAILURES, Vector, size_of
 
 _FIRST_BITS = 72
 _BITS_TO_SINGULAR = 300  # by which a determinant that is taken for zero is smaller than its terms
@@ -87,7 +88,7 @@ class LinearProblem(BoundaryProblem):
         guess = [own.ball() for own in self.unknowns]
         try:
             self._prepare(self._equation(guess)[0])
-        except (TooWide, ValueError, ZeroDivisionError) as failure:
+        except FAILURES as failure:
             if not guess:
                 raise
             raise self.failed(guess, failure) from None
@@ -171,11 +172,9 @@ class LinearProblem(BoundaryProblem):
 
     def _add_ordinary(self, rows: _Rows, k: int, bits: int) -> None:
         equation, balls, point, size = rows.equation, rows.balls, self.points[k], self.size
-        indices = range(size + equation.is_affine)
-        units = [[balls(int(i == j)) for i in indices] for j in indices]
-        columns = units
+        columns = rows_of(unit_matrix(balls, size + equation.is_affine))
         if k != self._own:
-            columns = rows.take(carried(equation, units, self.origin, point, bits))
+            columns = rows.take(carried(equation, columns, self.origin, point, bits))
         columns += [[balls.zero()] * size] * (not equation.is_affine)
         for i, place in enumerate(equation.places):
             own = [column[i] for column in columns]
@@ -304,7 +303,7 @@ class LinearProblem(BoundaryProblem):
         else:
             main = starts[self._own]
         guessed = {name: value(spot) for name, spot in self.conditions.guessed.items()}
-        return Solved(bits, main, starts, {**self.named(values), **guessed}, is_real)
+        return Solved(bits, main, starts, {**self.named(values), **guessed})
 
     def _no_single(self, values: Vector) -> ValueError:
         if values:

@@ -25,6 +25,7 @@ from ..enclosures.balls import (
 Vector = list[ComplexBall]
 # Balls for the values at so many bits, and whether the problem is real there.
 Residuals = Callable[[Vector, int], tuple[Vector, bool]]
+FAILURES = (TooWide, ValueError, ZeroDivisionError)  # of the residuals, at a bad point
 _MOST_STEPS, _MOST_HALVINGS = 60, 7
 _LONGEST_STEP, _FARTHEST = 2, 24  # as powers of 2, beside the size of the point and of the guess
 _FIRST_BITS = 14
@@ -143,7 +144,7 @@ class Search:
                 return
             try:
                 value = self.value(point, bits)
-            except (TooWide, ValueError, ZeroDivisionError) as failure:
+            except FAILURES as failure:
                 reason = f"its steps fail, as {cause_of(failure)}"
                 continue
             left = (inverse * column_of(inverse.base_ring(), value)).list()
@@ -163,7 +164,7 @@ class Search:
         points = [self.moved(self.point, [balls(k) >> small], bits) for k in range(4)]
         try:
             values = [balls(self.value(point, bits)[0]) for point in points]
-        except (TooWide, ValueError, ZeroDivisionError):
+        except FAILURES:
             return False
         rates = [(values[k + 1] / values[k]).log() << small for k in range(3)]
         bend, twist = rates[1] - rates[0], rates[2] - 2 * rates[1] + rates[0]
@@ -179,7 +180,7 @@ class Search:
         point = self.moved(self.point, [-distance], bits)
         try:
             self.value(point, bits)
-        except (TooWide, ValueError, ZeroDivisionError):
+        except FAILURES:
             return False
         self.point = point
         return True

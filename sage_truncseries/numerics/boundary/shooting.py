@@ -169,4 +169,4 @@ class ShootingProblem(BoundaryProblem):
             k: start_at(k) for k, p in points if k != self._first and not is_singular(equation, p)
         }
         starts[self._first] = solution.start
-        return Solved(bits, solution.start, starts, self.named(values), are_real(values))
+        return Solved(bits, solution.start, starts, self.named(values))

@@ -59,6 +59,10 @@ def column_of(balls: Field, entries: Sequence[object]) -> Matrix:
     return _space(balls, len(entries), 1)(list(entries))
 
 
+def unit_matrix(balls: Field, size: int) -> Matrix:
+    return _space(balls, size, size)(1)
+
+
 def rows_of(matrix: Matrix) -> list[list[ComplexBall]]:
     entries, width = matrix.list(), matrix.ncols()
     return [entries[k : k + width] for k in range(0, len(entries), width)]

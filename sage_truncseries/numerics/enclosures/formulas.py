@@ -16,8 +16,8 @@ from ...reading.rewriting import rewritten
 from ...support.aliases import Polynomial
 from .balls import ONE, Bound, TooWide, above, ball_polynomials, is_finite
 from .models import Model
-from .numbers import OF_REAL_ARGUMENTS, STEPS, Numbers, function_value, principal
-from .special_functions import Enclosed, enclosed, is_whole, varying_place
+from .numbers import OF_REAL_ARGUMENTS, STEPS, Numbers, principal, value_at
+from .special_functions import Enclosed, enclosed, is_whole, not_enclosed, varying_and_others
 
 JUMP = "a jump or a corner"
 
@@ -139,18 +139,21 @@ def _raised(base: Model, exponent: Model) -> Model:
 
 
 def applied(function: Function, arguments: Sequence[Model], source: object) -> Model:
-    others = list(arguments)
-    argument = others.pop(varying_place(function))
+    argument, others = varying_and_others(function, arguments)
+    return applied_to(function, argument, others, source)
+
+
+def applied_to(
+    function: Function, argument: Model, others: Sequence[Model], source: object
+) -> Model:
+    """``argument`` is the one that varies."""
     fixed = [other.constant() for other in others]
-    if any(value is None for value in fixed) or function.orders:
-        place = "first" if varying_place(function) == 0 else "last"
-        raise ValueError(
-            f"no certified value can be had, as {function.name} is enclosed only as a function of "
-            f"its {place} argument, and not differentiated"
-        )
-    if argument.constant() is not None:
-        value = function_value(function, [a.constant() for a in arguments], source)
-        return _constant(argument, value)
+    if any(value is None for value in fixed):
+        raise not_enclosed(function)
+    if function.orders:
+        raise ValueError(f"no certified value can be had with a derivative of {function.name}")
+    if (constant := argument.constant()) is not None:
+        return _constant(argument, value_at(function, constant, fixed, source))
     name = None if function.is_arbitrary or others else function.name
     if name in ("exp", "log"):
         return argument.exp() if name == "exp" else argument.log()

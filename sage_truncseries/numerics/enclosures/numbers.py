@@ -29,7 +29,7 @@ from ...constants.values import Function
 from ...support.aliases import Field, Number, Symbolic
 from ...support.interrupts import text_of, unbroken
 from .balls import ball_field, is_finite
-from .special_functions import enclosed, is_whole, varying_place
+from .special_functions import enclosed, is_whole, varying_and_others
 
 _ROUNDED_BITS = 2  # a float that was computed may be off by so many of its last bits
 STEPS = {"sgn": (-1, 1), "heaviside": (0, 1), "unit_step": (0, 1)}  # to the left and the right
@@ -120,9 +120,13 @@ def principal(base: ComplexBall, exponent: ComplexBall) -> ComplexBall:
 def function_value(
     function: Function, arguments: Sequence[ComplexBall], source: object
 ) -> ComplexBall:
+    return value_at(function, *varying_and_others(function, arguments), source)
+
+
+def value_at(
+    function: Function, z: ComplexBall, others: Sequence[ComplexBall], source: object
+) -> ComplexBall:
     """On a cut, Arb and Sage may take different sides, except for the logarithm."""
-    others = list(arguments)
-    z = others.pop(varying_place(function))
     if function.orders:
         raise ValueError(f"no ball is known for the derivative {text_of(source)}")
     if function.name == "abs":

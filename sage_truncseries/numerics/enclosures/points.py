@@ -152,6 +152,10 @@ class Point:
     def ball(self, balls: Field) -> ComplexBall:
         return balls(self.near) if self.enclosure is None else self.enclosure(balls)
 
+    def shifted(self, step: Number) -> Point:
+        enclosure = None if self.is_rational else lambda balls: self.ball(balls) + step
+        return Point(self.near + step, enclosure)
+
     def exact(self) -> Number | None:
         if not self.is_rational:
             return self.value

@@ -6,7 +6,7 @@ Poles need no entry: Arb's value is not finite on a ball that holds one.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from sage.rings.complex_arb import ComplexBall
 
@@ -14,6 +14,7 @@ from ...constants.enclosures import BY_ARB
 from ...constants.values import Function
 from .balls import ROUGH
 
+_T = TypeVar("_T")
 Region = Callable[[ComplexBall], bool]  # whether a ball may meet it
 
 
@@ -114,14 +115,23 @@ class Enclosed(NamedTuple):
     meets_cut: Region = _nowhere
 
 
-def varying_place(function: Function) -> int:
-    """The one argument in which a function need not be constant."""
-    return 0 if function.name in _IN_FIRST_ARGUMENT else -1
+def varying_and_others(function: Function, arguments: Sequence[_T]) -> tuple[_T, list[_T]]:
+    """The one argument in which a function need not be constant, and the rest."""
+    others = list(arguments)
+    return others.pop(0 if function.name in _IN_FIRST_ARGUMENT else -1), others
+
+
+def not_enclosed(function: Function) -> ValueError:
+    place = "first" if function.name in _IN_FIRST_ARGUMENT else "last"
+    return ValueError(
+        f"no certified value can be had, as {function.name} is enclosed only as a function of "
+        f"its {place} argument"
+    )
 
 
 def enclosed(function: Function, others: Sequence[ComplexBall]) -> Enclosed:
-    """The function of its ``varying_place``, with these other arguments."""
-    name, is_first, flat = function.name, varying_place(function) == 0, iter(others)
+    """The function of its varying argument, with these other arguments."""
+    name, is_first, flat = function.name, function.name in _IN_FIRST_ARGUMENT, iter(others)
     if function.is_arbitrary:
         raise ValueError(f"a certified value needs a formula for the function {name}")
     groups = function.groups[1:] if is_first else function.groups[:-1]

@@ -27,7 +27,7 @@ from ..enclosures.balls import (
     size_in_bits,
     widened,
 )
-from ..enclosures.points import Point, as_complex, gaussian, on_grid, power_of_two
+from ..enclosures.points import Point, gaussian, on_grid, power_of_two
 from ..singular.end_values import first_term, limit, long_enough
 from ..singular.rays import Ray
 from ..singular.singular_ends import SingularEnd, other_branch
@@ -63,16 +63,12 @@ class Expansion(Start):
     @cached_property
     def _outward(self) -> Ray:
         """Where the local variable is positive, up to half way to the next singular point."""
-        point, others = self.point, [z.near for z in self._equation.singularities]
+        point, clearance = self.point, self._equation.clearance(self.point)
         if point.sign:
-            far = max([0.5, *(abs(as_complex(z)) for z in others)])
-            return Ray(point, Point(gaussian(point.sign * 4 * power_of_two(far))))
-        distances = (abs(as_complex(z - point.near)) for z in others)
-        step = power_of_two(
-            min([2.0, *(d for d in distances if d > 1e-40 * abs(as_complex(point.near)))]) / 2
-        )
-        enclosure = None if point.is_rational else lambda balls: point.ball(balls) + step
-        return Ray(point, Point(point.near + step, enclosure))
+            return Ray(
+                point, Point(gaussian(point.sign * 4 * power_of_two(max(0.5, 1 / clearance))))
+            )
+        return Ray(point, point.shifted(power_of_two(min(2.0, clearance) / 2)))
 
     def check(self) -> None:
         """An error now, unless the expansion fixes one solution."""
@@ -94,7 +90,7 @@ class Expansion(Start):
         if toward.sign:
             corner = Point.of(0) if self.point.sign else ray.halved().toward
             return [*self.way_out(corner), corner]
-        local = ray.local(ray.at(min(ray.longest, 1.0)), ROUGH)
+        local = ray.sample(ROUGH)
         if local.imag().is_zero() and local.real() > 0:
             return []
         if (formals := long_enough(self._equation, outward, 0)).is_regular:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
+from operator import mul
 
 from ...support.aliases import Number
-from ..enclosures.balls import Matrix, ball_field, inverse_of, over
+from ..enclosures.balls import Matrix, ball_field, inverse_of, over, unit_matrix
 from ..enclosures.points import Point, as_complex, gaussian, power_of_two
 from ..singular.rays import Ray
 from ..singular.singular_ends import SingularEnd
@@ -41,9 +42,7 @@ def monodromy(
             for loop in found
         ]
         own = [over(balls, each) for each in own]
-        product = reduce(
-            lambda before, each: each * before, own, over(balls, state.centre).parent().one()
-        )
+        product = reduce(mul, reversed(own), unit_matrix(balls, len(equation.places)))
         return own + [inverse_of(product)] * (len(points) > len(finite))
 
     keys = [singular[loop.place][0] for loop in found] + [v for v, _ in singular[len(finite) :]]
@@ -60,10 +59,7 @@ def _beside(base: Point, finite: Sequence[Point]) -> Point:
     distances = (
         abs(as_complex(point.near - base.near)) for point in finite if point.key != base.key
     )
-    step = power_of_two(min((d for d in distances if d), default=3) / 2.5)
-    if base.is_rational:
-        return Point(base.near + step)
-    return Point(base.near + step, lambda balls: base.ball(balls) + step)
+    return base.shifted(power_of_two(min((d for d in distances if d), default=3) / 2.5))
 
 
 def _ordinary_base(base: Point, finite: Sequence[Point]) -> Point:

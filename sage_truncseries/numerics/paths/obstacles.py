@@ -29,21 +29,14 @@ from ..singular.local_rows import LocalRows
 from ..singular.rays import Ray
 from ..stepping.covering import Stalled, TooManySteps, cover
 from ..stepping.equations import Equation, LinearEquation
-from ..stepping.polynomial_rows import ROOT_BITS, Singularity
+from ..stepping.polynomial_rows import Singularity, are_close
 
-_SAME = 2.0 ** (40 - ROOT_BITS)  # irrational points that are so near, beside their size, are one
 _PROBES = (24, 64, 160)  # the radii of the discs round a point, as negative powers of 2
-
-
-def _is_at(z: Singularity, near: Gaussian, is_rational: bool) -> bool:
-    if z.is_rational and is_rational:
-        return bool(z.near == near)
-    return abs(as_complex(z.near - near)) <= _SAME * abs(as_complex(near))
 
 
 def is_singular(equation: Equation, point: Point) -> bool:
     """Infinity counts as singular."""
-    if point.sign or any(_is_at(z, point.near, point.is_rational) for z in equation.singularities):
+    if point.sign or any(z.is_at(point) for z in equation.singularities):
         return True
     if not equation.has_unseen_singularities:
         return False
@@ -67,9 +60,9 @@ def _known_on(equation: Equation, start: Point, end: Point) -> list[Singularity]
     found = []
     for z in equation.singularities:
         position = line.position(Point(z.near))
-        is_end = any(not p.sign and _is_at(z, p.near, p.is_rational) for p in (start, end))
+        is_end = any(not p.sign and z.is_at(p) for p in (start, end))
         if min(first, last) < position < max(first, last) and not is_end:
-            if _is_at(z, line.at(position).near, line.is_rational):
+            if z.is_at(line.at(position)):
                 found.append((position, z))
     return [z for _, z in sorted(found, key=lambda pair: pair[0], reverse=bool(first > last))]
 
@@ -121,8 +114,8 @@ def way_round(start: Point, end: Point, near: Gaussian, clearance: float = inf) 
     """A corner beside a point on a segment; ``clearance`` is how far from it that may be."""
     step = as_complex(end.near - start.near) if not start.sign and not end.sign else 1 + 0j
     if not start.sign and not end.sign:
-        distances = (abs(as_complex(p.near - near)) for p in (start, end))
-        clearance = min([clearance, *(d for d in distances if d > _SAME * abs(step))])
+        ends = (p.near for p in (start, end) if not are_close(p.near, near))
+        clearance = min([clearance, *(abs(as_complex(z - near)) for z in ends)])
     size = power_of_two(max(min(clearance, 1 + abs(as_complex(near))), 2.0**-900))
     side = 1j * step / abs(step) if step else 1j
     side *= -1 if side.imag < 0 else 1
@@ -132,8 +125,7 @@ def way_round(start: Point, end: Point, near: Gaussian, clearance: float = inf) 
 
 
 def meeting(equation: Equation, start: Point, end: Point, near: Gaussian, what: str) -> ValueError:
-    distances = (abs(as_complex(z.near - near)) for z in equation.singularities)
-    clearance = min((d / 2 for d in distances if d > _SAME * abs(as_complex(near))), default=inf)
+    clearance = equation.clearance(Point(near)) / 2
     return ValueError(
         f"the path from {start} to {end} meets {what}; give corners that go round it, as in "
         f"path=[{way_round(start, end, near, clearance)}]"
@@ -145,7 +137,7 @@ def known_passages(equation: Equation, start: Point, end: Point) -> list[Point]:
     points = []
     for z in _known_on(equation, start, end):
         point = z.point() or next(
-            (p for p in _guesses(z.near, 1e-30) if _is_at(z, p.near, False)), None
+            (p for p in _guesses(z.near, 1e-30) if are_close(z.near, p.near)), None
         )
         if point is None or not _is_passable(equation, point):
             name = decimal(z.near) if point is None else point

@@ -10,7 +10,7 @@ from sage.rings.complex_arb import ComplexBall
 
 from ...support.aliases import Number
 from ..enclosures.balls import TooWide
-from ..enclosures.points import GAUSSIAN, Disc, Line, Point, as_complex, on_grid, power_of_two
+from ..enclosures.points import GAUSSIAN, Disc, Line, Point, on_grid, power_of_two
 from ..stepping.states import State
 from ..stepping.steps import Patch
 from .walking import Leg, Walk
@@ -83,8 +83,7 @@ class Trail:
     def around(self, point: Point, leg: Leg) -> Leg:
         """With a disc that has the point near its centre, from a leg that ends there."""
         walk, equation = self.walk, self.walk.equation
-        distances = (abs(as_complex(z.near - point.near)) for z in equation.singularities)
-        size = min([2.0**-20 if equation.bounds else 1.0, *(d / 2.2 for d in distances)])
+        size = min(2.0**-20 if equation.bounds else 1.0, equation.clearance(point) / 2.2)
         for _ in range(_MOST_TRIES):
             radius = power_of_two(size)
             disc = Disc(on_grid(point.near, radius / 64), GAUSSIAN(radius), point, point)

@@ -8,7 +8,7 @@ from math import factorial
 
 from sage.matrix.constructor import matrix
 
-from ..enclosures.balls import Matrix, ball_field, inverse_of, matrix_of, over, rows_of
+from ..enclosures.balls import Matrix, ball_field, inverse_of, matrix_of, over, rows_of, unit_matrix
 from ..enclosures.digits import delivered, presented
 from ..enclosures.points import Point
 from ..singular.rays import Ray
@@ -72,8 +72,7 @@ class Continuation:
         def compute(bits: int) -> list[Matrix]:
             nonlocal is_real
             if len(points) == 1:
-                size = range(len(self.equation.places))
-                return [matrix_of(ball_field(bits), [[int(i == j) for j in size] for i in size])]
+                return [unit_matrix(ball_field(bits), len(self.equation.places))]
             found, is_real = self.matrix(points, bits)
             return [found]
 

@@ -11,6 +11,7 @@ from sage.rings.rational_field import QQ
 from ...constants.fields import rational_value
 from ...support.aliases import Field, Number
 from ..enclosures.balls import ROUGH
+from ..enclosures.numbers import Numbers
 from ..stepping.equations import LinearEquation
 from ..stepping.formal_solutions import Formal, Local
 from ..stepping.steps import Place
@@ -46,10 +47,21 @@ def long_enough(equation: LinearEquation, ray: Ray, order: int) -> Local:
     chart = ray.point.chart(equation.statement.variable)
     local = equation.expansions.at(chart, 0, equation.is_affine)
     lowest = min(complex(equation.numbers.ball(f.exponent, ROUGH)).real for f in local.all)
-    slope = -min((n for formal in local.all for n in formal.exponential), default=0)
     return equation.expansions.at(
-        chart, ceil(order * (1 + slope) - min(lowest, 0)) + 1, equation.is_affine
+        chart, ceil(order * (1 + local.slope) - min(lowest, 0)) + 1, equation.is_affine
     )
+
+
+def trend(numbers: Numbers, formal: Formal, ray: Ray, balls: Field) -> int:
+    """1 if it grows exponentially toward the point, -1 if it decays so, and else 0."""
+    for n, c in sorted(formal.exponential.items()):
+        if not (factor := numbers.ball(c, balls)).is_nonzero():
+            raise ValueError(f"a term of an exponential part at {ray.point} may be zero")
+        local = ray.sample(balls)
+        power = local ** int(n) if n.denominator() == 1 else (local.log() * n).exp()
+        if sign := real_sign(c, n, factor * power, ray.direction):
+            return sign
+    return 0
 
 
 def limit(
@@ -57,13 +69,8 @@ def limit(
 ) -> ComplexBall | None:
     """Along the ray; None if there is no finite one, or that cannot be shown."""
     numbers = equation.numbers
-    for n, c in sorted(formal.exponential.items()):
-        direction = ray.local(ray.at(min(ray.longest, 1.0)), balls)
-        value = numbers.ball(c, balls) * (
-            direction ** int(n) if n in range(-999, 0) else (direction.log() * n).exp()
-        )
-        if sign := real_sign(c, n, value, ray.direction):
-            return balls.zero() if sign < 0 else None
+    if sign := trend(numbers, formal, ray, balls):
+        return balls.zero() if sign < 0 else None
     if (first := first_term(formal, place, ray, equation.statement.variable)) is None:
         return balls.zero()
     exponent = rational_value(first.exponent)

@@ -109,6 +109,10 @@ class Summed:
     sizes: dict[tuple[int, int], list[Bound]]
     residuals: list[Bound]
 
+    @property
+    def levels(self) -> int:
+        return 1 + max(k for _, k in self.sizes)
+
 
 def with_logarithms(
     series: dict[tuple[int, int], list], unknown: int, power: int, logarithms: Sequence

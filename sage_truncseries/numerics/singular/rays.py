@@ -68,6 +68,10 @@ class Ray:
         wide = ball_field(balls.precision() + 2 * min(height(point.near), 1024))
         return balls(point.ball(wide) - self.point.ball(wide))
 
+    def sample(self, balls: Field) -> ComplexBall:
+        """The local variable at some point of the ray."""
+        return self.local(self.at(min(self.longest, 1.0)), balls)
+
     def exact_local(self, point: Point) -> Number | None:
         if not (point.is_rational and self.point.is_rational):
             return None

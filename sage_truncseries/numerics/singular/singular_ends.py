@@ -30,9 +30,8 @@ from ..enclosures.balls import (
     matrix_of,
     size_in_bits,
 )
-from ..enclosures.formulas import Written
 from ..enclosures.models import BRANCH_CUT
-from ..enclosures.points import Point, as_complex, height, power_of_two
+from ..enclosures.points import Point, height, power_of_two
 from ..stepping.equations import LinearEquation
 from ..stepping.formal_solutions import Formal, Local, difference
 from ..stepping.steps import Place
@@ -89,10 +88,6 @@ class SingularEnd:
         self.local: Local = self.equation.expansions.at(self.chart, top, self.equation.is_affine)
         self.index = lcm(self._rows.index, *(formal.index for formal in self.local.all))
 
-    @property
-    def _slope(self) -> Number:
-        return -min((n for formal in self.local.all for n in formal.exponential), default=0)
-
     def _search(self) -> None:
         """More bits mend rounding, and a shorter step mends a system's few terms, or an O-term."""
         has_tails, spare = bool(self.equation.bounds), self.equation.spare_bits(self.bits)
@@ -101,7 +96,7 @@ class SingularEnd:
         wanted = with_tails if has_tails else max(self.bits + min(spare, 0), 2)
         size, goal = None, ceil(wanted) + 8 + 3 * sum(f.levels + 1 for f in self.local.basis)
         if not self._is_scalar:
-            self._ask(ceil(goal * max(self._slope, 1) / 2.5))
+            self._ask(ceil(goal * max(self.local.slope, 1) / 2.5))
         # Near a regular point, a shorter step loses less of uncertain data, and costs little.
         best, failure, may_shrink = inf, TooWide(), spare < 0 and self.local.is_regular
         for _ in range(_MOST_TRIES):
@@ -114,7 +109,7 @@ class SingularEnd:
             except TooWide as refusal:
                 failure, size = (
                     refusal,
-                    size * max(refusal.factor, 0.5 if self._slope <= 1 else 0.75),
+                    size * max(refusal.factor, 0.5 if self.local.slope <= 1 else 0.75),
                 )
                 continue
             except Imprecise as lack:
@@ -139,14 +134,10 @@ class SingularEnd:
         )
 
     def _first_size(self, goal: int) -> float:
-        point, others = self.ray.point, [z.near for z in self.equation.singularities]
-        if point.sign:
-            distances = [1 / abs(as_complex(z)) for z in others if z]
-        else:
-            distances = [abs(as_complex(z - point.near)) for z in others]
-            distances = [d for d in distances if d > 2.0**-150 * abs(as_complex(point.near))]
         share = 2 if self._is_scalar and self.index == 1 else 4
-        size = min([self.ray.longest, self._rows.largest, *(d / share for d in distances)])
+        size = min(
+            self.ray.longest, self._rows.largest, self.equation.clearance(self.ray.point) / share
+        )
         numbers, allowed = self.equation.numbers, 8 + goal / 32
         for formal in self.local.all:  # the terms should not cancel much
             sizes = [
@@ -156,16 +147,8 @@ class SingularEnd:
                 if n <= _FIRST_TOP
             ]
             first = max((bits for n, bits in sizes if not n), default=0)
-            size = min(
-                [
-                    size,
-                    *(
-                        2 ** min((allowed + first - bits) / n, 100)
-                        for n, bits in sizes
-                        if n and bits < inf
-                    ),
-                ]
-            )
+            later = ((allowed + first - bits) / n for n, bits in sizes if n and bits < inf)
+            size = min(size, 2 ** min([100, *later]))
         return self._separated(size, goal)
 
     def _separated(self, size: float, goal: int) -> float:
@@ -183,15 +166,7 @@ class SingularEnd:
 
     def _frame(self, point: Point, goal: int) -> Frame:
         equation, ray, sign = self.equation, self.ray, self.ray.point.sign
-        degree = max(
-            (
-                n.polynomial.degree()
-                for row in equation.rows
-                for n in row.values()
-                if isinstance(n, Written)
-            ),
-            default=0,
-        )
+        degree = equation.degree
         exact, bits = ray.exact_local(point), goal + 96 + 12 * max(equation.orders) + 4 * degree
         tall = 16 if exact is None else min(max(height(exact), height(ray.point.near)), 64)
         scale = ray.local(point, ball_field(bits + 32 + (degree + 2) * tall))
@@ -247,7 +222,7 @@ class SingularEnd:
         members = members_of(frame, basis, False)
         members += members_of(frame, self.local.particular + [Formal.zero()] * has_tail, True)
         rates = [member.rate for member in members[: len(basis)]]
-        liouville = Liouville(frame, rates, int(self._slope * self.index))
+        liouville = Liouville(frame, rates, int(self.local.slope * self.index))
         self.races = [race(frame, basis, member.formal, self.ray.direction) for member in members]
         # The residuals must begin beyond these powers of t, and one more for each logarithm.
         used = [float(liouville.power.upper()) + max(_gain(own), 0) for own in self.races]

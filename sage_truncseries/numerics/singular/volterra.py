@@ -223,7 +223,7 @@ class Certificate:
         return [size.max(BOUNDS(k / self.margin)) ** k / factorial(k) for k in range(levels)]
 
     def _values(self, own: Truncation) -> list[ComplexBall]:
-        one, levels = self._log.parent().one(), 1 + max(k for _, k in own.summed.values)
+        one, levels = self._log.parent().one(), own.summed.levels
         logarithms = [self._log**k / factorial(k) for k in range(levels)]
         powers = {
             (j, k): with_logarithms(own.summed.values, j, k, logarithms) for j, k in self.places
@@ -234,7 +234,7 @@ class Certificate:
         ]
 
     def size(self, own: Truncation, place: tuple[int, int]) -> Bound:
-        (j, k), logarithms = place, self._logarithms(1 + max(k for _, k in own.summed.sizes))
+        (j, k), logarithms = place, self._logarithms(own.summed.levels)
         factors = enumerate(own.kind.derivatives[k])
         return above(
             sum(b.bound() * with_logarithms(own.summed.sizes, j, i, logarithms) for i, b in factors)
@@ -242,7 +242,7 @@ class Certificate:
 
     def _residual(self, own: Truncation) -> tuple[Bound, Bound]:
         """Of the residual in the truncated basis: a bound, but for Hadamard's factor, and its power."""
-        frame, levels = self.frame, 1 + max(k for _, k in own.summed.sizes)
+        frame, levels = self.frame, own.summed.levels
         rows = [residual * largest(self._logarithms(levels)) for residual in own.summed.residuals]
         for i, place, bound, _ in _small_parts(frame, self.liouville, own.formal):
             rows[i] += bound * (self.size(own, place) if place else ONE)

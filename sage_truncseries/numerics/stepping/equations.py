@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
-from math import ceil
+from math import ceil, inf
 from typing import TypeVar
 
 from ...reading import tree
@@ -15,7 +15,7 @@ from ..enclosures.balls import ROUGH, Bound, TooWide, ball_field
 from ..enclosures.formulas import Formulas, Written
 from ..enclosures.models import Divisor, Model
 from ..enclosures.numbers import Numbers
-from ..enclosures.points import Disc, Gaussian
+from ..enclosures.points import Disc, Gaussian, Point, as_complex
 from .formal_solutions import Expansions, LocalSolver
 from .linear_steps import Row, linear_step
 from .polynomial_rows import Singularity, VanishingLead, as_polynomials, singularities
@@ -52,6 +52,15 @@ class Equation:
     def singularities(self) -> list[Singularity]:
         """Those that are known beforehand."""
         return []
+
+    def clearance(self, point: Point) -> float:
+        """The size of the local variable at the nearest other one of those."""
+        if point.sign:
+            sizes = (1 / abs(as_complex(z.near)) for z in self.singularities if z.near)
+        else:
+            others = (z.near for z in self.singularities if not z.is_at(point))
+            sizes = (abs(as_complex(z - point.near)) for z in others)
+        return min(sizes, default=inf)
 
     def require_numbers(self) -> None:
         """An error now, if a parameter has no value."""
@@ -99,7 +108,7 @@ class LinearEquation(Equation):
         self.rows = linear_rows(statement)
         self.is_affine = any(None in row for row in self.rows)
         entries = [node for row in self.rows for node in row.values()]
-        self._degree = max(
+        self.degree = max(
             (n.polynomial.degree() for n in entries if isinstance(n, Written)), default=0
         )
         self._is_polynomial = all(isinstance(node, Written) for node in entries)
@@ -119,7 +128,7 @@ class LinearEquation(Equation):
     def _models(self, disc: Disc, bits: int) -> list[Row]:
         """By the variable of the disc. Near a zero of a polynomial, its terms cancel."""
         balls = ball_field(
-            bits + 32 + (self._degree + 2) * (min(disc.height, 64) + 2) + 2 * disc.height
+            bits + 32 + (self.degree + 2) * (min(disc.height, 64) + 2) + 2 * disc.height
         )
         radius = balls(disc.radius)
         x = Model.of(balls, [balls(disc.centre), radius], bits)
@@ -149,7 +158,7 @@ class LinearEquation(Equation):
             growth = _GROWTH_IF_KEPT
         rows = self._models(disc, bits + ceil(2 * growth) + (160 if self._is_polynomial else 16))
         multipliers = [
-            disc.denominator ** (self._degree + max(place[1] for place in row if place))
+            disc.denominator ** (self.degree + max(place[1] for place in row if place))
             if isinstance(self.lead(i), Written)
             else None
             for i, row in enumerate(self.rows)

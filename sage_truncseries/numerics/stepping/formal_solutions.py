@@ -156,6 +156,11 @@ class Local:
         return self.basis + self.particular
 
     @property
+    def slope(self) -> Number:
+        """The highest order of a pole in an exponential part."""
+        return -min((n for formal in self.all for n in formal.exponential), default=0)
+
+    @property
     def is_regular(self) -> bool:
         return not any(formal.exponential for formal in self.all)
 

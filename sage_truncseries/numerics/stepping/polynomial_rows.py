@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from math import lcm
 from typing import TypeVar, cast
 
@@ -27,10 +27,10 @@ from ...support.interrupts import in_degree
 from ..enclosures.balls import ball_field
 from ..enclosures.formulas import Written
 from ..enclosures.numbers import Numbers, float_parts
-from ..enclosures.points import GAUSSIAN, Gaussian, Point, gaussian
+from ..enclosures.points import GAUSSIAN, Gaussian, Point, as_complex, gaussian
 
 _Key = TypeVar("_Key", bound=Hashable)
-ROOT_BITS = 192  # of an irrational singular point
+_ROOT_BITS = 192  # of an irrational singular point
 
 
 def rational_exponent(node: tree.Power) -> Number | None:
@@ -118,6 +118,11 @@ def as_polynomials(row: Mapping[_Key, tree.Node], lead: _Key) -> dict[_Key, tree
     return written
 
 
+def are_close(first: Gaussian, second: Gaussian) -> bool:
+    """Irrational points that are so near, beside their size, are taken for one."""
+    return abs(as_complex(first - second)) <= 2.0 ** (40 - _ROOT_BITS) * abs(as_complex(second))
+
+
 @dataclass(frozen=True)
 class Singularity:
     """A zero of a leading coefficient; ``factor`` is its minimal polynomial, if that is rational."""
@@ -125,9 +130,14 @@ class Singularity:
     near: Gaussian
     factor: Polynomial | None = None
 
-    @property
+    @cached_property
     def is_rational(self) -> bool:
         return self.factor is not None and not self.factor(self.near)
+
+    def is_at(self, point: Point) -> bool:
+        if self.is_rational and point.is_rational:
+            return bool(self.near == point.near)
+        return are_close(self.near, point.near)
 
     def point(self) -> Point | None:
         if self.factor is None:
@@ -135,7 +145,7 @@ class Singularity:
         if self.is_rational:
             return Point(self.near)
         roots = in_degree(self.factor.degree(), self.factor.roots, QQbar, False)
-        balls = ball_field(ROOT_BITS)
+        balls = ball_field(_ROOT_BITS)
         return Point.of(min(roots, key=lambda z: (balls(z) - balls(self.near)).above_abs().mid()))
 
 
@@ -159,23 +169,23 @@ def singularities(leads: list[Polynomial], numbers: Numbers) -> list[Singularity
 
 
 def _roots(factor: Polynomial, numbers: Numbers) -> list[Gaussian]:
-    floats = ComplexField(2 * ROOT_BITS)
+    floats = ComplexField(2 * _ROOT_BITS)
     if factor.base_ring() is QQ:
         polynomial = pari(factor)
     else:
-        terms = [numbers.ball(c, ball_field(2 * ROOT_BITS)).mid() for c in factor]
+        terms = [numbers.ball(c, ball_field(2 * _ROOT_BITS)).mid() for c in factor]
         polynomial = pari([*map(floats, terms)]).Polrev()
     if polynomial.poldegree() < 1:
         return []
-    roots = in_degree(factor.degree(), lambda: polynomial.polroots(precision=ROOT_BITS))
+    roots = in_degree(factor.degree(), lambda: polynomial.polroots(precision=_ROOT_BITS))
     return [_simplest(floats(root)) for root in roots]
 
 
 def _simplest(root: object) -> Gaussian:
     """A Gaussian rational number stays exact, and a real or imaginary one stays so."""
     parts = float_parts(root)
-    error = (abs(parts[0]) + abs(parts[1])) / 2 ** (ROOT_BITS - 16)
-    floats = ComplexField(2 * ROOT_BITS).base_ring()
+    error = (abs(parts[0]) + abs(parts[1])) / 2 ** (_ROOT_BITS - 16)
+    floats = ComplexField(2 * _ROOT_BITS).base_ring()
     return gaussian(
         *(floats(part).nearby_rational(max_error=error) if part else part for part in parts)
     )

@@ -25,6 +25,7 @@ from ..enclosures.balls import (
     over,
     radius,
     rows_of,
+    unit_matrix,
     widened,
     widened_matrix,
 )
@@ -101,7 +102,7 @@ def _fewer(spans: Matrix) -> Matrix:
     live = [i for i, row in enumerate(rows_of(spans)) if not norm(row).is_zero()]
     if not live:
         return column_of(balls, [0] * size)
-    units = [[balls(int(i == j)) for j in live] for i in live]
+    units = rows_of(unit_matrix(balls, len(live)))
     axes = _orthogonal(
         [[column[i].squash() for i in live] for column in columns] + units, len(live)
     )

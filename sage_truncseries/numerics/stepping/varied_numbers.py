@@ -23,7 +23,7 @@ from ...reading import tree
 from ...support.aliases import Field, Number, Symbolic
 from ..enclosures.balls import ROUGH, TooWide, ball_polynomials
 from ..enclosures.numbers import OF_REAL_ARGUMENTS, Numbers, function_value, principal
-from ..enclosures.special_functions import enclosed, is_whole, varying_place
+from ..enclosures.special_functions import enclosed, is_whole, varying_and_others
 from .equations import Equation
 
 _SECTOR = 10  # its slope below the negative axis, as a negative power of 2
@@ -69,7 +69,7 @@ class VariedNumbers(Numbers):
             return self._power(*(self._of_formula(z, balls) for z in formula.operands()))
         if hasattr(head, "name") and head is not root_of and self._is_in(formula):
             function, arguments = Function.applied_in(formula)
-            if self._is_in(arguments[varying_place(function)]):
+            if self._is_in(varying_and_others(function, arguments)[0]):
                 _check_analytic(function, [self._of_formula(z, balls) for z in arguments])
         return super()._of_formula(formula, balls)
 
@@ -99,7 +99,7 @@ class VariedNumbers(Numbers):
         if isinstance(node, tree.Power):
             return (self._power if self.moves(node.base) else principal)(*operands)
         if isinstance(node, tree.Call):
-            if self.moves(node.arguments[varying_place(node.function)]):
+            if self.moves(varying_and_others(node.function, node.arguments)[0]):
                 _check_analytic(node.function, operands)
             return function_value(node.function, operands, node.source)
         return reduce(operator.add if isinstance(node, tree.Sum) else operator.mul, operands)
@@ -108,8 +108,7 @@ class VariedNumbers(Numbers):
 def _check_analytic(function: Function, arguments: Sequence[ComplexBall]) -> None:
     if function.name in OF_REAL_ARGUMENTS:
         raise ValueError(f"an unknown number stands in {function.name}, which is not analytic")
-    others = list(arguments)
-    z = others.pop(varying_place(function))
+    z, others = varying_and_others(function, arguments)
     if enclosed(function, others).meets_cut(z):
         raise TooWide(f"a branch cut of {function.name}")
 

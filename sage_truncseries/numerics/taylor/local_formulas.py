@@ -27,9 +27,9 @@ from ...reading.evaluation import Evaluator, quoted, with_enough_roots
 from ...series.blocks import Block
 from ...support.aliases import Number
 from ..enclosures.balls import TooWide
-from ..enclosures.formulas import Formulas, applied, with_tails_as
+from ..enclosures.formulas import Formulas, with_tails_as
 from ..enclosures.models import Model
-from ..enclosures.special_functions import varying_place
+from ..enclosures.special_functions import varying_and_others
 from ..singular.branches import Argument, OtherBranch
 from ..stepping.equations import Equation
 from ..stepping.polynomial_rows import whole_exponent
@@ -178,11 +178,9 @@ class LocalFormulas(Formulas):
 
     def _call(self, node: tree.Call) -> Model:
         """The expander has seen that the arguments have no pole."""
-        arguments = [*map(self, node.arguments)]
-        argument = arguments[varying_place(node.function)]
         if not node.function.orders:
-            return applied(node.function, arguments, node.source)
-        own = argument.from_power(0)
+            return super()._model(node)
+        own = self(varying_and_others(node.function, node.arguments)[0]).from_power(0)
         centre = own.polynomial[0].squash()
         outer, power = Functions(self).around(node, centre)
         inner = (own - own.number(centre)).scaled(own.balls.one() >> power)

@@ -14,7 +14,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from math import inf
 
 from ...reading import tree
 from ...reading.calculus import partial_derivative
@@ -138,15 +137,12 @@ class NonlinearEquation(Equation):
     def step(self, disc: Disc, state: State, bits: int, keep: bool) -> Step:
         own = EntryDisc.like(disc)
         size = abs(as_complex(own.radius))
-        if size > (longest := self._longest(own.entry)):
+        if size > (longest := self.clearance(own.entry) / 2):
             raise TooWide(factor=0.9 * longest / size)
-        step = nonlinear_step(self, own, state, bits, state.capacity == _SPANS_OF_ROUNDING)
-        step.room = min(step.room, self._longest(own.exit) / size)
+        is_exact = state.capacity == _SPANS_OF_ROUNDING  # see ``capacity``
+        step = nonlinear_step(self, own, state, bits, is_exact)
+        step.room = min(step.room, self.clearance(own.exit) / 2 / size)
         return step
-
-    def _longest(self, point: Point) -> float:
-        distances = (abs(as_complex(z.near - point.near)) for z in self.singularities)
-        return min(distances, default=inf) / 2
 
     def stopped(self, failure: TooWide, place: str, bits: int, corner: Gaussian) -> Exception:
         if failure.reason == WIDE:

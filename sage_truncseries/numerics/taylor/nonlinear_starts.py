@@ -42,7 +42,7 @@ from ..enclosures.balls import (
     size_in_bits,
 )
 from ..enclosures.models import Model
-from ..enclosures.points import Point, as_complex
+from ..enclosures.points import Point
 from ..paths.starts import Start
 from ..singular.rays import Ray
 from ..stepping.formal_solutions import Solution
@@ -185,13 +185,7 @@ class SeriesStart(Start):
 
     def _first_size(self, ray: Ray, series: Sequence[PowerSum], bits: int) -> float:
         """Of the local variable, where the last terms are negligible."""
-        distances = (
-            1 / max(abs(as_complex(z.near)), 1e-300)
-            if self.point.sign
-            else abs(as_complex(z.near - self.point.near))
-            for z in self._equation.singularities
-        )
-        size = min(ray.longest, 1.0, *(d / 4 for d in distances if d > 1e-40))
+        size = min(ray.longest, 1.0, self._equation.clearance(self.point) / 4)
         if self._equation.bounds:
             return size * _SHARE_WITH_TAILS
         for own in series:

@@ -16,10 +16,10 @@ from ...reading import tree
 from ...reading.evaluation import quoted
 from ...reading.rewriting import rewritten
 from ..enclosures.balls import TooWide, size_in_bits
-from ..enclosures.formulas import Formulas, applied
+from ..enclosures.formulas import Formulas, applied_to
 from ..enclosures.models import Model
 from ..enclosures.numbers import STEPS
-from ..enclosures.special_functions import varying_place
+from ..enclosures.special_functions import not_enclosed, varying_and_others
 from ..stepping.polynomial_rows import rational_function, whole_exponent
 from .applied_series import Composed, Exponential, Inverse, Logarithm, Stepped
 from .fixed_point import FixedPoint
@@ -160,14 +160,10 @@ class Program:
         return total
 
     def _call(self, node: tree.Call) -> int:
-        others, name = list(node.arguments), _name_of(node)
-        varying = others.pop(varying_place(node.function))
+        varying, others = varying_and_others(node.function, node.arguments)
         if not all(other.is_constant for other in others):
-            place = "first" if varying_place(node.function) == 0 else "last"
-            raise ValueError(
-                f"no certified value can be had, as {node.function.name} is enclosed only as a "
-                f"function of its {place} argument"
-            )
+            raise not_enclosed(node.function)
+        name = _name_of(node)
         argument = self.number(varying)
         if name in ("exp", "sin", "sinh"):
             return self._add(name, argument)
@@ -200,19 +196,16 @@ class Functions:
         x, top = self._formulas.variable, ceil(max(size_in_bits(centre.ball) - 2, 0))
         for k in range(_SMALLER_DISCS):
             power = top - k - k * k // 16
-            arguments = [*map(self._formulas, others)]
             line = Model.of(x.balls, [x.balls(centre.ball), x.balls.one() << power], x.bits)
-            arguments.insert(0 if varying_place(function) == 0 else len(others), line)
             try:
-                return applied(function, arguments, None), power
+                return applied_to(function, line, [*map(self._formulas, others)], None), power
             except TooWide as error:
                 failure = error
         raise TooWide(f"{failure.reason} of {function.name}", 0)
 
     def around(self, call: tree.Call, centre: ComplexBall) -> tuple[Model, int]:
         """And the k for which the disc has the radius ``2^k``."""
-        others = list(call.arguments)
-        others.pop(varying_place(call.function))
+        _, others = varying_and_others(call.function, call.arguments)
         model, power = self._plain(call.function._replace(orders=()), tuple(others), _Same(centre))
         for _ in call.function.orders:
             power -= 1
