@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import inf
 
 from sage.arith.power import generic_power
@@ -165,6 +166,8 @@ class Exact(Coefficient):
 
     @classmethod
     def term(cls, field: Field, coefficient: Number, power: int = 0) -> Exact:
+        if type(coefficient) is int and abs(coefficient) <= 1:
+            return _simple_term(field, coefficient, power)
         return cls(Jet.term(field, coefficient, power))
 
     @classmethod
@@ -235,6 +238,9 @@ class Exact(Coefficient):
         return Exact.fraction(self.top * theirs + other.top * mine, mine * theirs)
 
     def times(self, other: Exact) -> Exact:
+        one = _simple_term(self.field, 1, 0)
+        if self is one or other is one:
+            return other if self is one else self
         if self.bottom is None and other.bottom is None:
             return Exact(self.top * other.top)
         if self.is_monomial() or other.is_monomial():
@@ -268,6 +274,11 @@ class Exact(Coefficient):
 
     def symbolic(self, x: Symbolic) -> Symbolic:
         return symbolic_sum(self.top, x) / symbolic_sum(self.denominator, x)
+
+
+@lru_cache(maxsize=256)  # reading a short equation is mostly making these
+def _simple_term(field: Field, coefficient: int, power: int) -> Exact:
+    return Exact(Jet.term(field, coefficient, power))
 
 
 @stored("truncated coefficient")

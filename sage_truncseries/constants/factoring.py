@@ -36,8 +36,13 @@ def monic_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
 
 
 def _by_pari(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-    factors = held_if(_is_small(polynomial), polynomial.factor)
-    return [(factor.monic(), int(power)) for factor, power in factors]
+    if polynomial.base_ring() is not QQ:
+        factors = held_if(_is_small(polynomial), polynomial.factor)
+        return [(factor.monic(), int(power)) for factor, power in factors]
+    # Sage's factorization objects take longer than a short series. This is their order.
+    ring, columns = polynomial.parent(), held_if(_is_small(polynomial), polynomial.__pari__().factor)
+    found = [(ring([*map(QQ, f.Vecrev())]).monic(), int(k)) for f, k in zip(*columns, strict=True)]
+    return sorted(found, key=lambda entry: (entry[0].degree(), entry[1], entry[0]))
 
 
 def _is_small(polynomial: Polynomial) -> bool:
@@ -63,12 +68,6 @@ def integer_roots(polynomial: Polynomial) -> dict[int, int]:
     """The integer roots in ascending order, with their multiplicities."""
     if polynomial.base_ring() is CONSTANTS:
         return splitting.integer_roots(polynomial)
-    if polynomial.base_ring() is QQ and polynomial.degree() > 1:
-        # Straight from PARI; Sage's factorization objects take longer than a short series.
-        found = held_if(_is_small(polynomial), polynomial.__pari__().factor)
-        factors = zip(*found, strict=True)
-        linear = [(f[0] / f[1], int(power)) for f, power in factors if f.poldegree() == 1]
-        return dict(sorted((-int(c), power) for c, power in linear if c.type() == "t_INT"))
     linear = [(f, power) for f, power in monic_factors(polynomial) if f.degree() == 1]
     found = [(integer_value(-f[0]), power) for f, power in linear]
     return dict(sorted((root, power) for root, power in found if root is not None))

@@ -174,7 +174,7 @@ class Builder:
         if base.node is None or exponent.node is None:
             raise ValueError("an operator has only integer powers, and is no exponent")
         if rational is not None:
-            replace(base.size, order=0).power(int(abs(rational).ceil()))
+            base.size._replace(order=0).power(int(abs(rational).ceil()))
             if rational.denominator() > ROOT_DEGREE and base.node.is_constant:
                 raise ValueError(f"only roots of degree up to {ROOT_DEGREE} are read")
         above = exponent.node if rational is None else tree.Number(rational)
@@ -193,7 +193,7 @@ class Builder:
             return self(_by_hurwitz(node, self.rational(self(children[1]))))
         if name == "O":
             formula, size = self.formula(children[0])
-            return Piece(tree.BigOh(formula, source=node), replace(size, is_truncated=True))
+            return Piece(tree.BigOh(formula, source=node), size._replace(is_truncated=True))
         flat = [part for c in children for part in (c.children if c.kind == "list" else [c])]
         pieces = [Piece(*self.formula(part)) for part in flat]
         if len(flat) == len(children) and name in COUNTING:

@@ -100,7 +100,7 @@ def applied(operator: Piece, piece: Piece, source: object) -> Piece:
     assert piece.node is not None
     size = operator.size.times(piece.size)
     return Piece(
-        operator.on(piece.node, source), size if piece.has_unknown else replace(size, order=0)
+        operator.on(piece.node, source), size if piece.has_unknown else size._replace(order=0)
     )
 
 
@@ -114,9 +114,9 @@ def _commuting(factors: Sequence[Piece], source: object) -> Piece:
         return factors[0]
     is_nonlinear = sum(factor.has_unknown for factor in factors) > 1
     sizes = [
-        replace(f.size, order=0, has_symbols=f.size.has_symbols or is_nonlinear) for f in factors
+        f.size._replace(order=0, has_symbols=f.size.has_symbols or is_nonlinear) for f in factors
     ]
-    size = replace(reduce(Size.times, sizes), order=max(f.size.order for f in factors))
+    size = reduce(Size.times, sizes)._replace(order=max(f.size.order for f in factors))
     if all(factor.rational is not None for factor in factors):
         return Piece.number(QQ.prod(factor.rational for factor in factors), source)
     return Piece(tree.Product(tuple(f.node for f in factors if f.node), source=source), size)
@@ -138,13 +138,12 @@ def whole_power(base: Piece, n: int, source: object) -> Piece:
         check_limit("max_text_order", n, "the order")
         return replace(_composed([base] * n, source), size=size)
     if base.has_unknown:
-        size = replace(
-            replace(base.size, order=0, has_symbols=True).power(abs(n)), order=base.size.order
-        )
+        size = base.size._replace(order=0, has_symbols=True).power(abs(n))
+        size = size._replace(order=base.size.order)
     else:
         size = base.size.power(abs(n))
         if abs(n) > _SMALL_POWER and any(map(_is_irrational, base.node.walk())):
-            replace(size, has_symbols=True).checked()  # only rationals are multiplied by FLINT
+            size._replace(has_symbols=True).checked()  # only rationals are multiplied by FLINT
     if (rational := base.rational) is not None:
         if not rational and n < 0:
             raise ZeroDivisionError("division by zero")

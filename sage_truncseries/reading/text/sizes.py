@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from math import comb, log2
+from typing import NamedTuple
 
 from ...support.aliases import Number
 from ...support.limits import check_limit
 
+_SYMBOL_COST = 100  # such a term is a Python object, not a machine word
 
-@dataclass(frozen=True)
-class Size:
+
+class Size(NamedTuple):
     """An estimate, made before a value is computed, so that a huge one is refused at once."""
 
     bits: float = 0
@@ -28,7 +29,7 @@ class Size:
         terms = self.terms if self.has_symbols else min(self.terms, dense)
         weight = min(terms, 10**30) * max(self.bits, 1) * (_SYMBOL_COST if self.has_symbols else 1)
         check_limit("max_text_bits", int(weight), "the estimated size in bits")
-        return replace(self, terms=terms)
+        return self._replace(terms=terms)
 
     @classmethod
     def of_number(cls, rational: Number) -> Size:
@@ -57,8 +58,8 @@ class Size:
     def power(self, n: int) -> Size:
         check_limit("max_text_order", self.order * n, "the order")
         terms = comb(n + self.terms - 1, min(n, self.terms - 1, 64))
-        return replace(
-            self, bits=self.bits * n, terms=terms, degree=self.degree * n, order=self.order * n
+        return self._replace(
+            bits=self.bits * n, terms=terms, degree=self.degree * n, order=self.order * n
         ).checked()
 
     def of_function(self) -> Size:
@@ -67,6 +68,3 @@ class Size:
             return Size(8, 1, min(self.degree, 1), self.order, True)
         length = self.degree + 1
         return Size(length * log2(length), length, length, is_truncated=True).checked()
-
-
-_SYMBOL_COST = 100  # such a term is a Python object, not a machine word

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from copy import copy
 
 from .tokens import ReadError, check_text_limit
 
@@ -47,8 +46,8 @@ class Syntax:
 
     def changed(self, *children: Syntax, **attributes: object) -> Syntax:
         """A copy; it keeps its children if none are given."""
-        twin = copy(self)
-        vars(twin).update(attributes)
+        twin = Syntax.__new__(Syntax)
+        vars(twin).update(vars(self), **attributes)
         if children:
             twin._adopt(children)
         return twin
