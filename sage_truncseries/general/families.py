@@ -22,19 +22,17 @@ from sage.rings.rational_field import QQ
 from ..coefficients.errors import NoExpansion
 from ..coefficients.singular_terms import NeedsRoot
 from ..constants.element import Constant
-from ..constants.fields import rational_value
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..nonlinear.beginnings import Beginning
-from ..nonlinear.conditions import never_zero
 from ..nonlinear.lifting import over_constants
-from ..nonlinear.outcomes import Failure, Found, Gap, Outcome
+from ..nonlinear.open_cases import open_cases
+from ..nonlinear.outcomes import Failure, Found, Gap, Outcome, only
 from ..nonlinear.problem import Problem
 from ..nonlinear.remarks import left_out
-from ..nonlinear.results import family, open_cases
+from ..nonlinear.results import family
 from ..nonlinear.search import factored, outcomes
 from ..printing.notation import Plain
-from ..reading import tree
 from ..reading.calculus import order_of
 from ..series.assumptions import holds_for_large_parameters
 from ..series.blocks import Block
@@ -52,23 +50,13 @@ from .summands import Request, with_enough_terms
 _TERMS_THAT_PART = 10
 
 
-def has_rational_powers(problem: Problem) -> bool:
-    """Whether the engine can search it for poles and branch points."""
-    return all(
-        isinstance(node, tree.Power)
-        and node.exponent.is_constant
-        and rational_value(problem.evaluator.plain(node.exponent).constant()) is not None
-        for node in problem.functions
-    )
-
-
 class Search:
     """With ``is_formal`` all modes count; else only those of the problem's own kind of series."""
 
     def __init__(self, problem: Problem, depth: int, is_formal: bool) -> None:
         self.problem, self.chart = problem, problem.chart
         self.depth, self.is_formal = depth, is_formal
-        self.unknowns = problem.unknowns if problem.is_system else ()
+        self.unknowns = problem.shown_unknowns
         self.members: list[tuple[Member, str | None]] = []
         self.others: list[FormalFamily] = []  # with no linearisation
         self.open: list[OpenCase | Unreached] = []
@@ -115,7 +103,7 @@ class Search:
         if split.factors:
             problem = replace(problem, roots=split.dominant, reserved=self.problem.taken)
         if self.is_formal or problem.is_ramified:
-            problem = replace(problem, is_ramified=has_rational_powers(problem))
+            problem = replace(problem, is_ramified=not problem.transcendental_parts)
         return problem
 
     def _follow(self, split: Split) -> None:
@@ -136,7 +124,7 @@ class Search:
 
     def _follow_factor(self, problem: Problem, split: Split, has_siblings: bool = False) -> None:
         found = outcomes(problem)
-        gaps = [outcome for outcome in found if isinstance(outcome, Gap)]
+        gaps = only(Gap, found)
         starts = [outcome for outcome in found if not isinstance(outcome, Gap)]
         for outcome in starts:
             if has_siblings and isinstance(outcome, Failure):
@@ -158,7 +146,7 @@ class Search:
         ]
         for case in open_cases(problem, gaps):
             self._note(case)
-        self.is_exhaustive &= not any(gap.reason in ("generic", "refused") for gap in gaps)
+        self.is_exhaustive &= not any(gap.is_unexamined for gap in gaps)
         if not starts:
             self.reasons += [gap.detail for gap in gaps if isinstance(gap.detail, Exception)]
         if not self.is_formal:
@@ -271,9 +259,8 @@ class Search:
 
     def _family(self, member: Member, question: str | None) -> FormalFamily:
         numbers = (c for y in member.solutions for c in y._numbers() if isinstance(c, Constant))
-        case = member.beginning
-        case = case.excluding(*never_zero(numbers, set(case.free))) if case.free else case
-        solved = {n: case.cancelled(case.fixed[n]) for n in self.problem.symbols if n in case.fixed}
+        case = member.beginning.where_defined(numbers)
+        solved = case.values_of(self.problem.symbols)
         conditions = member.names, (), case.needed_inequations(), solved
         rest = member.conditions, question, self.unknowns, member.exponents
         return FormalFamily(self.chart, member.solutions, conditions, *rest)

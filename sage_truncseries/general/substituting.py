@@ -14,6 +14,7 @@ from ..coefficients.singular_terms import Terms
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..kernels.theta_forms import ThetaForm
+from ..nonlinear.system import polynomial_degree
 from ..reading import tree
 from ..reading.calculus import cleared, order_of, partial_derivative
 from ..reading.evaluation import Evaluator
@@ -117,22 +118,14 @@ class Equations:
         return [kept(root) or tree.Number(0) for root in self.roots]
 
     def polynomial_degree(self) -> int:
-        """In the unknowns and the factors; a function counts as its arguments do."""
+        """In the unknowns and the factors."""
 
-        @cache
-        def degree(node: tree.Node) -> int:
-            if isinstance(node, Factor):
-                return sum(*self.factor(node, len(self.generators)))
-            if not node.has_unknown or not node.children:
-                return int(isinstance(node, tree.Unknown) and node.place < self.count)
-            if isinstance(node, tree.Power):
-                return max(map(degree, node.children)) * abs(
-                    whole_exponent(node, self.evaluator) or 1
-                )
-            degrees = map(degree, node.children)
-            return sum(degrees) if isinstance(node, tree.Product) else max(degrees)
+        def weight(leaf: tree.Node) -> int:
+            if isinstance(leaf, Factor):
+                return sum(*self.factor(leaf, len(self.generators)))
+            return int(isinstance(leaf, tree.Unknown) and leaf.place < self.count)
 
-        return max(map(degree, self.roots))
+        return polynomial_degree(self.roots, self.evaluator, weight)
 
     def at(
         self, y: Sequence[Graded], grading: Grading, is_kept: Callable[[Degree], bool]

@@ -48,7 +48,7 @@ from ..support.interrupts import guarded
 from ..support.limits import as_natural, checked_initial, checked_top, top_or_default
 from .family_functions import family_functions
 from .general_route import checked_depth, formal_families
-from .nonlinear_route import checked_values, numbers_among, solve_puiseux, with_symbols
+from .nonlinear_route import checked_values, numbers_among, solve_puiseux
 from .starts import chart_at
 
 
@@ -334,7 +334,7 @@ class AlgebraicODE(Result):
         """
         self._check_exact()
         problem = self._problem(self._chart, () if initial is None else initial, 0, False, bound)
-        return global_order(problem) if initial is None else local_order(with_symbols(problem))
+        return global_order(problem) if initial is None else local_order(problem.with_symbols())
 
     def series_solutions(
         self, initial: Sequence[Any] = (), top: Any = None, bound: Any = None
@@ -363,7 +363,7 @@ class AlgebraicODE(Result):
             there is no power series solution; puiseux=True also finds poles and branch points
             formal=True also lists solutions with logarithms
         """
-        problem = with_symbols(self._problem(self._chart, initial, top, False, bound))
+        problem = self._problem(self._chart, initial, top, False, bound).with_symbols()
         return families(problem, outcomes(problem))
 
     def puiseux_solutions(self, at: Any = None, top: Any = None) -> Families:

@@ -16,7 +16,6 @@ from ..solutions.vectors import InhomogeneousVectors, as_vector
 from ..support.interrupts import guarded
 from ..support.limits import as_natural, check_limit
 from ..support.notices import warn
-from .nonlinear_route import with_symbols
 
 
 def checked_depth(depth: Any) -> int:
@@ -43,8 +42,8 @@ def formal_families(problem: Problem, depth: int, is_formal: bool = True) -> For
             "leave out the constraints, and put the solutions into them"
         )
     found = Search(problem, depth, is_formal).families()
-    if not found and with_symbols(problem).symbols:  # say for which values there are some
-        return Search(with_symbols(problem), depth, is_formal).families()
+    if not found and problem.with_symbols().symbols:  # say for which values there are some
+        return Search(problem.with_symbols(), depth, is_formal).families()
     return found
 
 

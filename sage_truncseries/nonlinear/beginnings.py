@@ -34,6 +34,11 @@ def coarser(jet: Jet, factor: int) -> Jet:
     return Jet.of_list(jet.field, jet.poly.list()[::factor], jet.shift // factor, prec)
 
 
+def with_term(jet: Jet, coefficient: Constant, power: int) -> Jet:
+    """Known up to this term, with none between."""
+    return (jet.known_part() + Jet.term(CONSTANTS, coefficient, power)).truncated(power + 1)
+
+
 @stored("beginning")
 @dataclass(frozen=True, kw_only=True)
 class Beginning(Case):
@@ -97,10 +102,7 @@ class Beginning(Case):
         root = lcm(self.root, *(int(power.denominator()) for power, _ in terms.values()))
         series = list(self.ramified(root // self.root).series)
         for place, (power, c) in terms.items():
-            n = int(power * root)
-            series[place] = (series[place].known_part() + Jet.term(CONSTANTS, c, n)).truncated(
-                n + 1
-            )
+            series[place] = with_term(series[place], c, int(power * root))
         longer = replace(self, series=tuple(series), root=root)
         spare = gcd(longer.spare_root, *(y.prec - 1 for y in series if abs(y.prec) != inf))
         return replace(longer, series=tuple(coarser(y, spare) for y in series), root=root // spare)

@@ -17,6 +17,7 @@ from .conditions import (
     Unsolved,
     algebraic_roots,
     linear_part,
+    never_zero,
     numerator_of,
     solved,
     vanishing_factors,
@@ -96,6 +97,14 @@ class Case:
         """The part where some values, which are not zero throughout, are not zero."""
         new = {k: f for value in values for k, f in self._open_factors(self.reduced(value)).items()}
         return replace(self, nonzero={**self.nonzero, **new}) if new else self
+
+    def where_defined(self: _Case, numbers: Iterable[Constant]) -> _Case:
+        """The part where no denominator or radicand of these numbers vanishes."""
+        return self.excluding(*never_zero(numbers, set(self.free))) if self.free else self
+
+    def values_of(self, names: Iterable[str]) -> dict[str, Constant]:
+        """Of those among them that were solved for."""
+        return {name: self.cancelled(self.fixed[name]) for name in names if name in self.fixed}
 
     def needed_equations(self) -> list[Constant]:
         """With roots of parameters, a Gröbner basis may hold two multiples of one."""
@@ -209,10 +218,8 @@ class Case:
 
     def _primes(self, factor: Constant) -> list[tuple[Constant, ...]]:
         """A condition on one constant alone is solved at once; Singular would be slow with roots."""
-        ideal, others = (
-            Ideal([factor], self.free),
-            [g for g in factor._generators() if not g.is_algebraic],
-        )
+        ideal = Ideal([factor], self.free)
+        others = [g for g in factor._generators() if not g.is_algebraic]
         return [(ideal.monic(factor),)] if len(others) == 1 else ideal.components()
 
     def _linear(

@@ -13,16 +13,16 @@ from ..coefficients.errors import NoExpansion
 from ..constants.element import Constant
 from ..constants.factoring import integer_roots
 from ..constants.symbolic_field import CONSTANTS
-from ..kernels.jets import Jet
+from ..kernels.jets import Jet, Precision
 from ..reading import tree
 from .beginnings import Beginning
 from .conditions import numerator_of
 from .conjugates import conjugate, square_root_in
-from .constraints import indicial_polynomial, propagation
+from .constraints import Propagation, indicial_polynomial, propagation
 from .formulas import as_node
 from .leading_terms import first_terms
 from .lifting import Settled, over_constants
-from .outcomes import Found, Gap, Next, reached, split, zeros
+from .outcomes import Found, Gap, Next, split, stopped_by_tail, zeros
 from .problem import Problem
 from .stops import stops
 from .system import Equation
@@ -81,7 +81,9 @@ def whole_solution(problem: Problem, case: Beginning) -> Next:
                 return zeros(case, value.poly[0])
             at = problem.place.at(case.series, case.root)
             factors = (f for equation in problem.equations for f in equation.tail_factors(at, 1))
-            return reached(problem, case, next((f.poly[0] for f in factors if f.poly), None))
+            return stopped_by_tail(
+                problem, case, next((f.poly[0] for f in factors if f.poly), None)
+            )
     for value in values[len(nodes) :]:
         if (cases := _unless_nonzero(problem, case, value)) is not None:
             return cases
@@ -170,26 +172,30 @@ class Ending:
         if not (extra := [e for e in extra if not self._value(e.root, 1).is_exact_zero()]):
             return None
         others = [problem.equations[k] for k in chosen]
-        if proof := propagation(others, extra, problem.chart, self._quality):
-            slope = problem.place.evaluator(CONSTANTS, case.root).slope.top
-            polynomial = indicial_polynomial(
-                [[*map(self._series_of, row)] for row in proof.weights], slope
-            )
-            if polynomial is not None and not case.has_free(
-                *(polynomial := polynomial.map_coefficients(case.reduced))
-            ):
-                last = max(integer_roots(polynomial), default=-inf)
-                if (
-                    cases := self._vanishing([extra[k] for k in proof.constraints], 1, last)
-                ) is not None:
-                    return cases
-                doubtful = (self._series_of(d) for d in proof.divisors if self._quality(d) < 2)
-                return next((split(problem, case, value.poly[0]) for value in doubtful), None)
+        proof = propagation(others, extra, problem.chart, self._quality)
+        if proof and (last := self._last_exponent(proof)) is not None:
+            if (
+                cases := self._vanishing([extra[k] for k in proof.constraints], 1, last)
+            ) is not None:
+                return cases
+            doubtful = (self._series_of(d) for d in proof.divisors if self._quality(d) < 2)
+            return next((split(problem, case, value.poly[0]) for value in doubtful), None)
         last = max(problem.top, problem.bound)
         self.question = self.question or (
             f"the extra equations hold up to the power {last}, and that they hold beyond was not proved"
         )
         return self._vanishing(extra, 1, last * case.root)
+
+    def _last_exponent(self, proof: Propagation) -> Precision | None:
+        """The last power with which a nonzero constraint can begin; None if that is not known."""
+        slope = self.problem.place.evaluator(CONSTANTS, self.case.root).slope.top
+        weights = [[*map(self._series_of, row)] for row in proof.weights]
+        if (polynomial := indicial_polynomial(weights, slope)) is None:
+            return None
+        polynomial = polynomial.map_coefficients(self.case.reduced)
+        if self.case.has_free(*polynomial):
+            return None
+        return max(integer_roots(polynomial), default=-inf)
 
     def _series_of(self, number: Constant) -> Jet:
         """The first terms of a fraction in x and the derivatives; none if its denominator has none."""

@@ -13,6 +13,7 @@ from math import prod
 from typing import Any
 
 from sage.libs.singular.option import opt_verb_ctx
+from sage.rings.polynomial.multi_polynomial_ideal import MPolynomialIdeal
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
@@ -27,7 +28,7 @@ from ..support.interrupts import dense_size, released, unbroken
 _LARGEST_SIZE, _LARGEST_DEGREE, _MOST_TERMS = 20000, 16, 100
 
 
-def _is_small(ideal: Any) -> bool:
+def _is_small(ideal: MPolynomialIdeal) -> bool:
     higher = [g for g in ideal.gens() if g.total_degree() > 1]
     return (
         prod(g.total_degree() for g in higher) <= _LARGEST_DEGREE
@@ -36,7 +37,7 @@ def _is_small(ideal: Any) -> bool:
     )
 
 
-def _call(function: Callable[..., Any], ideal: Any, *arguments: Any) -> Any:
+def _call(function: Callable[..., Any], ideal: MPolynomialIdeal, *arguments: Any) -> Any:
     if _is_small(ideal):
         return unbroken(function, ideal, *arguments)
     try:
@@ -54,18 +55,18 @@ def _clear_interpreter(ring: Ring) -> None:
                 ring.ideal(ring.gen()).minimal_associated_primes()
 
 
-def _basis(ideal: Any) -> list[Polynomial]:
+def _basis(ideal: MPolynomialIdeal) -> list[Polynomial]:
     return [g for g in ideal.groebner_basis("libsingular:std") if g]
 
 
-def _minimal_primes(ideal: Any) -> list[list[Polynomial]]:
+def _minimal_primes(ideal: MPolynomialIdeal) -> list[list[Polynomial]]:
     basis = _basis(ideal)
     if basis[0].is_constant():
         return []
     return [_basis(prime) for prime in ideal.ring().ideal(basis).minimal_associated_primes()]
 
 
-def minimal_primes(ideal: Any) -> list[list[Polynomial]]:
+def minimal_primes(ideal: MPolynomialIdeal) -> list[list[Polynomial]]:
     return _call(_minimal_primes, ideal)
 
 
@@ -100,8 +101,8 @@ class Ideal:
     def _number(self, polynomial: Polynomial) -> Constant:
         return CONSTANTS._of_terms(self._frame.terms(polynomial))
 
-    def _ideal(self, *more: Polynomial) -> Any:
-        return self._frame.ring.ideal([*more, *self._generators])
+    def _ideal(self) -> MPolynomialIdeal:
+        return self._frame.ring.ideal(self._generators)
 
     def components(self) -> list[tuple[Constant, ...]]:
         """The minimal primes; an only generator must be irreducible as a polynomial."""

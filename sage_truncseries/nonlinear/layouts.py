@@ -7,19 +7,16 @@ separant.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
 from operator import methodcaller
 
-from sage.graphs.digraph import DiGraph
 from sage.matrix.constructor import matrix
 
 from ..constants.fields import jet_ring
 from ..kernels.block_recurrence import Operator
 from ..kernels.graphs import strong_components
-from ..kernels.jets import Precision
 from ..support.aliases import Polynomial
 from .system import lowest_row
 
@@ -68,16 +65,3 @@ class Layout:
             {j: form.map(methodcaller("shifted", self.known[j] - row)) for j, form in forms.items()}
             for row, forms in zip(self.rows, operator, strict=True)
         ]
-
-
-def distances(
-    starts: Sequence[Precision], edges: Iterable[tuple[int, int, int]]
-) -> list[Precision]:
-    """For each vertex, the least sum of a start and the length of a path from there."""
-    source, paths = len(starts), list(edges)
-    if not paths:
-        return list(starts)
-    paths += [(source, j, start) for j, start in enumerate(starts) if start != inf]
-    graph = DiGraph([range(source + 1), paths], format="vertices_and_edges", weighted=True)
-    found = graph.shortest_path_lengths(source, by_weight=True, algorithm="Bellman-Ford_Boost")
-    return [int(found[j]) if j in found and found[j] < inf else inf for j in range(source)]

@@ -282,16 +282,16 @@ class Balances:
                 elif self._are_ahead(lows):
                     self._record(lows)
                 else:
-                    high = part.maximize(Linear_Expression(Variable(support[0])))
-                    end = (
-                        QQ((high["sup_n"], high["sup_d"])) / self.case.root
-                        if high["bounded"]
-                        else None
-                    )
-                    moving = [v / self.case.root for v in values.values() if self.case.has_free(v)]
-                    self.gaps.append(
-                        Gap(self.case, "moving" if moving else reason, end, *moving[:1])
-                    )
+                    self.gaps.append(self._gap(part, values, reason))
+
+    def _gap(self, cell: NNC_Polyhedron, powers: dict[int, Constant], reason: str) -> Gap:
+        """For a cell whose powers come arbitrarily close to the last known ones."""
+        case, high = self.case, cell.maximize(Linear_Expression(Variable(min(powers))))
+        end = QQ((high["sup_n"], high["sup_d"])) / case.root if high["bounded"] else None
+        moving = next(
+            (power / case.root for power in powers.values() if case.has_free(power)), None
+        )
+        return Gap(case, reason if moving is None else "moving", end, moving)
 
 
 def _real_part(number: Constant) -> Number | None:

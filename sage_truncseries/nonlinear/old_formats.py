@@ -107,10 +107,8 @@ def _branch(
     *_: Any,
 ) -> Branch:
     series = head if after is None else head.truncated(floor(after) + 1)
-    root, symbols = (
-        index * problem.base,
-        (*fixed, *(name for name in free if name in problem.taken)),
-    )
+    root = index * problem.base
+    symbols = (*fixed, *(name for name in free if name in problem.taken))
     start = Beginning(
         series=(series,), root=root, least_root=problem.base, free=tuple(free), fixed=fixed
     )
@@ -146,4 +144,4 @@ class _Prolongations:
     def family(self, top: int | None = None) -> NoReturn:
         raise ValueError("this family was saved without its equation; solve that again")
 
-    leading_powers = resonances = family
+    leading_powers = resonances = functions = family

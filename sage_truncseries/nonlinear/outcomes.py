@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from ..constants.element import Constant
 from ..kernels.jets import Jet
@@ -57,12 +58,21 @@ class Gap:
     detail: Constant | Exception | str | None = None
 
     @property
+    def is_unexamined(self) -> bool:
+        return self.reason in ("generic", "refused")
+
+    @property
     def is_open(self) -> bool:
-        return self.reason not in ("generic", "refused", "powers", "fractions", "logarithms")
+        return not self.is_unexamined and self.reason not in ("powers", "fractions", "logarithms")
 
 
 Outcome = Found | Failure | Gap
 Next = list[Outcome | Beginning]
+_Kind = TypeVar("_Kind")
+
+
+def only(kind: type[_Kind], outcomes: Iterable[Outcome | Beginning]) -> list[_Kind]:
+    return [outcome for outcome in outcomes if isinstance(outcome, kind)]
 
 
 def zeros(case: Beginning, *values: Constant, for_newest: bool = False) -> Next:
@@ -83,7 +93,7 @@ def split(problem: Problem, case: Beginning, value: Constant) -> Next:
     return [case.excluding(value), *special(problem, case, value)]
 
 
-def reached(
+def stopped_by_tail(
     problem: Problem, case: Beginning, lead: Constant | None, before: Number = None
 ) -> Next:
     """An O-term, times ``lead`` if that is known, has a say in whether the terms go on."""

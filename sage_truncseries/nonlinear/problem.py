@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
-from functools import cache, cached_property
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from math import factorial, inf, lcm
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..coefficients.singular_terms import Head, Terms
 from ..constants.arbitrary import arbitrary_function
 from ..constants.conversions import as_constant, names_in
 from ..constants.element import Constant
-from ..constants.fields import unused_name
+from ..constants.fields import rational_value, unused_name
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
@@ -24,7 +24,7 @@ from ..kernels.jets import Jet
 from ..reading import tree
 from ..reading.calculus import cleared
 from ..reading.evaluation import Evaluator
-from ..reading.polynomials import expanded, irrational_part
+from ..reading.polynomials import expanded
 from ..reading.stored_trees import as_rows, from_rows
 from ..reading.tails import as_symbolic
 from ..series.local_series import constant_prefix
@@ -32,8 +32,7 @@ from ..storage import stored
 from ..support.aliases import Field, Number
 from ..support.limits import limits
 from .beginnings import Beginning
-from .conditions import never_zero
-from .system import Equation, Place
+from .system import Equation, Place, polynomial_degree
 
 _ENTIRE = ("exp", "sin", "cos", "sinh", "cosh", "erf", "airy_ai", "airy_bi")
 
@@ -71,6 +70,11 @@ class Problem:
     @property
     def size(self) -> int:
         return len(self.unknowns)
+
+    @property
+    def shown_unknowns(self) -> tuple[str, ...]:
+        """Only the results of a system name them."""
+        return self.unknowns if self.is_system else ()
 
     @property
     def bound(self) -> int:
@@ -113,10 +117,10 @@ class Problem:
             isinstance(node, tree.Unknown) and node.place >= self.size for node in self.nodes
         )
 
-    @cached_property
+    @property
     def is_rational(self) -> bool:
         """In the unknowns."""
-        return not any(irrational_part(root, self.evaluator) for root in self.roots)
+        return not self.functions
 
     @property
     def is_algebraic(self) -> bool:
@@ -157,6 +161,17 @@ class Problem:
         ]
         return sorted(found, key=lambda node: sum(1 for _ in node.walk()))
 
+    @property
+    def transcendental_parts(self) -> list[tree.Power | tree.Call]:
+        """The ``functions`` that are no rational powers. With any, no Newton polygon exists."""
+        return [
+            node
+            for node in self.functions
+            if isinstance(node, tree.Call)
+            or not node.exponent.is_constant
+            or rational_value(self.evaluator.plain(node.exponent).constant()) is None
+        ]
+
     @cached_property
     def is_entire(self) -> bool:
         """Whether no value of the unknowns makes a part of an equation singular."""
@@ -192,17 +207,10 @@ class Problem:
     @cached_property
     def fineness(self) -> int:
         """As for ``Place.at``."""
-
-        @cache
-        def degree(node: tree.Node) -> int:
-            if not node.has_unknown or not node.children:
-                return int(node.has_unknown)
-            if isinstance(node, tree.Power):
-                return degree(node.base) * abs(self.place.whole_exponent(node) or 1)
-            return (sum if isinstance(node, tree.Product) else max)(map(degree, node.children))
-
+        if not self.is_ramified:
+            return 1
         roots = [*(equation.root for equation in self.equations), *self.divisors]
-        return max(2, *map(degree, roots)) if self.is_ramified else 1
+        return max(2, polynomial_degree(roots, self.evaluator, lambda leaf: 1))
 
     @cached_property
     def constants(self) -> list[Constant]:
@@ -219,6 +227,11 @@ class Problem:
     def taken(self) -> frozenset[str]:
         return self.reserved | names_in([*self.constants, *self.values]) | {self.chart.name}
 
+    def with_symbols(self) -> Problem:
+        """The symbols that only the initial values have are solved for."""
+        names = names_in(self.values) - names_in(self.constants)
+        return replace(self, symbols=tuple(sorted(names)))
+
     def constant_name(self, place: int, power: Number) -> str:
         """For a power of the local variable."""
         suffix = str(power).replace("/", "_").replace("-", "m")
@@ -230,12 +243,10 @@ class Problem:
 
     def owner(self, name: str) -> int:
         """The unknown that a free constant is named after; -1 for a symbol of the user's."""
+        if name in self.symbols:
+            return -1
         places = [j for j, u in enumerate(self.unknowns) if name.startswith((f"{u}_", f"c{u}_"))]
-        return (
-            -1
-            if name in self.symbols
-            else max(places, key=lambda j: len(self.unknowns[j]), default=0)
-        )
+        return max(places, key=lambda j: len(self.unknowns[j]), default=0)
 
     def free_term(self, place: int, power: Number) -> tuple[str, Constant]:
         """A constant and its term's coefficient; in a power series, it is the derivative."""
@@ -270,7 +281,7 @@ class Problem:
             free=tuple(free),
             keeps_equations=self._keeps_equations,
         )
-        return start.excluding(*never_zero(self.values, set(free))).imposing(*vanishing)
+        return start.where_defined(self.values).imposing(*vanishing)
 
     @property
     def _keeps_equations(self) -> bool:

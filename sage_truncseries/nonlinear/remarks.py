@@ -13,7 +13,7 @@ from ..kernels.matrices import eliminated
 from ..printing.notation import Plain
 from ..reading import tree
 from .lifting import over_constants
-from .outcomes import Found, Gap, Outcome
+from .outcomes import Found, Gap, Outcome, only
 from .problem import Problem
 from .resonances import factors_of
 
@@ -34,7 +34,6 @@ def _other_powers(found: Found) -> Iterator[Constant]:
                 rational = step._rational()
                 if rational is not None and (rational.is_integer() or found.problem.is_ramified):
                     continue
-
                 if not step._is_number() or step._ball().real() > least:
                     yield (step + CONSTANTS(known)) / case.root
 
@@ -90,7 +89,7 @@ def _order(orders: Sequence[dict[int, int]]) -> int:
 
 def _misread(problem: Problem, outcomes: Sequence[Outcome]) -> list[str]:
     """An unknown that is not differentiated is read as given, which leaves an equation over."""
-    if len(problem.roots) == problem.size or any(isinstance(o, Found) for o in outcomes):
+    if len(problem.roots) == problem.size or only(Found, outcomes):
         return []
     calls = (node.function for node in problem.nodes if isinstance(node, tree.Call))
     names = sorted(names_in(problem.constants) | {f.name for f in calls if f.is_arbitrary})
@@ -104,8 +103,8 @@ def _misread(problem: Problem, outcomes: Sequence[Outcome]) -> list[str]:
 def left_out(problem: Problem, outcomes: Sequence[Outcome]) -> list[str]:
     """In words, with the call that lists them. Obstructions speak for themselves."""
     style = Plain(problem.chart)
-    settled = [o for o in outcomes if isinstance(o, Found) and o.settled]
-    reasons = {o.reason for o in outcomes if isinstance(o, Gap)}
+    settled = [found for found in only(Found, outcomes) if found.settled]
+    reasons = {gap.reason for gap in only(Gap, outcomes)}
     powers = [power for found in settled for power in _other_powers(found)]
     kinds: dict[str, list[str]] = {"puiseux": [], "formal": []}
     for call, reason, vague in (

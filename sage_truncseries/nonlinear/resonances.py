@@ -21,16 +21,16 @@ from ..constants import splitting
 from ..constants.element import Constant
 from ..constants.fields import unused_name
 from ..constants.symbolic_field import CONSTANTS
-from ..kernels.jets import Jet
 from ..kernels.matrices import subtract_multiple
 from ..printing.notation import Plain
 from ..support.aliases import Number, Polynomial
 from ..support.limits import check_limit, limits
-from .beginnings import Beginning
+from .beginnings import Beginning, with_term
 from .conditions import as_polynomial, numerator_of, primitive
 from .ideals import Ideal
+from .layouts import Layout
 from .lifting import Settled, over_constants
-from .outcomes import Failure, Gap, Next, reached, special, split, zeros
+from .outcomes import Failure, Gap, Next, special, split, stopped_by_tail, zeros
 from .problem import Problem
 from .stops import stops
 
@@ -58,6 +58,26 @@ def _fixed_multiple(case: Beginning, factor: Polynomial) -> Polynomial | None:
     return None
 
 
+def resonance_offset(
+    layout: Layout, block: Sequence[int], leading: Sequence[Number | None]
+) -> Number:
+    """What turns a step into a resonance: step 0 is so far above the leading powers."""
+    distances = [layout.known[j] - r for j in block if (r := leading[j]) is not None]
+    return max(distances, default=min(layout.known[j] for j in block))
+
+
+def painleve_resonances(
+    case: Beginning, layout: Layout, leading: Sequence[Number | None]
+) -> list[Constant]:
+    """The roots of the determinant, as powers of the local variable above the ``leading`` ones."""
+    return [
+        (root + resonance_offset(layout, block, leading)) / case.root
+        for block, determinant in zip(layout.blocks, layout.determinants, strict=True)
+        for root, times in splitting.roots(determinant.map_coefficients(case.reduced))
+        for _ in range(times)
+    ]
+
+
 class Resonances:
     """``steps`` are the rational resonances that lie ahead of a case. ``moving`` has the factors
     whose roots depend on free constants, each with an unknown whose term they would free."""
@@ -71,10 +91,8 @@ class Resonances:
                 if (fixed := _fixed_multiple(case, factor)) is None:
                     self.moving.append((factor, block[0]))
                 else:
-                    parts = (
-                        [factor] if fixed is factor else [f for f, _ in splitting.factors(fixed)]
-                    )
-                    roots |= {root for part in parts for root in _rational_roots(part)}
+                    parts = [(factor, 1)] if fixed is factor else splitting.factors(fixed)
+                    roots |= {root for part, _ in parts for root in _rational_roots(part)}
         self._examined = settled.steps_in(case.series)
         ahead = (root for root in roots if root > self._examined - 1)
         self.steps = sorted(root for root in ahead if problem.is_ramified or root.is_integer())
@@ -114,17 +132,14 @@ class Resonances:
         if self.moving:
             if problem.is_ramified and steps:
                 before = QQ((layout.known[0] + steps[-1], case.root))
-                self.others.append(
-                    Gap(
-                        case, "moving", before, "a power {1} with {0} = 0".format(*self._in_words())
-                    )
-                )
+                text, j, _ = self._in_words()
+                self.others.append(Gap(case, "moving", before, f"a power {j} with {text} = 0"))
             last = -1
             if problem.is_algebraic and not problem.is_ramified:
-                level = max(row - min(layout.known) for row in layout.rows)
-                last = max(problem.top * case.root, 2 * max(problem.orders) + level) - min(
-                    layout.known
-                )
+                # Special constants get cases of their own up to top, and through the first rows.
+                least = min(layout.known)
+                level = max(layout.rows) - least
+                last = max(problem.top * case.root, 2 * max(problem.orders) + level) - least
             steps = [*range(self._examined, max([last, *steps]) + 1)]
         for n in steps:
             if self.moving and not self._is_singular(n):
@@ -158,7 +173,7 @@ class Resonances:
         for determinant, block in zip(layout.determinants, layout.blocks, strict=True):
             if set(block) & set(unknown) and not self.case.reduced(determinant(CONSTANTS(n))):
                 series = settled.truncated(settled.lifted(series, min(max(felt), n)), felt)
-                gap, *others = reached(problem, self.case, lead)
+                gap, *others = stopped_by_tail(problem, self.case, lead)
                 assert isinstance(gap, Gap)
                 shown = replace(gap.beginning, series=tuple(over_constants(series)))
                 return [replace(gap, beginning=shown), *others]
@@ -188,10 +203,7 @@ class Resonances:
         terms |= {
             j: -CONSTANTS.sum(c * terms[k] for k, c in row.items()) for j, row in pivots.items()
         }
-        series = [
-            (y.known_part() + Jet.term(CONSTANTS, terms[j], y.prec)).truncated(y.prec + 1)
-            for j, y in enumerate(case.series)
-        ]
+        series = [with_term(y, terms[j], y.prec) for j, y in enumerate(case.series)]
         names = (name for name, _ in free.values())
         self.case = replace(case, series=tuple(series), free=(*case.free, *names))
         return None

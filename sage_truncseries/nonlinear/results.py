@@ -2,57 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import inf
 from typing import Any
 
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
-from ..constants import splitting
 from ..constants.conversions import names_in
 from ..constants.element import Constant
 from ..constants.embeddings import FieldMap
 from ..constants.symbolic_field import CONSTANTS
-from ..kernels.jets import Jet
-from ..printing.notation import Plain
 from ..reading.stored_trees import with_values
 from ..series.substitution import Substitution
 from ..solutions.families import Families
 from ..solutions.family import Family
-from ..solutions.open_cases import Obstruction, OpenCase
 from ..storage import stored
 from ..support.aliases import Field, Number
 from ..support.interrupts import guarded
-from ..support.limits import limit_advice
 from .beginnings import Beginning, coarser
-from .conditions import never_zero, primitive
 from .endings import is_solution, whole_places
-from .layouts import Layout
 from .lifting import over_constants
-from .outcomes import Failure, Found, Gap, Outcome
+from .open_cases import obstructions, open_cases
+from .outcomes import Failure, Found, Gap, Outcome, only
 from .problem import Problem
 from .prolongations import counterexample
 from .remarks import left_out
+from .resonances import painleve_resonances
 from .search import found_again, radicands
 
-_LONGEST_QUOTE = 300
 _LAST_LEADING_POWER = 64  # an unknown with no term up to there counts as zero
-_REASONS = {
-    "tail": "whether there are any, and which, depends on the O-terms",
-    "vertex": "the lowest terms cancel for each such power, so there may be infinitely many families",
-    "moving": "the next power may depend on the constants, as {}",
-    "condition": "the case {} = 0 could not be solved for a constant",
-}
-
-
-def _shown_unknowns(problem: Problem) -> tuple[str, ...]:
-    return problem.unknowns if problem.is_system else ()
 
 
 def families(problem: Problem, outcomes: Sequence[Outcome]) -> Families:
-    solutions = _conjugates_together([o for o in outcomes if isinstance(o, Found)])
+    solutions = _conjugates_together(only(Found, outcomes))
     has_factors = len({solution.problem for solution in solutions}) > 1
     found: list[Family] = []
     polynomials: list[Family] = []  # only such a solution is known to be the same for two factors
@@ -66,13 +49,13 @@ def families(problem: Problem, outcomes: Sequence[Outcome]) -> Families:
     found.sort(key=lambda f: isinstance(f._origin, Branch) and f._origin.is_open)
     if problem.is_ramified:
         found.sort(key=lambda f: QQ((min(y.valuation() for y in f._jets), f._index)))
-    gaps = [o for o in outcomes if isinstance(o, Gap)]
+    gaps = only(Gap, outcomes)
     return Families(
         problem.chart,
         found,
-        not any(gap.reason in ("generic", "refused") for gap in gaps),
+        not any(gap.is_unexamined for gap in gaps),
         open_cases(problem, gaps),
-        obstructions(problem, [o for o in outcomes if isinstance(o, Failure)]),
+        obstructions(problem, only(Failure, outcomes)),
         left_out(problem, outcomes),
         problem.is_ramified,
     )
@@ -106,9 +89,8 @@ def family(problem: Problem, found: Found) -> Family:
         ]
     if case.free and not found.problem.is_rational and found.settled:
         numbers = [c for y in series if y.field is CONSTANTS for c in y.poly]
-        case = case.excluding(*radicands(found.problem, case), *never_zero(numbers, set(case.free)))
-    fixed = (name for name in problem.symbols if name in case.fixed)
-    solved = {name: case.cancelled(case.fixed[name]) for name in fixed}
+        case = case.excluding(*radicands(found.problem, case)).where_defined(numbers)
+    solved = case.values_of(problem.symbols)
     spare, names = case.spare_root, tuple(sorted(case.free, key=problem.owner))
     return Family(
         problem.chart,
@@ -118,74 +100,8 @@ def family(problem: Problem, found: Found) -> Family:
         found.question,
         Branch(found.problem, case, found.question is not None and found.settled is None),
         problem.is_ramified,
-        _shown_unknowns(problem),
+        problem.shown_unknowns,
     )
-
-
-def open_cases(problem: Problem, gaps: Iterable[Gap]) -> list[OpenCase]:
-    """Those with the same beginning and reason are joined, if their next powers are adjacent."""
-    found: list[tuple] = []
-    for gap in (gap for gap in gaps if gap.is_open):
-        case, detail = gap.beginning, gap.detail
-        text = Plain(problem.chart).number(detail) if isinstance(detail, Constant) else str(detail)
-        reason = _REASONS.get(gap.reason, "").format(text[:_LONGEST_QUOTE])
-        reason = reason or f"the search reached its limit; {limit_advice(gap.reason)}"
-        jets, powers = [coarser(y, case.spare_root) for y in case.series], None
-        if problem.is_ramified and (case.settled is None or gap.before is not None):
-            jets = [y.known_part() for y in jets]
-            is_range = problem.size == 1 and case.series[0].prec != inf
-            powers = (case.last_powers[0], gap.before) if is_range else None
-        same = case.root // case.spare_root, [*case.nonzero.values()], reason
-        earlier = [entry for entry in found if entry[1:-1] == same and _begins(jets, entry[0])]
-        if powers and earlier and earlier[-1][0] == jets and (last := earlier[-1][-1]):
-            if last[1] is not None and last[1] == powers[0]:
-                found[found.index(earlier[-1])] = jets, *same, (last[0], powers[1])
-                continue
-        if not any(entry[-1] == powers for entry in earlier):
-            found.append((jets, *same, powers))
-    return [OpenCase(problem.chart, *entry, _shown_unknowns(problem)) for entry in found]  # type: ignore[call-arg]
-
-
-def _begins(jets: Sequence[Jet], shorter: Sequence[Jet]) -> bool:
-    return all(y.truncated(z.prec) == z for y, z in zip(jets, shorter, strict=True))
-
-
-def _offset(layout: Layout, block: Sequence[int], leading: Sequence[Number | None]) -> Number:
-    """What turns a step into a resonance: step 0 is so far above the leading powers."""
-    distances = [layout.known[j] - r for j in block if (r := leading[j]) is not None]
-    return max(distances, default=min(layout.known[j] for j in block))
-
-
-def _resonances(
-    case: Beginning, layout: Layout, leading: Sequence[Number | None]
-) -> list[Constant]:
-    return [
-        (root + _offset(layout, block, leading)) / case.root
-        for block, determinant in zip(layout.blocks, layout.determinants, strict=True)
-        for root, times in splitting.roots(determinant.map_coefficients(case.reduced))
-        for _ in range(times)
-    ]
-
-
-def obstructions(problem: Problem, failures: Iterable[Failure]) -> list[Obstruction]:
-    found: list[Obstruction] = []
-    for failure in failures:
-        case, layout, condition = failure.beginning, failure.layout, failure.condition
-        if not condition._is_number():
-            condition = primitive(condition, condition._fraction.top)
-        leading = [Jet.term(CONSTANTS, y[y.shift], y.shift) for y in case.series]
-        power = failure.step + layout.known[0]
-        first = [y.shift if y.poly else None if problem.size > 1 else power for y in leading]
-        if problem.size > 1:
-            pairs = zip(layout.blocks, layout.determinants, strict=True)
-            block = next(b for b, d in pairs if not case.reduced(d(CONSTANTS(failure.step))))
-            power = failure.step + _offset(layout, block, first)
-        rest = condition, _shown_unknowns(problem), _resonances(case, layout, first)
-        if (
-            obstruction := Obstruction(problem.chart, leading, case.root, power, *rest)
-        ) not in found:
-            found.append(obstruction)
-    return found
 
 
 @stored("branch")
@@ -266,7 +182,8 @@ class Branch:
         if (layout := found.layout) is None:
             return []
         case = found.beginning
-        return _resonances(case, layout, [r and r * case.root for r in self.leading_powers()])
+        leading = [r and r * case.root for r in self.leading_powers()]
+        return painleve_resonances(case, layout, leading)
 
     @guarded
     def counterexample(self) -> tuple[Any, Any] | None:

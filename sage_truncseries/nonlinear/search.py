@@ -34,7 +34,7 @@ from .endings import Ending, is_solution, whole_solution
 from .formulas import factors
 from .leading_terms import Balances
 from .lifting import Settled
-from .outcomes import Found, Gap, Next, Outcome, special, split, zeros
+from .outcomes import Found, Gap, Next, Outcome, only, special, split, zeros
 from .problem import Problem
 from .resonances import Resonances
 from .settling import Examination, Unsettled
@@ -91,7 +91,7 @@ def continued(problem: Problem, start: Beginning) -> Iterator[Outcome]:
         elif (key := (case.key, *(str(case.fixed.get(s)) for s in problem.symbols))) not in seen:
             seen.add(key)  # two roots that meet for special constants give one case twice
             later = _step(problem, case)
-            cases = [c for c in later if isinstance(c, Beginning)]
+            cases = only(Beginning, later)
             if any(c.key == key[0] and c.fixed.keys() == case.fixed.keys() for c in cases):
                 yield Gap(case, "max_branches")  # it would be skipped as seen, and be lost
             count += sum(len(later) > 1 or c.rounds > case.rounds for c in cases)
@@ -102,9 +102,9 @@ def found_again(problem: Problem, case: Beginning) -> Found:
     """The generic members of a family, from its beginning; some constants may have got values."""
     starts = replace(case, equations=()).imposing(*case.equations)
     results = [outcome for start in starts for outcome in continued(problem, start)]
-    if found := [outcome for outcome in results if isinstance(outcome, Found)]:
+    if found := only(Found, results):
         return min(found, key=lambda outcome: len(outcome.beginning.fixed))
-    if any(isinstance(outcome, Gap) for outcome in results):
+    if only(Gap, results):
         raise ValueError("for these values, it is undetermined whether there is a solution")
     raise ValueError("these values are not in the family: no solution begins so")
 

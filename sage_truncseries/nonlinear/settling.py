@@ -24,7 +24,7 @@ from ..reading.calculus import written_out
 from .beginnings import Beginning
 from .layouts import Layout
 from .lifting import Settled
-from .outcomes import Next, reached, split, zeros
+from .outcomes import Next, split, stopped_by_tail, zeros
 from .problem import Problem
 from .system import Equation, lowest_row, value_below
 
@@ -48,7 +48,7 @@ class _Rows:
     condition: Constant | None = None
 
     @property
-    def reach(self) -> Precision:
+    def first_tail_row(self) -> Precision:
         return inf if self.tail is None else self.tail.valuation()
 
 
@@ -107,7 +107,7 @@ class Examination:
             return zeros(self.case, *conditions, for_newest=for_newest)
         for row in rows:
             if row.tail is not None and row.tail.first_term() < row.end:
-                return reached(self.problem, self.case, row.tail.poly[0])
+                return stopped_by_tail(self.problem, self.case, row.tail.poly[0])
         return None
 
     def _square(self, rows: list[_Rows], chosen: Sequence[int]) -> Settled | Unsettled | Next:
@@ -122,7 +122,7 @@ class Examination:
             if short := [j for j, n in enumerate(lengths) if n > self.known[j]]:
                 return Unsettled(short)
             layout = Layout.of(operator, self.known, partner) if found[0] == self.known else None
-            if layout is None or any(row.reach < row.end for row in rows):
+            if layout is None or any(row.first_tail_row < row.end for row in rows):
                 pairs = zip(rows, partner, strict=True)
                 places = [j for row, j in pairs if not row.tail or row.tail.first_term() > row.end]
                 return Unsettled(sorted(places)) if places else self._all()

@@ -11,12 +11,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import count
 from math import inf
+from operator import add
 from typing import NamedTuple
 
 from ..constants.element import Constant
 from ..kernels.block_recurrence import Operator, solve_blocks
+from ..kernels.graphs import shortest_paths
 from ..kernels.jets import Jet, Precision
-from .layouts import Layout, distances
+from .layouts import Layout
 from .lifting import Settled, over_constants
 from .system import lowest_row
 
@@ -56,17 +58,21 @@ def stops(settled: Settled, series: Sequence[Jet], goals: Sequence[int], regular
         bounds, length = better, min(2 * length + 1, max(goals))
 
 
-def _spread(operator: Operator, layout: Layout, sources: Sequence[Precision]) -> list[Precision]:
+def _paths(operator: Operator, layout: Layout) -> list[list[Precision]]:
+    """By equation and unknown, how many steps later a right side can first be felt."""
+    places = range(len(operator))
+    steps = {j: dict.fromkeys(places, inf) for j in places}
+    for own, forms in zip(layout.partner, operator, strict=True):
+        for j, form in forms.items():
+            steps[j][own] = lowest_row(form)
+        steps[own][own] = 0
+    paths = shortest_paths(steps)
+    return [[paths[own][j] for j in places] for own in layout.partner]
+
+
+def _spread(paths: Sequence[Sequence[Precision]], sources: Sequence[Precision]) -> list[Precision]:
     """The first step of each unknown that can feel a right side which starts at these steps."""
-    edges = (
-        (j, own, lowest_row(form))
-        for own, forms in zip(layout.partner, operator, strict=True)
-        for j, form in forms.items()
-        if j != own
-    )
-    return distances(
-        [source for _, source in sorted(zip(layout.partner, sources, strict=True))], edges
-    )
+    return [min(map(add, sources, column)) for column in zip(*paths, strict=True)]
 
 
 def _improved(
@@ -79,31 +85,28 @@ def _improved(
 ) -> tuple[list[Precision], bool]:
     """Better bounds, and whether more terms of the solution cannot improve them."""
     firsts = [min((factor.valuation() for factor in own), default=inf) for own in tails]
-    bounds = [*map(max, bounds, _spread(operator, layout, firsts))]
+    paths = _paths(operator, layout)
+    bounds = [*map(max, bounds, _spread(paths, firsts))]
     left_out = [
         min([*(f.prec for f in own), *(form.horizon() + bounds[j] for j, form in forms.items())])
         for own, forms in zip(tails, operator, strict=True)
     ]
-    limits = _spread(operator, layout, left_out)
+    limits = _spread(paths, left_out)
     felt = [*map(min, limits, goals)]
     sources = [(i, factor) for i, own in enumerate(tails) for factor in own if factor.poly]
     for power in count():
         is_needed = False
         for i, factor in sources:
             first = factor.shift + power
-            paths = _spread(operator, layout, [first if k == i else inf for k in range(len(tails))])
-            ends = [
-                n
-                for n, bound, path in zip(felt, bounds, paths, strict=True)
-                if n > max(bound, path)
-            ]
+            starts = [first + path for path in paths[i]]
+            ends = [n for n, *lows in zip(felt, bounds, starts, strict=True) if n > max(lows)]
             if ends and first >= regular:
                 right = [Jet.zero(factor.field)] * len(tails)
                 right[i] = factor.shifted(power).known_part()
                 response = solve_blocks(operator, layout.known, right, first, max(ends))
-                paths = [e.first_term() - k for e, k in zip(response, layout.known, strict=True)]
+                starts = [e.first_term() - k for e, k in zip(response, layout.known, strict=True)]
             if ends:
-                felt, is_needed = [*map(min, felt, paths)], True
+                felt, is_needed = [*map(min, felt, starts)], True
         if not is_needed:
             break
     is_exact = all(

@@ -188,3 +188,22 @@ def value_below(
 def lowest_row(form: ThetaForm) -> Precision:
     """The first row that may be present."""
     return min(form.valuation(), form.horizon())
+
+
+def polynomial_degree(
+    roots: Sequence[tree.Node], evaluator: Evaluator, weight: Callable[[tree.Node], int]
+) -> int:
+    """The highest, in leaves of these weights; a function counts as its arguments do."""
+
+    @cache
+    def degree(node: tree.Node) -> int:
+        if not node.has_unknown:
+            return 0
+        if not node.children:
+            return weight(node)
+        if isinstance(node, tree.Product):
+            return sum(map(degree, node.factors))
+        power = whole_exponent(node, evaluator) if isinstance(node, tree.Power) else None
+        return max(map(degree, node.children)) * abs(power or 1)
+
+    return max(map(degree, roots))

@@ -16,7 +16,7 @@ from ..support.limits import limit_advice
 from .beginnings import Beginning
 from .endings import exact_values
 from .formulas import factors
-from .outcomes import Found
+from .outcomes import Found, only
 from .problem import Problem
 from .search import outcomes
 from .system import value_below
@@ -63,7 +63,7 @@ def global_order(problem: Problem) -> Number:
     """Infinite only with a common solution of F and all its partial derivatives."""
     for factor, multiplicity in factors(problem.equations[0].tree, problem.divisors, problem.chart):
         found = outcomes(replace(problem, roots=(factor,))) if multiplicity > 1 else []
-        if any(isinstance(outcome, Found) and not outcome.question for outcome in found):
+        if any(not outcome.question for outcome in only(Found, found)):
             return Infinity
     cases = problem.start()
     for m in range(problem.bound + 1):
