@@ -1,4 +1,14 @@
-"""Linear equations and systems with ``x^n`` or ``log(x)``: each solution of the dominant part, corrected."""
+"""Linear equations and systems with ``x^n`` or ``log(x)``: each solution of the dominant part, corrected.
+
+The modes of a dominant part are the first terms, and the loop adds the corrections degree by degree.
+Of several dominant parts, one is taken that gives a whole basis for large parameters.
+
+EXAMPLES::
+
+    sage: from sage_truncseries import desolve_series
+    sage: desolve_series("y' = log(x)*y", top=1)
+    [1 + (-1 + log(x))*x + O(x^2*log(x)^2)]
+"""
 
 from __future__ import annotations
 
@@ -72,12 +82,11 @@ def _basis(equations: Equations, request: Request) -> Basis:
         solutions.append(solution)
         conditions += assumed
     at, particular = equations.near(linear.centre, 0), None
-    sides = [
-        (factor.in_root(equations.root), nothing, forcing)
-        for factor, roots in equations.split.sides
-        for forcing in [[at(root).get(at.zero, LogJet()) for root in roots]]
-        if not all(series.is_exact_zero() for series in forcing)
-    ]
+    sides = []
+    for factor, roots in equations.split.sides:
+        forcing = [at(root).get(at.zero, LogJet()) for root in roots]
+        if not all(series.is_exact_zero() for series in forcing):
+            sides.append((factor.in_root(equations.root), nothing, forcing))
     if sides:
         particular, assumed = _corrected(linear, taylor, sides, request)
         conditions += assumed

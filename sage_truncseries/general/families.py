@@ -17,8 +17,6 @@ from contextlib import suppress
 from dataclasses import replace
 from math import inf, lcm
 
-from sage.rings.rational_field import QQ
-
 from ..coefficients.errors import NoExpansion
 from ..coefficients.singular_terms import NeedsRoot
 from ..constants.element import Constant
@@ -34,7 +32,6 @@ from ..nonlinear.results import family
 from ..nonlinear.search import factored, outcomes
 from ..printing.notation import Plain
 from ..reading.calculus import order_of
-from ..series.assumptions import holds_for_large_parameters
 from ..series.blocks import Block
 from ..solutions.corrected_bases import UNCORRECTED, Unreached
 from ..solutions.formal import FormalSolution
@@ -43,7 +40,8 @@ from ..solutions.open_cases import OpenCase
 from .corrections import Split, no_dominant_part, splits
 from .leading_logarithms import other_beginnings
 from .log_jets import LogJet
-from .members import Disturbed, Findings, Member, Start, includes
+from .members import Member, includes, rank
+from .starts import Disturbed, Findings, Start
 from .substituting import Equations, NotSmall
 from .summands import Request, with_enough_terms
 
@@ -222,7 +220,8 @@ class Search:
             ]
             conditions = plain._conditions, (), plain._open_question, self.unknowns, ()
             self.others.append(FormalFamily(self.chart, solutions, *conditions))
-            if self.problem.size > 1 or not outcome.problem.is_rational or _has_terms(outcome):
+            has_terms = any(y.poly for y in outcome.series)
+            if self.problem.size > 1 or not outcome.problem.is_rational or has_terms:
                 self._open_case(outcome.beginning, "the linearisation there gives no modes")
 
     def _other_beginnings(
@@ -255,7 +254,7 @@ class Search:
             if not any(includes(other, member) for other, _ in kept):
                 kept = [entry for entry in kept if not includes(member, entry[0])]
                 kept.append((member, question))
-        return sorted(kept, key=lambda entry: _rank(entry[0]))
+        return sorted(kept, key=lambda entry: rank(entry[0]))
 
     def _family(self, member: Member, question: str | None) -> FormalFamily:
         numbers = (c for y in member.solutions for c in y._numbers() if isinstance(c, Constant))
@@ -264,15 +263,3 @@ class Search:
         conditions = member.names, (), case.needed_inequations(), solved
         rest = member.conditions, question, self.unknowns, member.exponents
         return FormalFamily(self.chart, member.solutions, conditions, *rest)
-
-
-def _has_terms(found: Found) -> bool:
-    return any(y.poly for y in found.series)
-
-
-def _rank(member: Member) -> tuple:
-    """By the first power; then first those that hold for large parameters, with most constants."""
-    first = min(series.first_term() for series in member.degree_zero)
-    power = inf if first == inf else QQ((first, member.root))
-    is_typical = holds_for_large_parameters(member.conditions)
-    return power, not member.names, not is_typical, -len(member.names)

@@ -36,6 +36,16 @@ def unit(place: int, count: int) -> Degree:
     return tuple(int(k == place) for k in range(count))
 
 
+def rational_power(head: Head) -> Number | None:
+    """The rational power of t that it is, if it is one."""
+    return None if head.exponential.poly else head.exponent._rational()
+
+
+def theta_offset(head: Head) -> Jet:
+    """What theta gains by passing it."""
+    return head.exponential.theta() + Jet.term(CONSTANTS, head.exponent)
+
+
 def least_generators(heads: Iterable[Head]) -> tuple[list[Head], list[tuple[Head, list[int]]]]:
     """Some of the heads, and each as a product of those: ``x^(2n)`` counts as two ``x^n``."""
 
@@ -68,7 +78,8 @@ class Grading:
         self.heads, self.weights = list(heads), list(weights)
         self.zero: Degree = (0,) * len(self.heads)
         self.head = cache(self._head)
-        self.offset, self.power = cache(self._offset), cache(self._power)
+        self.offset = cache(lambda degree: theta_offset(self.head(degree)))
+        self.power = cache(lambda degree: rational_power(self.head(degree)))
 
     def weight(self, degree: Degree) -> int:
         return sum(map(mul, degree, self.weights))
@@ -77,16 +88,6 @@ class Grading:
         pairs = [(k, head) for k, head in zip(degree, self.heads, strict=True) if k]
         exponential = sum((head.exponential.scaled(k) for k, head in pairs), Jet.zero(CONSTANTS))
         return Head(exponential, CONSTANTS.sum(head.exponent * k for k, head in pairs), 0)
-
-    def _power(self, degree: Degree) -> Number | None:
-        """The rational power of t that the head is, if it is one."""
-        head = self.head(degree)
-        return None if head.exponential.poly else head.exponent._rational()
-
-    def _offset(self, degree: Degree) -> Jet:
-        """What theta gains by passing the head."""
-        head = self.head(degree)
-        return head.exponential.theta() + Jet.term(CONSTANTS, head.exponent)
 
 
 def total(elements: Iterable[Graded]) -> Graded:

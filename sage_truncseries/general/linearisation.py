@@ -26,6 +26,7 @@ from ..systems.error_spread import Reach
 from ..systems.formal import spaces_of
 from ..systems.spaces import Order, Position, Space
 from ..systems.system import Problem, System
+from .grading import theta_offset
 from .log_jets import LogJet
 from .substituting import Equations, NotSmall
 
@@ -269,7 +270,7 @@ class Linearisation:
 
     def applied(self, vector: Vector, head: Head, rows: Sequence[Precision]) -> Vector:
         """Its known terms, on exact series behind a head, in each equation below its row."""
-        offset = head.exponential.theta() + Jet.term(CONSTANTS, head.exponent)
+        offset = theta_offset(head)
 
         @cache
         def channel(j: int, k: int) -> LogJet:

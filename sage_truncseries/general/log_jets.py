@@ -1,4 +1,7 @@
-"""Series with logarithms whose powers may rise without end, and one O-term for them all."""
+"""Series with logarithms whose powers may rise without end, and one O-term for them all.
+
+They are what the loop computes with: unlike a ``Block`` they have no head, and their products are cut.
+"""
 
 from __future__ import annotations
 

@@ -69,12 +69,16 @@ def _response(linear: Linearisation, head: Head, sides: Vector, end: int) -> Vec
     return found
 
 
-def _known_response(linear: Linearisation, sides: Vector, ends: list, end: int) -> Vector:
+def _known_response(
+    linear: Linearisation, sides: Vector, ends: list[Precision], end: int
+) -> Vector:
     pairs = zip(_response(linear, PLAIN, sides, end), ends, strict=True)
     return [series.truncated(last).known_part() for series, last in pairs]
 
 
-def _ending(y: Vector, linear: Linearisation, head: Head, ends: list, logs: int) -> Vector:
+def _ending(
+    y: Vector, linear: Linearisation, head: Head, ends: list[Precision], logs: int
+) -> Vector:
     pairs = zip(y, linear.closed(head, ends), strict=True)
     return [series.truncated(end, logs + linear.further_logs(head, end)) for series, end in pairs]
 

@@ -216,7 +216,7 @@ class Comparison:
         degrees = [d for mine in sizes for d in mine]
         degrees += [d for terms in self.taylor.terms for m in terms for d in self._factors(m)]
         parts = [self.grading.head(degree).exponential for degree in degrees]
-        classes = _distinct([PLAIN.exponential if own is None else own, *parts])
+        classes = [*dict.fromkeys([PLAIN.exponential if own is None else own, *parts])]
         for hole in classes if own is None else [own]:
             conditions += [self.condition(*c) for c in self._cycles(sizes, hole, classes).items()]
         terms = (term for m in self.taylor.margins for term in self._value(m, sizes).items())
@@ -281,14 +281,8 @@ class Comparison:
         omitted: list[Sizes] = [{} for _ in known]
         for _ in range(max(map(sum, degrees)) + len(known)):
             sizes = [own | more for own, more in zip(known, omitted, strict=True)]
-            before, omitted = (
-                omitted,
-                self._responses(self._rows(sizes, degrees.__contains__), done),
-            )
+            rows = self._rows(sizes, degrees.__contains__)
+            before, omitted = omitted, self._responses(rows, done)
             if omitted == before:
                 break
         return omitted
-
-
-def _distinct(exponentials: Iterable[Jet]) -> list[Jet]:
-    return list(dict.fromkeys(exponentials))

@@ -19,8 +19,9 @@ from ..reading import tree
 from ..reading.calculus import cleared, order_of, partial_derivative
 from ..reading.evaluation import Evaluator
 from ..reading.polynomials import whole_exponent
-from .corrections import Factor, Split
-from .grading import Degree, Graded, Grading, least_generators, times, total
+from .corrections import Split
+from .factors import Factor
+from .grading import Degree, Graded, Grading, least_generators, times, total, unit
 from .log_jets import LogJet
 
 Channel = tuple[int, int]  # an unknown, and a power of theta
@@ -149,8 +150,7 @@ class Equations:
             series, place = y[j], first + self.channels.index((j, k))
             for _ in range(k):
                 series = series.theta(zero)
-            change = tuple(int(n == place) for n in range(size))
-            return total([{(0,) * size: series, change: LogJet.number(1)}])
+            return total([{(0,) * size: series, unit(place, size): LogJet.number(1)}])
 
         return Substitution(
             self, cache(channel), size, lambda degree: sum(degree) <= most, length or self.length

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations_with_replacement, count, product
 from math import inf, prod
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from sage.rings.rational_field import QQ
 
@@ -87,6 +87,16 @@ def _divisors(degrees: Sequence[Degree]) -> set[Degree]:
     return {lower for degree in degrees for lower in product(*(range(k + 1) for k in degree))}
 
 
+class _Intruder(NamedTuple):
+    """A term that is left out, but has the head of one that is shown. If it ``hides`` that, it comes
+    no later than its first term."""
+
+    unknown: int
+    degree: Degree
+    power: Precision
+    hides: bool
+
+
 class Summands:
     """The degrees that are one of the ``origins`` times a product of the generators at some places."""
 
@@ -105,7 +115,7 @@ class Summands:
         expansion.complete(self.wanted)
         # A degree that hides the first term of one that was asked for is computed too.
         self.intruders = self._intruders()
-        if hiding := [degree for _, degree, _, hides in self.intruders if hides]:
+        if hiding := [intruder.degree for intruder in self.intruders if intruder.hides]:
             self.wanted |= _divisors(hiding)
             expansion.complete(self.wanted)
             self.intruders = self._intruders()
@@ -123,9 +133,7 @@ class Summands:
             for own in self.expansion.y
         ]
 
-    def _intruders(self) -> list[tuple[int, Degree, Precision, bool]]:
-        """The unknown, degree and size of terms that are left out but have the head of one that
-        is shown, and whether they come no later than its first term."""
+    def _intruders(self) -> list[_Intruder]:
         if not self.places or len(self.places) + len(self.origins) < 3:
             return []
         others: list[Degree] = []
@@ -144,13 +152,14 @@ class Summands:
             return []
         degrees = _divisors([degree for degree, _, _ in meetings])
         sizes = self.comparison.among(self._known(), self.wanted, degrees)
-        return [
-            (j, degree, own[degree], is_asked and own[degree] + gap <= y[other].first_term() < inf)
-            for j, (own, y) in enumerate(zip(sizes, self.expansion.y, strict=True))
-            for degree, other, gap in meetings
-            if degree in own and other in y
-            for is_asked in [self.grading.weight(other) <= self.request.depth]
-        ]
+        found = []
+        for j, (own, y) in enumerate(zip(sizes, self.expansion.y, strict=True)):
+            for degree, other, gap in meetings:
+                if degree in own and other in y:
+                    is_asked = self.grading.weight(other) <= self.request.depth
+                    hides = is_asked and own[degree] + gap <= y[other].first_term() < inf
+                    found.append(_Intruder(j, degree, own[degree], hides))
+        return found
 
     def _end(self, degree: Degree) -> Precision:
         """As for a formal solution: so many powers from its first, and past its last resonance."""

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property, partial
-from math import factorial
 from typing import Any, NamedTuple
 
-from sage.matrix.constructor import matrix
-from sage.misc.misc_c import prod
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.element import parent
 from sage.symbolic.expression import Expression
 
-from ..coefficients.kinds import Coefficient, Exact
 from ..coefficients.singular_terms import NeedsRoot
 from ..constants.conversions import field_holding
 from ..constants.embeddings import conversion, into_closure
@@ -26,24 +21,24 @@ from ..nonlinear.old_formats import loads_as, polygon_problem
 from ..nonlinear.problem import Problem
 from ..nonlinear.results import families
 from ..nonlinear.search import outcomes
+from ..nonlinear.separants import JetPolynomial
 from ..nonlinear.vanishing import global_order, local_order
 from ..printing.notation import Plain
 from ..reading.equations import read_equation
 from ..reading.evaluation import Evaluator
+from ..reading.polynomial_text import equation_text
 from ..reading.polynomials import (
     DifferentialPolynomial,
-    Powers,
     as_tree,
     differential_polynomial,
     from_sage_polynomial,
 )
 from ..reading.tails import with_tails
 from ..reading.tree import Equation, Node, Series
-from ..series.local_series import constant_names
 from ..solutions.base import Result
 from ..solutions.families import Families
 from ..storage import stored
-from ..support.aliases import Number, Polynomial, Ring
+from ..support.aliases import Number, Polynomial
 from ..support.interrupts import guarded
 from ..support.limits import as_natural, checked_initial, checked_top, top_or_default
 from .family_functions import family_functions
@@ -135,64 +130,12 @@ class AlgebraicODE(Result):
         )
 
     @cached_property
-    def _polynomial(self) -> Polynomial:
+    def _polynomial(self) -> JetPolynomial:
         self._check_exact()
-        terms, order = self._equation.terms, self._equation.order
-        if not all(isinstance(c, Exact) for c in terms.values()):
-            raise ValueError(f"this needs coefficients that are polynomials in {self._chart.name}")
-        jets = {powers[: order + 1]: c.top for powers, c in terms.items() if isinstance(c, Exact)}
-        return self._ring(order)({(n, *p): c for p, jet in jets.items() for n, c in jet.terms()})
+        return JetPolynomial(self._equation, self._chart.name, self._unknown)
 
     def _render(self, style: Plain) -> str:
-        y = style.name(self._unknown)
-        orders = range(self._equation.length)
-        names = [style.derivative(y, k) for k in orders]
-
-        def written(terms: Mapping[Powers, Coefficient]) -> str:
-            entries = []
-            for powers, c in terms.items():
-                factors = [
-                    style.raised(name, str(k)) for name, k in zip(names, powers, strict=True) if k
-                ]
-                parts = c.top.terms() if isinstance(c, Exact) else [(0, c.render(style))]
-                entries += [
-                    ((n, *powers), style.product(style.term(a, n), *factors)) for n, a in parts
-                ]
-            entries.sort(key=lambda entry: (sum(entry[0]), entry[0]), reverse=True)
-            return style.sum(text for _, text in entries)
-
-        def tail(terms: Mapping[Powers, Coefficient]) -> str:
-            low = min(c.low() for c in terms.values())
-            units = (Exact.term(self._equation.field, sign, -low) for sign in (1, -1))
-            texts = (written({powers: c * unit for powers, c in terms.items()}) for unit in units)
-            factor = min(texts, key=lambda text: text.startswith("-"))
-            if not low and len(terms) == 1 and factor.startswith(y):
-                return style.call("O", factor)
-            return style.product(style.big_oh(low), factor)
-
-        first, *others = (
-            style.sum((tail if key else written)(terms) for key, terms in whole.items())
-            for whole in self._equation.wholes()
-        )
-        return ", ".join([f"{first} = 0", *(f"{text} {style.unequal} 0" for text in others)])
-
-    def _ring(self, order: int) -> Ring:
-        """Those of lower order coerce into it."""
-        names = (f"{self._unknown}{k}" for k in range(order + 1))
-        return PolynomialRing(self._equation.field, [self._chart.name, *names])
-
-    def _derived(self, polynomial: Polynomial, times: int, order: int) -> Polynomial:
-        result = self._ring(order)(polynomial)
-        for _ in range(times):
-            result = _total_derivative(result)
-        return result
-
-    def _separant_entry(self, row: int, column: int, m: int) -> Polynomial:
-        i = self.order() - column + row
-        if row > column or i < 0:
-            return self._ring(self.order() + m).zero()
-        partial = self._polynomial.derivative(self._polynomial.parent().gen(i + 1))
-        return self._derived(partial, row, self.order() + m)
+        return equation_text(self._equation, self._unknown, style)
 
     def order(self) -> Number:
         r"""
@@ -218,7 +161,7 @@ class AlgebraicODE(Result):
             sage: AlgebraicODE(diff(y, x, 2) - 6*y^2 - x, y).polynomial()
             -6*y0^2 - x + y2
         """
-        return self._polynomial
+        return self._polynomial.polynomial
 
     def total_derivative(self, k: Any = 1) -> Polynomial:
         r"""
@@ -231,8 +174,7 @@ class AlgebraicODE(Result):
             sage: AlgebraicODE(diff(y, x) - y^2, y).total_derivative(2)
             -2*y1^2 - 2*y0*y2 + y3
         """
-        k = as_natural(k, "k")
-        return self._derived(self._polynomial, k, self.order() + k)
+        return self._polynomial.total_derivative(as_natural(k, "k"))
 
     def separant(self) -> Polynomial:
         r"""
@@ -245,7 +187,7 @@ class AlgebraicODE(Result):
             sage: AlgebraicODE(diff(y, x)^2 + diff(y, x) - 2*y - x, y).separant()
             2*y1 + 1
         """
-        return self._separant_entry(0, 0, 0)
+        return self._polynomial.separant_entry(0, 0, 0)
 
     def generalized_separant(self, k: Any, i: Any) -> Polynomial:
         r"""
@@ -262,14 +204,8 @@ class AlgebraicODE(Result):
             (k + 2*y0 - 1, 2*y0 + 2)
         """
         i = as_natural(i, "i")
-        if isinstance(k, str) or (isinstance(k, Expression) and k.is_symbol()):
-            k = PolynomialRing(self._ring(self.order() + i), str(k)).gen()
-        else:
-            k = ZZ(as_natural(k, "k"))
-        binomials = (
-            prod((k - a for a in range(j)), k**0) * ~ZZ(factorial(j)) for j in range(i + 1)
-        )
-        return sum(b * self._separant_entry(j, i, i) for j, b in enumerate(binomials))
+        is_name = isinstance(k, str) or (isinstance(k, Expression) and k.is_symbol())
+        return self._polynomial.generalized_separant(str(k) if is_name else as_natural(k, "k"), i)
 
     def separant_matrix(self, m: Any) -> Any:
         r"""
@@ -283,11 +219,7 @@ class AlgebraicODE(Result):
             [       x 2*y0 - 1]
             [       0        1]
         """
-        m = as_natural(m, "m")
-        places = range(m + 1)
-        return matrix(
-            [[self._separant_entry(row, column, m) for column in places] for row in places]
-        )
+        return self._polynomial.separant_matrix(as_natural(m, "m"))
 
     def jet_ideal(self, m: Any) -> Any:
         r"""
@@ -300,13 +232,7 @@ class AlgebraicODE(Result):
             sage: AlgebraicODE(x*diff(y, x) + y^2 - y - x^2, y).jet_ideal(1).gens()
             [c0^2 - c0, 2*c0*c1]
         """
-        m = as_natural(m, "m")
-        field, count = self._polynomial.base_ring(), self.order() + m + 1
-        ring = PolynomialRing(field, count, constant_names(count, parameter_names(field), 0))
-        derivatives = [self._derived(self._polynomial, 0, count - 1)]
-        for _ in range(m):
-            derivatives.append(_total_derivative(derivatives[-1]))
-        return ring.ideal([ring(f(ring.zero(), *ring.gens())) for f in derivatives])
+        return self._polynomial.jet_ideal(as_natural(m, "m"))
 
     def vanishing_order(self, initial: Sequence[Any] | None = None, bound: Any = None) -> Any:
         r"""
@@ -436,10 +362,3 @@ class _Problem(Problem):
 
 
 loads_as("algebraic problem")(partial(polygon_problem, kind=_Problem))
-
-
-def _total_derivative(polynomial: Polynomial) -> Polynomial:
-    """In the polynomial's own ring, whose last variable must not occur."""
-    x, *derivatives = polynomial.parent().gens()
-    steps = zip(derivatives, derivatives[1:], strict=False)
-    return sum((polynomial.derivative(y) * after for y, after in steps), polynomial.derivative(x))

@@ -178,13 +178,8 @@ def _without_corrections(
             return solve_linear_system(roots, chart, initial, top)
         return solve_linear(roots[0], chart, initial[0], top)
     found = solve_nonlinear(problem_of(equations, chart, initial, top, False, is_system), given)
-    if (
-        is_linear
-        and has_limits
-        and isinstance(found, Families)
-        and not found
-        and found.is_complete()
-    ):
+    has_none = isinstance(found, Families) and not found and found.is_complete()
+    if is_linear and has_limits and has_none:
         raise ValueError(
             "no series in powers of 1/x has these limits at infinity; without ics, at=Infinity "
             "gives all formal solutions"

@@ -54,11 +54,11 @@ def or_with_corrections(
     try:
         return solve()
     except NoExpansion as refusal:
-        from ..general.corrections import has_corrections
+        from ..general.factors import corrections_in
 
         try:
             problem = stated()
-            is_corrected = has_corrections(problem.roots, problem.chart)
+            is_corrected = bool(corrections_in(problem.roots, problem.chart))
         except ValueError:
             is_corrected = False
         if not is_corrected:

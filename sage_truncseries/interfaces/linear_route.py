@@ -30,12 +30,12 @@ from ..reading.evaluation import Evaluator, with_enough_roots
 from ..reading.linear_forms import LinearEquation, linear_equation
 from ..solutions.inhomogeneous import InhomogeneousSolutions
 from ..support.aliases import Field
-from .linear_initial_values import fixed_solution, require_values, warn_of_further_solutions
+from .further_solutions import warn_of_further_solutions
+from .results import fixed_solution
 from .right_sides import mapped_terms, require_whole_powers
 
 
 def solve_linear(root: tree.Node, chart: Chart, initial: Sequence[Any], top: int | None) -> Any:
-    require_values([initial], "equation")
     if (source := _at_algebraic_point(root, chart, initial)) is not None:
         return _solutions(source, [], 1, initial, top)
 
@@ -101,22 +101,14 @@ def _solutions(
     initial: Sequence[Any],
     top: int | None,
 ) -> Any:
-    if initial:
-        return _with_initial_values(source, sides, root, initial, top)
-    homogeneous = source.formal_solutions(top, True)
-    if not sides:
-        return homogeneous
-    first, *others = (source.particular_solution(*side, root, top) for side in sides)
-    return InhomogeneousSolutions(reduce(operator.add, others, first), homogeneous)
-
-
-def _with_initial_values(
-    source: OperatorSource,
-    sides: list[tuple[Head, Coefficient]],
-    root: int,
-    initial: Sequence[Any],
-    top: int | None,
-) -> Any:
+    if not initial:
+        homogeneous = source.formal_solutions(top, True)
+        parts = [source.particular_solution(*side, root, top) for side in sides]
+        return (
+            InhomogeneousSolutions(reduce(operator.add, parts), homogeneous)
+            if parts
+            else homogeneous
+        )
     field, counts = source.field, [len(initial)]
     plain = next((c for head, c in sides if head.is_one()), Exact.term(field, 0))
     terms = [as_constant(value, field) for value in initial]

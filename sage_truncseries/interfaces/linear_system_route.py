@@ -27,7 +27,8 @@ from ..solutions.vectors import InhomogeneousVectors, as_vector
 from ..support.aliases import Field
 from ..support.limits import check_limit
 from ..systems.system import RightSide
-from .linear_initial_values import fixed_solution, require_values, warn_of_further_solutions
+from .further_solutions import warn_of_further_solutions
+from .results import fixed_solution
 from .right_sides import mapped_terms, require_whole_powers
 
 
@@ -43,7 +44,6 @@ def solve_linear_system(
     roots: Sequence[tree.Node], chart: Chart, initial: Sequence[Sequence[Any]], top: int | None
 ) -> Any:
     check_limit("max_system_size", len(roots), "the size of the system")
-    require_values(initial, "system")
 
     def read(evaluator: Evaluator) -> list[_Equation]:
         equations = [_equation(root, len(roots), evaluator) for root in roots]

@@ -27,7 +27,7 @@ from ..support.interrupts import held
 from ..support.limits import check_length
 
 Place = tuple[int, int, int]  # (i, j, k): in equation i, the coefficient of derivative k of y_j
-Entries = Sequence[Sequence[Sequence[Coefficient]]]
+Entries = Sequence[Sequence[Sequence[Coefficient]]]  # by equation, unknown and derivative
 _Result = TypeVar("_Result")
 _FIRST_ROWS, _SAMPLE_POINT = 4, 37
 

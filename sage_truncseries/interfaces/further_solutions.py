@@ -1,71 +1,22 @@
-"""Initial values of one linear equation and of a linear system: the checks that both need."""
+"""The warning that a solution of a linear problem shares its initial values with others."""
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterable, Sequence
-from functools import reduce
 from math import inf
 
 from sage.rings.rational_field import QQ
 
-from ..coefficients.errors import NoExpansion
-from ..coefficients.kinds import Coefficient
 from ..constants.embeddings import conversion
-from ..constants.fields import rational_value
 from ..constants.symbolic_field import CONSTANTS
-from ..kernels.chart import Chart
 from ..kernels.jets import Jet, Precision
 from ..kernels.matrices import Row, inverse, new_matrix, relations
 from ..printing.notation import Plain
 from ..series.assumptions import is_positive_part
-from ..series.blocks import Block
 from ..series.substitution import parameters_in
-from ..solutions.formal import FormalSolution
-from ..support.aliases import Number, Series
 from ..support.notices import warn
-from .results import initial_value_result
-
-Vector = Sequence[FormalSolution]
-Entries = Sequence[Sequence[Sequence[Coefficient]]]  # by equation, unknown and derivative
-
-
-def require_values(initial: Iterable[Iterable[object]], subject: str) -> None:
-    if any(value is None for own in initial for value in own):
-        raise ValueError(
-            f"a linear {subject} takes no None in ics; write a symbol for a free value"
-        )
-
-
-def fixed_solution(
-    chart: Chart, series: tuple[list[Jet], int], others: Sequence[Vector], counts: Sequence[int]
-) -> list[Series | FormalSolution]:
-    """The series, in a root of the variable, plus the particular solutions for logarithms and
-    the like. These must not disturb the initial values, of which unknown j has ``counts[j]``."""
-    jets, index = series
-    for other in others:
-        for entry, count in zip(other, counts, strict=True):
-            _require_undisturbed(entry._block, chart, count)
-    if not others:
-        return [initial_value_result(jet, index, chart) for jet in jets]
-    plain = [FormalSolution._of_series(chart, jet, index) for jet in jets]
-    return [reduce(operator.add, own) for own in zip(plain, *others, strict=True)]
-
-
-def _first_power(block: Block) -> Number:
-    return block.rebased(min(part.valuation() for part in block.parts)).exponent
-
-
-def _require_undisturbed(block: Block, chart: Chart, count: int) -> None:
-    order = rational_value(first := _first_power(block))
-    if block.exponential.poly or order is None or order <= count - 1:
-        # Whether such a term is small may be a condition, which the solver for corrections finds.
-        is_decided = order is not None and not block.exponential.poly
-        raise (ValueError if is_decided else NoExpansion)(
-            f"the right side gives the solution a term in {Plain(chart).power(first)}"
-            f"{' with an exponential' * bool(block.exponential.poly)}, so it need not have these "
-            "initial values at the point; solve it without them"
-        )
+from ..systems.system import Entries
+from .results import Vector
 
 
 def warn_of_further_solutions(
