@@ -70,7 +70,7 @@ class Latex(Plain):
             return rf"-\frac{{{top[1:]}}}{{{bottom}}}"
         return rf"\frac{{{top}}}{{{bottom}}}"
 
-    def _as_sage_does(self, value: Any) -> str:
+    def as_sage_does(self, value: Any) -> str:
         return str(unbroken(latex, value) if isinstance(value, Expression) else latex(value))
 
     def constant(self, constant: Symbolic) -> str:

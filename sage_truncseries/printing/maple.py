@@ -97,10 +97,10 @@ class Maple(Plain):
             head = f"D{[place + 1 for place in function.orders]}({head})"
         return super().call(head, *grouped(function, arguments))
 
-    def _as_sage_does(self, value: Any) -> str:
+    def as_sage_does(self, value: Any) -> str:
         home = parent(value)
         if home is not QQ and isinstance(home, NumberField):
             return self.numerals.algebraic(into_closure(home)(value))
         if home is SR and not (value.is_numeric() and value.is_real()):
             raise ValueError(f"{value} is no exact constant, so it has no Maple text")
-        return str(value) if home in (QQ, ZZ, int, SR) else self._as_sage_does(SR(value))
+        return str(value) if home in (QQ, ZZ, int, SR) else self.as_sage_does(SR(value))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sage.arith.misc import gcd
@@ -66,9 +67,10 @@ class Numerals:
                 self.algebraic(style.chart.point, is_wanted=True)
         field: Presentation = self._once(root, lambda: Presentation(root))
         if (terms := field.in_radicals(element)) is not None:
-            return style.sum(style.multiple(c, self._radical(r)) for c, r in terms)
+            texts = (self._once(r, partial(self._radical, r)) for _, r in terms)
+            return style.sum(map(style.multiple, (c for c, _ in terms), texts))
         if self._names is None and not style.exact:
-            return style._as_sage_does(value)
+            return style.as_sage_does(value)
         generator, coefficients = field.in_generator(element, is_wanted)
         name = self._once((root, *generator.list()), lambda: self._root(field, generator))
         powers = self._once(
@@ -78,13 +80,9 @@ class Numerals:
         return style.sum(map(style.multiple, coefficients[::-1], powers[::-1]))
 
     def _radical(self, radical: Radical) -> str:
-        if radical not in self._known:
-            radicand, exponent, turn = radical
-            real = self._raised(str(radicand), exponent) if exponent else "1"
-            self._known[radical] = self.style.product(
-                real, self._raised("-1", turn) if turn else "1"
-            )
-        return str(self._known[radical])
+        radicand, exponent, turn = radical
+        real = self._raised(str(radicand), exponent) if exponent else "1"
+        return self.style.product(real, self._raised("-1", turn) if turn else "1")
 
     def _raised(self, base: str, exponent: Number) -> str:
         """To a rational power."""
@@ -126,7 +124,7 @@ class Numerals:
             return self._sum(self._terms(frame, top))
         scale, below = QQ.one(), []
         for factor, power in factors.items():
-            content, text = self._once((frame, factor), lambda f=factor: self._primitive(frame, f))  # type: ignore[misc]
+            content, text = self._once((frame, factor), partial(self._primitive, frame, factor))
             scale /= content**power
             if factor.is_monomial():
                 below.append(self._power(frame.used([factor])[0], power * int(factor.degree())))
@@ -216,10 +214,10 @@ def _label(generator: Generator) -> str:
     """A text to sort by, which gives no root a name."""
     if isinstance(generator, Root):
         return f"root {len(generator.relation)} {generator.position}"
-    own = generator.function.name if isinstance(generator, Value) else ""
-    if isinstance(generator, Value) or isinstance(generator, Power):
-        is_radical = isinstance(generator, Power) and generator.base is not None
-        is_unit = is_radical and generator.arguments[0]._fraction.top == -1
-        orders = generator.function.orders if isinstance(generator, Value) else ()
-        return f"{'~' * is_unit}{own} {len(orders)} {orders} {generator.arguments}"
+    if isinstance(generator, Value):
+        name, orders = generator.function.name, generator.function.orders
+        return f"{name} {len(orders)} {orders} {generator.arguments}"
+    if isinstance(generator, Power):  # before those, but a power of -1 comes last
+        is_unit = generator.base is not None and generator.arguments[0]._fraction.top == -1
+        return f"{'~' * is_unit} 0 () {generator.arguments}"
     return text_of(generator.symbolic())

@@ -52,6 +52,13 @@ def grouped(function: Function, arguments: Sequence[str]) -> list[str]:
     ]
 
 
+def clause(word: str, conditions: Sequence[str]) -> list[str]:
+    """The pieces of a sentence that put a word before conditions, and "and" between them."""
+    return [
+        p for k, condition in enumerate(conditions) for p in (" and " if k else word, condition)
+    ]
+
+
 class Plain:
     """Sage's way of writing.
 
@@ -142,17 +149,14 @@ class Plain:
         pieces = ["", series]
         if names:
             pieces += [" for any ", ", ".join(names)]
-        for place, condition in enumerate(conditions):
-            pieces += [" and " if place else " with ", condition]
+        pieces += clause(" with ", conditions)
         if doubt:
             pieces += [f" (not certified: {self.words(doubt)})"]
         return self.sentence(*pieces)
 
     def assuming(self, text: str, conditions: Sequence[str]) -> str:
         """A formula that holds on these conditions."""
-        joints = [" for ", *[" and "] * (len(conditions) - 1)]
-        pairs = zip(joints, conditions, strict=False)
-        return self.sentence("", text, *(piece for pair in pairs for piece in pair))
+        return self.sentence("", text, *clause(" for ", conditions))
 
     def record(self, pieces: Sequence[str], facts: Mapping[str, str]) -> str:
         """The same facts as the pieces of a sentence, and by name for a notation that has none."""
@@ -211,13 +215,13 @@ class Plain:
         """As ``product``, for a factor that needs no brackets; the number's text is not searched."""
         if rational in (0, 1, -1) and factor != "1":
             return {0: "0", 1: factor, -1: f"-{factor}"}[rational]
-        text = self._as_sage_does(rational)
+        text = self.as_sage_does(rational)
         return text if factor == "1" else self._times(text, factor)
 
     def number(self, value: Any) -> str:
         home = parent(value)
         if home is QQ:
-            return self._as_sage_does(value)
+            return self.as_sage_does(value)
         if has_parameters(home):
             return self._fraction(value.numerator(), value.denominator())
         if is_polynomial_ring(home):
@@ -228,9 +232,9 @@ class Plain:
             return self.numerals.constant(value)
         if home is SR and (constant := self.numerals.read(value)) is not None:
             return self.numerals.constant(constant)
-        return self._as_sage_does(value)
+        return self.as_sage_does(value)
 
-    def _as_sage_does(self, value: Any) -> str:
+    def as_sage_does(self, value: Any) -> str:
         return text_of(value)
 
     def _fraction(self, top: Polynomial, bottom: Polynomial) -> str:

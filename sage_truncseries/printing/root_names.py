@@ -6,7 +6,7 @@ A name must differ from all others in the text, so a mark holds its place until 
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import chain, combinations, count
 from typing import TYPE_CHECKING, NamedTuple
@@ -31,16 +31,16 @@ class _Root(NamedTuple):
 
 class RootNames:
     def __init__(self) -> None:
-        self._roots: dict[Hashable, tuple[int, _Root]] = {}
+        self._numbers: dict[_Root, int] = {}
 
     def mark(self, polynomial: str, place: str, is_near: bool) -> str:
         root = _Root(polynomial, place, is_near)
-        return f"Ω{self._roots.setdefault(root, (len(self._roots), root))[0]}Ω"
+        return f"Ω{self._numbers.setdefault(root, len(self._numbers))}Ω"
 
     def finished(self, text: str, style: Plain, taken: Iterable[str]) -> str:
         if "Ω" not in text:
             return text
-        roots = [root for _, root in self._roots.values()]
+        roots = list(self._numbers)
         shown = _MARK.sub(" ", " ".join([text, *(root.polynomial for root in roots)]))
         shown += " " + " ".join(taken)
         stem, unknown = (_free(wishes, shown) for wishes in (["alpha", "beta", "rho"], ["Z", "W"]))

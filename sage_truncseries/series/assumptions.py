@@ -29,9 +29,7 @@ def is_positive_part(number: Constant) -> bool | None:
         return bool(rational > 0)
     if number._is_number():
         return bool(accurate_ball(number).real() > 0)
-    if not can_hold([number]):
-        return False
-    return None
+    return None if can_hold([number]) else False
 
 
 def _split(number: Constant) -> tuple[list[tuple[Number, Constant]], Constant]:

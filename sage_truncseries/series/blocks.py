@@ -178,23 +178,21 @@ class Block:
 
     def render(self, style: Plain) -> str:
         # The head comes first, since the first root that is met is the one to get a name.
-        has_exponential = bool(self.exponential.poly)
-        head = (
-            [style.call("exp", style.series(self.exponential, self.index))]
-            if has_exponential
-            else []
-        )
+        head = []
+        if self.exponential.poly:
+            head.append(style.call("exp", style.series(self.exponential, self.index)))
         if self._is_bare():
             first = self.exponent + QQ((self.precision(), self.index))
             size = style.product(*head, style.power(first), _logarithm(len(self.parts) - 1, style))
             return style.call("O", size)
         head.append(style.power(self.exponent))
-        if self.is_one_term() and self._has_head():
+        if self.is_one_term() and self.has_head():
             return style.product(style.number(self.parts[0][0]), *head)
         terms = self._by_powers(style) if self.is_open else self._by_logarithms(style)
         return style.product(*head, style.sum(terms)) if terms else "0"
 
-    def _has_head(self) -> bool:
+    def has_head(self) -> bool:
+        """Whether an exponential or a power stands in front of the series."""
         return bool(self.exponential.poly) or bool(self.exponent)
 
     def is_one_term(self) -> bool:
@@ -205,7 +203,7 @@ class Block:
     def _is_bare(self) -> bool:
         """Whether it is an O-term that is best written round its head."""
         is_single = self.is_open or (len(self.parts) == 1 and self.precision() == 0)
-        return self._has_head() and is_single and not self.has_terms()
+        return self.has_head() and is_single and not self.has_terms()
 
     def _by_logarithms(self, style: Plain) -> list[str]:
         terms = []

@@ -12,7 +12,6 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..constants.fields import has_parameters, is_polynomial_ring
 from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
@@ -24,7 +23,7 @@ from ..support.aliases import Number, Ring, Series, Symbolic
 from . import local_polynomials  # noqa: F401, as what ``truncate`` gives must be known
 from .local_element import in_chart
 from .local_rings import LocalRing
-from .sage_forms import Form
+from .sage_forms import Form, numbers_below
 from .series_base import LocalSeries
 from .substitution import Substitution
 
@@ -67,9 +66,7 @@ class _TruncatedSeries(LocalSeries):
 
     def _is_written_by_sage(self) -> bool:
         """Sage's own text is kept where it is exact."""
-        numbers = self._exact.base_ring()
-        while is_polynomial_ring(numbers) or has_parameters(numbers):
-            numbers = numbers.base_ring()
+        numbers = numbers_below(self._exact.base_ring())
         return self._chart.is_origin and numbers not in (AA, QQbar, CONSTANTS, SR)
 
     def _whole(self) -> str:

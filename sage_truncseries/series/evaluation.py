@@ -58,11 +58,32 @@ class Evaluable:
 
     def _fast_callable_(self, builder: Any) -> Any:
         """For ``parametric_plot`` and its kin, which may name the variable or not."""
-        function = _float_function(self._known_terms(), self._chart.name)
+        values = _float_function(self._known_terms(), self._chart.name)
+
+        def real(point: float) -> float:  # an error would count as 0 in ``numerical_integral``
+            return nan if isinstance(value := values(point), complex) else value
+
+        function = real if builder._domain is float else values
         try:
             return builder.call(function, builder.var(self._chart.name))
         except ValueError:
             return builder.call(function, builder._var_number(0))
+
+    def arguments(self) -> tuple[Symbolic]:
+        r"""
+        Return the variable of the equation, in a tuple.
+
+        So ``numerical_integral`` takes the known terms, as :meth:`value` does. It gives ``nan``
+        if they are not real.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_series
+            sage: f = desolve_series("y' = y", ics=[1, 1], top=1)
+            sage: f.arguments(), numerical_integral(f, 1, 2)[0]
+            ((x,), 1.5)
+        """
+        return (SR.symbol(self._chart.name),)
 
     def _parameter_names(self) -> set[str]:
         return parameters_in([*self._numbers(), self._chart.point or QQ.zero()])
@@ -171,8 +192,7 @@ def value_at(formula: Symbolic, name: str, point: Any) -> Any:
         except NotNumerical:
             return _put(formula, name, SR(point))
     value = _put(formula, name, to_formula(point))
-    is_plain = value.is_numeric() and parent(value.pyobject()) in (ZZ, QQ)
-    if is_plain:
+    if value.is_numeric() and parent(value.pyobject()) in (ZZ, QQ):
         return QQ(value.pyobject())
     if not value.variables() and "root_of" in text_of(value):
         with suppress(TypeError, ValueError):
@@ -205,7 +225,10 @@ def _principal(formula: Symbolic, x: Symbolic, point: Symbolic) -> Symbolic:
 def _float_function(formula: Symbolic, name: str) -> Callable[[complex], float | complex]:
     """It is not a number where the formula has no value."""
     if free := sorted(set(map(str, formula.variables())) - {name}):
-        raise ValueError(f"a graph needs a value for {free[0]}; give it with subs({free[0]}=...)")
+        raise ValueError(
+            f"a graph or a numerical integral needs a value for {free[0]}; give it with "
+            f"subs({free[0]}=...)"
+        )
     values = numerical_function(formula, name)
 
     def function(point: complex) -> float | complex:

@@ -12,6 +12,7 @@ from typing import Any
 from sage.rings.lazy_series import LazyLaurentSeries
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.rings.qqbar import QQbar
+from sage.symbolic.ring import SR
 
 from ..constants.conversions import as_constant
 from ..constants.element import Constant
@@ -39,7 +40,7 @@ from .kept_problem import keeping
 from .local_element import in_chart, plain
 from .local_rings import LocalRing
 from .local_series import laurent_series
-from .sage_forms import Form
+from .sage_forms import Form, variable_names
 from .series_base import LocalSeries
 from .substitution import Substitution
 
@@ -173,12 +174,8 @@ class LocalLazySeries(LocalSeries, LazyLaurentSeries):
         lazy = [a for a in operands if isinstance(a, LocalLazySeries)]
         try:
             end = Jet.of_series(operation(*map(_truncated, operands))).prec
-        except (
-            ValueError,
-            ArithmeticError,
-            TypeError,
-        ):  # as when all known terms of a divisor vanish
-            end = inf
+        except (ValueError, ArithmeticError, TypeError):
+            end = inf  # as when all known terms of a divisor vanish
         return int(min(a._end for a in lazy) if end == inf else end)
 
     def _made(self, result: Any, operation: Callable[..., Any], *operands: Any) -> Any:
@@ -255,7 +252,7 @@ class LocalLazySeries(LocalSeries, LazyLaurentSeries):
 
     def _first_terms(self) -> Series:
         if lazy_degree(self._exact) is not None:
-            return laurent_series(self._jet(self._end).known_part(), self._chart)
+            return _truncated(self)
         return laurent_series(self._jet(lazy_terms(self._exact)[1] + _TERMS_SHOWN), self._chart)
 
     def _render(self, style: Plain) -> str:
@@ -277,11 +274,11 @@ class LocalLazySeries(LocalSeries, LazyLaurentSeries):
         return list(self._jet(self._end).poly)
 
     def _parameter_names(self) -> set[str]:
-        return super()._parameter_names() | set(parameter_names(self._exact.base_ring()))
+        return super()._parameter_names() | set(variable_names(self._exact.base_ring()))
 
     def _terms_with(self, given: dict[str, Any]) -> LocalLazySeries:
         old = self._exact.base_ring()
-        names = given if old is CONSTANTS else self._parameter_names()
+        names = given if old in (CONSTANTS, SR) else self._parameter_names()  # also of later terms
         values = {name: value for name, value in given.items() if name in names}
         if not values:
             return self
@@ -311,9 +308,14 @@ class LocalLazySeries(LocalSeries, LazyLaurentSeries):
         has_constants = is_list and not {chart.name, chart.variable} & set(map(str, variable))
         if limits or not (options or has_constants):
             return super().integral(variable, *limits)
+        if str(variable) == chart.variable or str(variable) == chart.name and not chart.at_infinity:
+            variable = None
+        elif str(variable).isidentifier() and variable is not None:
+            raise ValueError(f"only an integral by {chart.variable} takes constants")
         series = self._exact.integral(variable, **options)  # with Sage's constants of integration
+        constants = variable if is_list else options.get("constants") or ()
         chart = Chart(chart.variable) if chart.at_infinity else chart
-        return _lazy_in_chart(series, chart, self._end + len(options.get("constants") or variable))
+        return _lazy_in_chart(series, chart, self._end + len(constants))
 
     def _by_variable(self, method: str, name: str) -> LocalLazySeries:
         chart, is_local = self._chart, name == calculus.LOCAL

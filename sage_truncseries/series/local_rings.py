@@ -31,7 +31,16 @@ from ..reading.sage_series import series_ring
 from ..support.aliases import Ring
 from ..support.interrupts import guarded
 from .formal_ring import FormalRing
-from .sage_forms import Form, exact, is_series, mapped, shown, variable_of
+from .sage_forms import (
+    Form,
+    exact,
+    is_series,
+    mapped,
+    numbers_below,
+    shown,
+    variable_names,
+    variable_of,
+)
 from .symbolic_operands import depends_on, joined
 
 OPERATIONS = {
@@ -207,20 +216,16 @@ def _stands_in(ring: Ring, chart: Chart) -> bool:
 def _typical(ring: Ring, chart: Chart) -> Any:
     """An element that needs all that the ring has."""
     functions = series_ring(ring)
-    if functions is not None and (isinstance(ring, LocalRing) or functions.name == chart.variable):
-        return ring.gen()
-    if functions is not None and functions.kind in ("series", "lazy"):
-        return ring.gen()
+    if functions is not None:
+        is_local = isinstance(ring, LocalRing) or functions.name == chart.variable
+        if is_local or functions.kind in ("series", "lazy"):
+            return ring.gen()
     if not depends_on(ring.one(), chart.name):
         return ring.one()
-    names: list[str] = []
-    inner = ring
-    while is_polynomial_ring(inner) or has_parameters(inner):
-        names, inner = [*names, *inner.variable_names()], inner.base_ring()
-    number = to_formula(inner.gen()) if inner.ngens() == 1 else 1
-    local = chart.symbolic()
-    pole = 0 if is_polynomial_ring(ring) else 1 / local**2
-    return number * sum(map(SR.symbol, names)) + pole
+    numbers = numbers_below(ring)
+    number = to_formula(numbers.gen()) if numbers.ngens() == 1 else 1
+    pole = 0 if is_polynomial_ring(ring) else 1 / chart.symbolic() ** 2
+    return number * sum(map(SR.symbol, variable_names(ring))) + pole
 
 
 class _KeepsThePoint(Action):

@@ -25,16 +25,9 @@ def power_series(jet: Jet, chart: Chart, is_shown: bool = False) -> Series:
     return in_chart(jet.power_series(chart.variable), chart, is_shown)
 
 
-def root_variable(chart: Chart, index: int, taken: Iterable[str]) -> str:
-    """The name of the ``index``-th root of the local variable."""
-    if index == 1:
-        return chart.variable
-    return unused_name(["t"], (chart.name, *taken))
-
-
 def root_chart(chart: Chart, index: int, taken: Iterable[str]) -> Chart:
     """For series in the ``index``-th root of the local variable, which is a variable of its own."""
-    return chart if index == 1 else Chart(root_variable(chart, index, taken))
+    return chart if index == 1 else Chart(unused_name(["t"], (chart.name, *taken)))
 
 
 def constant_prefix(taken: Iterable[str], spare: Collection[int] = ()) -> str:

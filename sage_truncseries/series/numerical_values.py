@@ -60,6 +60,8 @@ def numerical_function(formula: Symbolic, name: str) -> Callable[[Number], Numbe
             working, last = 2 * working, ball
         if ball.is_NaN() or not ball.above_abs().is_finite():
             raise ValueError(f"the known terms have no value at {name} = {point}")
+        if ball.accuracy() < bits and ball.rad().log2() > -_MOST_BITS // 2:
+            raise ValueError(f"no digit of the known terms at {name} = {point} could be found")
         real, imaginary = (0 if p.contains_zero() else p.mid() for p in (ball.real(), ball.imag()))
         return numbers(real, imaginary) if imaginary else numbers(real).real()
 
@@ -84,11 +86,17 @@ def _enclosure(formula: Symbolic, x: Symbolic) -> _Enclosure:
     if head in (add_vararg, mul_vararg):
         combine = operator.add if head is add_vararg else operator.mul
         return lambda z: reduce(combine, (part(z) for part in parts))
-    return lambda z: getattr(parts[0](z), head.name())()
+    return lambda z: getattr(_off_the_cut(parts[0](z)), head.name())()
+
+
+def _off_the_cut(ball: ComplexBall) -> ComplexBall:
+    """A number that the last precision cannot tell from the real axis is taken to lie on it."""
+    is_real = ball.parent().precision() > _MOST_BITS and ball.imag().contains_zero()
+    return ball.parent()(ball.real()) if is_real else ball
 
 
 def _power(base: ComplexBall, exponent: ComplexBall) -> ComplexBall:
-    return base if base.is_zero() and exponent.real() > 0 else base**exponent
+    return base if base.is_zero() and exponent.real() > 0 else _off_the_cut(base) ** exponent
 
 
 def _is_ball(number: object) -> bool:

@@ -23,6 +23,7 @@ from sage.symbolic.ring import SR
 from ..constants.conversions import as_constant
 from ..constants.element import Constant
 from ..constants.embeddings import FieldMap
+from ..constants.fields import has_parameters, is_polynomial_ring
 from ..constants.floats import is_float
 from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS, evaluate
@@ -52,6 +53,22 @@ def variable_of(value: Any) -> str | None:
     kinds = PowerSeries_poly, LaurentSeries, LazyLaurentSeries, Polynomial
     is_form = isinstance(value, (*kinds, LaurentPolynomial_univariate)) or is_fraction(value)
     return str(value.parent().variable_names()[0]) if is_form else None
+
+
+def _tower(ring: Ring) -> list[Ring]:
+    """Down through polynomials and fractions, to the ring of numbers."""
+    is_built = is_polynomial_ring(ring) or has_parameters(ring)
+    return [ring, *_tower(ring.base_ring())] if is_built else [ring]
+
+
+def variable_names(ring: Ring) -> list[str]:
+    """Of a ring of polynomials or fractions, and of those that it is built on; else none."""
+    return [name for inner in _tower(ring)[:-1] for name in inner.variable_names()]
+
+
+def numbers_below(ring: Ring) -> Ring:
+    """What is left of a ring without its ``variable_names``."""
+    return _tower(ring)[-1]
 
 
 def like(series: Series, jet: Jet) -> Series:

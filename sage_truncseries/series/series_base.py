@@ -20,20 +20,20 @@ from ..printing.display import Rendered
 from . import functions
 from .kept_problem import KeepsProblem
 from .local_element import KEPT_BY_ARITHMETIC, LocalElement
-from .sage_forms import is_lazy, is_series
+from .sage_forms import is_lazy, is_series, variable_of
 from .symbolic_operands import depends_on
 
 
 class LocalSeries(Rendered, KeepsProblem, LocalElement):
     def _function(self, name: str, *arguments: Any, **options: Any) -> Any:
         """Sage's own method wants a constant term of 0 or 1, and takes a precision."""
-        if arguments or options or not self._has_field_of_constants():
-            with suppress(
-                AttributeError, *() if arguments or options else (ValueError, ArithmeticError)
-            ):
-                return self._by_sage(name, *arguments, **options)
         if arguments or options:
+            with suppress(AttributeError):
+                return self._by_sage(name, *arguments, **options)
             raise TypeError(f"{name} of this series takes no arguments")
+        if not self._has_field_of_constants():
+            with suppress(AttributeError, ValueError, ArithmeticError):
+                return self._by_sage(name)
         return self._lifted(functions.applied(name, self._exact))
 
     def _has_field_of_constants(self) -> bool:
@@ -59,11 +59,18 @@ class LocalSeries(Rendered, KeepsProblem, LocalElement):
     def __call__(self, *local: Any, **named: Any) -> Any:
         """With something in place of the local variable; at the origin, a formula in x will do."""
         chart = self._chart
-        if len(local) == 1 and isinstance(local[0], Expression) and chart.is_origin:
-            is_endless = is_lazy(self._exact) or self._exact.prec() in ZZ
-            if is_endless and not named and depends_on(local[0], chart.name):
-                local = (self._lifted(self._beside(local[0])[1]),)
-        return super().__call__(*local, **named)
+        is_endless = is_lazy(self._exact) or self._exact.prec() in ZZ
+        if len(local) != 1 or named or not is_endless:
+            return super().__call__(*local, **named)
+        (inner,) = local
+        if isinstance(inner, Expression) and chart.is_origin and depends_on(inner, chart.name):
+            inner = self._lifted(self._beside(inner)[1])
+        try:
+            return super().__call__(inner)
+        except (TypeError, ValueError) as error:
+            if variable_of(inner) is None:
+                error.args = (f"{error}; value() sums the known terms at a point",)
+            raise
 
     def __rpow__(self, base: Any, modulus: None = None) -> Any:
         return (self * SR(base).log())._function("exp")

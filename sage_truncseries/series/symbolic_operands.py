@@ -40,7 +40,17 @@ from ..reading.symbolic import SymbolicReader
 from ..support.aliases import Ring, Symbolic
 from ..support.interrupts import guarded, text_of
 from .formal_sum import DEFAULT_LENGTH
-from .sage_forms import Form, as_series, exact, is_fraction, is_lazy, is_series, mapped, variable_of
+from .sage_forms import (
+    Form,
+    as_series,
+    exact,
+    is_fraction,
+    is_lazy,
+    is_series,
+    mapped,
+    variable_names,
+    variable_of,
+)
 
 _BALL_FIELDS = RealBallField, ComplexBallField
 
@@ -94,12 +104,9 @@ def depends_on(value: Any, name: str) -> bool:
     """Whether it is a formula that has this variable, or lies in a ring of polynomials that has."""
     if isinstance(value, Expression):
         return bool(value.has(SR.symbol(name)))
-    ring = parent(value)
-    while is_polynomial_ring(ring) or has_parameters(ring) or variable_of(value):
-        if name in ring.variable_names():
-            return True
-        ring, value = ring.base_ring(), None
-    return False
+    if (own := variable_of(value)) is not None:
+        return name == own or name in variable_names(value.base_ring())
+    return name in variable_names(parent(value))
 
 
 def formula_of(function: Any) -> Symbolic:

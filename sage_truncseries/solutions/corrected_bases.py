@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from ..constants.element import Constant
 from ..kernels.chart import Chart
 from ..printing.notation import Plain
+from ..printing.plain import clause
 from ..series.assumptions import as_relation, condition_text
 from ..storage import stored
 from ..support.aliases import Symbolic
@@ -83,7 +84,7 @@ class _Corrected:
 
     def _remarks(self, style: Plain) -> list[str]:
         texts = [condition_text(condition, style) for condition in self._source.conditions]
-        own = [style.sentence("for ", style.sentence(" and ").join(texts))] if texts else []
+        own = [style.sentence(*clause("for ", texts))] if texts else []
         return own + super()._remarks(style)  # type: ignore[misc]
 
     def assumptions(self) -> list[Symbolic]:

@@ -18,7 +18,7 @@ from ..coefficients.errors import NoExpansion
 from ..coefficients.kinds import Coefficient
 from ..constants.conversions import as_constant, field_holding, to_symbolic
 from ..constants.embeddings import conversion
-from ..constants.fields import constant_field, has_parameters, is_polynomial_ring, rational_value
+from ..constants.fields import constant_field, rational_value
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
@@ -30,6 +30,7 @@ from ..reading.tree import Node
 from ..series.blocks import Block, collected, over_one_field
 from ..series.formal_ring import FormalRing
 from ..series.formal_sum import DEFAULT_LENGTH, FormalSum
+from ..series.sage_forms import variable_names
 
 
 class CoercingRing(FormalRing):
@@ -48,7 +49,7 @@ class CoercingRing(FormalRing):
             return value._as_formal_solution(length)
         functions = series_ring(home)
         if functions is not None and functions.name == chart.variable:
-            if chart.name not in _variable_names(functions.base):
+            if chart.name not in variable_names(functions.base):
                 series = series_coefficient(value, constant_field(functions.base), chart)
                 return self._of(collected([Block.of_series(*_expansion(series, length))]))
         if functions is not None and functions.kind in ("series", "lazy"):
@@ -57,7 +58,7 @@ class CoercingRing(FormalRing):
         local = None if isinstance(value, Expression) else chart.variable
         if functions is not None and functions.kind == "laurent polynomial":
             value = SR(value)
-        if {chart.name, chart.variable} & _variable_names(home):
+        if {chart.name, chart.variable} & set(variable_names(home)):
             value = to_symbolic(value)
         if isinstance(value, SymbolicSeries) and chart.at_infinity:
             if not value.is_terminating_series():  # its O-term would be read as a pole
@@ -143,12 +144,6 @@ def _shortfall(summand: FormalSum, own: FormalSum) -> int:
 def constant_block(value: Any) -> Block:
     field = field_holding([value])
     return Block.of_series(Jet.term(field, as_constant(value, field)))
-
-
-def _variable_names(ring: Any) -> set[str]:
-    if not (is_polynomial_ring(ring) or has_parameters(ring)):
-        return set()
-    return {*ring.variable_names(), *_variable_names(ring.base_ring())}
 
 
 def _expansion(series: Coefficient, length: int) -> tuple[Jet, int]:

@@ -75,8 +75,8 @@ class FormalFamily(Family):
     def _block_text(self, block: Block, style: Plain, is_among_others: bool) -> str:
         """With the constants that all its terms share in front."""
         shared = CONSTANTS.one()
-        has_head = block.exponential.poly or block.exponent
-        if block.field is CONSTANTS and has_head and block.has_terms() and not block.is_one_term():
+        has_terms = block.has_terms() and not block.is_one_term()
+        if block.field is CONSTANTS and block.has_head() and has_terms:
             numbers = [c for part in block.parts for _, c in part.terms()]
             for name in self._names:
                 shared *= CONSTANTS._parameter(name) ** min(_power_of(name, c) for c in numbers)

@@ -15,6 +15,7 @@ from ..constants.formulas import to_formula
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..printing.notation import Plain
+from ..printing.plain import clause
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
 from ..support.moved import moved_from
@@ -77,9 +78,8 @@ class OpenCase(Result):
         pairs = zip(texts, self._jets, strict=True)
         texts = [style.sum([text, style.dots]) if y.prec == inf else text for text, y in pairs]
         conditions += [f"{style.number(number)} {style.unequal} 0" for number in self._nonzero]
-        pieces = ["solutions ", named_texts(style, self._unknowns, texts)]
-        for place, condition in enumerate(conditions):
-            pieces += [" and " if place else " with ", condition]
+        series = named_texts(style, self._unknowns, texts)
+        pieces = ["solutions ", series, *clause(" with ", conditions)]
         return style.sentence(*pieces, f": {style.words(self._reason)}")
 
     def reason(self) -> str:

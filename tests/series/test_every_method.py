@@ -28,6 +28,7 @@ from sage.all import (
     load,
     loads,
     log,
+    numerical_integral,
     sage_eval,
     sqrt,
 )
@@ -426,6 +427,17 @@ def _plotted(s):
         assert abs(height / number(printed(result, s.names), QQ(place)) - 1) < 1e-9
 
 
+def _integrated(s):
+    result = s.result
+    for name in set(map(str, s.known.variables())) - {"x"}:
+        with pytest.raises(ValueError, match="needs a value for"):
+            numerical_integral(result, 2, 3)
+        result = result.subs(**{name: VALUE_OF_A})
+    start, step = 2 if s.point is not -Infinity else -3, QQ(1) / 10**4
+    area = numerical_integral(result, start, start + step, algorithm="qng")[0]
+    assert abs(area / step / number(printed(result, s.names), start + step / 2) - 1) < 1e-6
+
+
 def _named_constants(s):
     found = s.result.parameters() if hasattr(s.result, "parameters") else s.result.constants()
     assert set(map(str, found)) == set(map(str, s.known.variables())) - {"x", "a"}
@@ -452,6 +464,7 @@ def _has_no_remainders(s):
 
 CHECKED = {
     "plot": _plotted,
+    "arguments": _integrated,
     **dict.fromkeys(["parameters", "constants"], _named_constants),
     **dict.fromkeys(["equations", "inequations"], _conditions),
 }

@@ -51,3 +51,18 @@ def test_a_pole_in_a_later_term_is_an_error_at_that_term():
     assert special[1] == QQ(1) / 5
     with pytest.raises(ValueError, match="a denominator vanishes"):
         special[6]
+
+
+def test_a_parameter_that_only_later_terms_have_gets_its_value():
+    f = operator(SR, "y' = b*x^5*y").series_solution([1], top=2, lazy=True)
+    assert [g.subs(b=2)[6] for g in (f, f.change_ring(SR))] == [QQ(1) / 3] * 2
+    g = operator(QQ, "y' = y").series_solution([1], top=2, lazy=True)
+    assert (g + QQ["b"].gen() * g.shift(5)).subs(b=2)[5] == 2 + QQ(1) / 120
+
+
+@pytest.mark.parametrize("point", [0, 1])
+def test_an_integral_by_x_takes_constants(point):
+    f = operator(QQ, "y' = y").at(point).series_solution([1], top=2, lazy=True)
+    assert f.integral(SR.var("x"), constants=[5]).value(point + 1) == 6 + QQ(2) / 3
+    with pytest.raises(ValueError, match="takes constants"):
+        f.integral(SR.var("a"), constants=[5])

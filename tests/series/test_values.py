@@ -16,6 +16,7 @@ from sage.all import (
     dumps,
     fast_callable,
     loads,
+    numerical_integral,
     parametric_plot,
     plot,
     vector,
@@ -163,3 +164,24 @@ def test_parametric_and_list_plots_are_in_the_users_variable(start):
         assert abs(first[-1][1] - math.cos(1)) < 1e-9 and first[-1][0] == start + 1
     s = desolve_series("2*x*y' = y", top=1)[0]
     assert abs(fast_callable(s, vars=["x"], domain=CDF)(-4) - CDF(0, 2)) < 1e-12
+
+
+def test_a_numerical_integral_is_never_a_false_zero():
+    assert math.isnan(numerical_integral(desolve_series("y' = I*y", ics=[0, 1]), 0, 1)[0])
+    assert (
+        abs(numerical_integral(desolve_series("y' = y", ics=[0, 1]), 0, 1)[0] - math.e + 1) < 1e-8
+    )
+
+
+@pytest.mark.parametrize("text", ["2*(x - {0})*y' = y", "(x - {0})*y'' + y' = 0"])
+def test_a_value_on_a_cut_whose_end_is_not_plainly_real(text):
+    def value(point):
+        return desolve_series(text.format(f"({point})"), at=SR(point), top=0)[-1].value(0.5)
+
+    assert abs(value("exp(I) + exp(-I)") - value("2*cos(1)")) < 1e-14 < value("2*cos(1)").imag()
+
+
+def test_calling_a_series_at_a_number_names_value():
+    for f in (desolve_series("y' = y", ics=[0, 1]), (D - 1).series_solution([1], lazy=True)):
+        with pytest.raises((TypeError, ValueError), match=r"value\(\) sums the known terms"):
+            f(0.5)
