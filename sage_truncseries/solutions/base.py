@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from math import inf
 from typing import Any
 
 from sage.categories.objects import Objects
 from sage.structure.sage_object import SageObject
 
-from ..kernels.jets import Jet, Precision
 from ..printing.display import Rendered
 from ..printing.notation import Plain
 from ..support.limits import as_integer
-from .source import Source
+from .source import LinearSource
 
 
 class Result(Rendered, SageObject):
@@ -30,13 +28,6 @@ class Result(Rendered, SageObject):
 
 
 Formula = Result  # a name that the manual has had
-
-
-def shown_end(jets: Sequence[Jet], length: Precision) -> Precision:
-    """Where to stop combining these series, if only ``length`` terms of each will be shown."""
-    if max(jet.poly.degree() for jet in jets) <= 2 * length:
-        return inf
-    return min(jet.valuation() for jet in jets) + length + length // 8
 
 
 def entry_text(entry: Any, style: Plain) -> str:
@@ -122,7 +113,7 @@ class ResultList(Rendered, SageObject):
 class Solutions(ResultList, Result):
     """The solutions of one kind of a linear equation, and what the data leave open."""
 
-    def __init__(self, source: Source, top: int | None, undetermined: Sequence[Any]) -> None:
+    def __init__(self, source: LinearSource, top: int | None, undetermined: Sequence[Any]) -> None:
         self._source, self._top, self._undetermined = source, top, list(undetermined)
         self._chart = source.chart
 
@@ -150,9 +141,6 @@ class Solutions(ResultList, Result):
         return list(self) == other if isinstance(other, list) else super().__eq__(other)
 
     __hash__ = Result.__hash__
-
-    def _graphs(self, interval: tuple, options: dict[str, Any]) -> Any:
-        return graphs(self.basis() if hasattr(self, "basis") else list(self), interval, options)
 
     def is_complete(self) -> bool:
         r"""

@@ -142,9 +142,8 @@ class ClosedForm(KeepsProblem, CalledAsFunction, Result):
             conversion(self._below.base_ring(), CONSTANTS).polynomial, (self._below, self._above)
         )
         n = bottom.parent().gen()
-        if (
-            self._degree is None
-        ):  # a factor that cancels in the printed form must not end the series
+        # A factor that cancels in the printed form must not end the series.
+        if self._degree is None:
             common = top.gcd((bottom // n)(n + 1) + 0 * n)
             bottom, top = bottom // (common(n - 1) + 0 * n), top // common
         exponent, *jets = put.jets(
@@ -173,16 +172,8 @@ class ClosedForm(KeepsProblem, CalledAsFunction, Result):
 
     def _index(self, n: Any) -> Symbolic:
         if n is None:
-            return SR.symbol(
-                unused_name(
-                    ["n", "k", "n_"],
-                    {
-                        *self._parameter_names(),
-                        *parameter_names(self._below.base_ring()),
-                        self._chart.name,
-                    },
-                )
-            )
+            taken = {*self._parameter_names(), *parameter_names(self._below.base_ring())}
+            return SR.symbol(unused_name(["n", "k", "n_"], {*taken, self._chart.name}))
         return n if isinstance(n, Expression) else SR(as_natural(n, "n"))
 
     def exponent(self) -> Number:

@@ -42,16 +42,9 @@ class Families(ResultList, list):
     ) -> None:
         # Unless it is exhaustive, special values of free constants were not examined.
         list.__init__(self, families)
-        self._chart, self._is_exhaustive, self._undetermined = (
-            chart,
-            is_exhaustive,
-            list(open_cases),
-        )
-        self._obstructions, self._notes, self._is_ramified = (
-            list(obstructions),
-            list(remarks),
-            is_ramified,
-        )
+        self._chart, self._is_exhaustive, self._is_ramified = chart, is_exhaustive, is_ramified
+        self._undetermined, self._obstructions = list(open_cases), list(obstructions)
+        self._notes = list(remarks)
 
     def _state(self) -> tuple:
         rest = self._undetermined, self._obstructions, self._notes, self._is_ramified

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
@@ -15,10 +15,10 @@ from ..constants.conversions import as_constant
 from ..constants.element import Constant
 from ..constants.embeddings import FieldMap, conversion
 from ..constants.symbolic_field import CONSTANTS
-from ..constants.values import NoValue
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..printing.notation import Plain
+from ..series.assumptions import as_relation, condition_text
 from ..series.evaluation import CalledAsFunction
 from ..series.local_series import laurent_series, power_series, root_chart
 from ..series.substitution import Substitution, by_name, parameters_in
@@ -26,6 +26,7 @@ from ..storage import stored
 from ..support.aliases import Field, Number, Symbolic
 from ..support.moved import moved_from
 from .base import Result, graphs, named_texts
+from .family_conditions import Conditions, as_member
 from .free_constants import FreeConstants, field_for
 from .named_solutions import NamedSolutions
 from .open_cases import in_order
@@ -64,19 +65,6 @@ class Origin(Protocol):
         """None if no series stopped for lack of data."""
 
 
-class Conditions(NamedTuple):
-    """On the free constants; ``solved`` has the user's symbols that the equations determine.
-
-    If they ``are_variables``, all terms are rational in them, and are shown by their powers.
-    """
-
-    names: tuple[str, ...]
-    equations: Sequence[Constant]
-    inequations: Sequence[Constant]
-    solved: Mapping[str, Constant]
-    are_variables: bool = False
-
-
 @stored("nonlinear family")
 class Family(CalledAsFunction, Result):
     r"""
@@ -100,6 +88,8 @@ class Family(CalledAsFunction, Result):
         [u = 1 + v_0*x + O(x^2), v = v_0 + x + O(x^2)] for any v_0
     """
 
+    _assumptions: Sequence[Constant] = ()  # their real parts must be positive
+
     def __init__(
         self,
         chart: Chart,
@@ -114,7 +104,7 @@ class Family(CalledAsFunction, Result):
         # The jets are in the index-th root of the local variable. Only a system has `unknowns`.
         self._conditions = Conditions(*conditions)
         self._names = self._conditions.names
-        self._field_of_numbers = numbers = origin.numbers if origin else QQ
+        numbers = origin.numbers if origin else QQ
         if self._names or numbers is not QQ or {jet.field for jet in jets} not in ({QQ}, {QQbar}):
             jets = [jet.mapped(conversion(jet.field, CONSTANTS)) for jet in jets]
             field = (
@@ -138,20 +128,13 @@ class Family(CalledAsFunction, Result):
         jets = self._free.jets(self._jets) if self._conditions.are_variables else self._jets
         return [style.series(y, self._index) for y in jets]
 
-    def _condition_texts(self, style: Plain) -> list[str]:
-        _, equations, inequations, solved, are_variables = self._conditions
-        if are_variables:
-            equations, inequations = self.equations(), self.inequations()
-        return [
-            *(f"{style.name(name)} = {style.number(value)}" for name, value in solved.items()),
-            *(f"{style.number(p)} = 0" for p in equations),
-            *(f"{style.number(p)} {style.unequal} 0" for p in inequations),
-        ]
-
     def _render(self, style: Plain) -> str:
         series = named_texts(style, self._unknowns, self._series_texts(style))
+        shown = self._free.polynomial if self._conditions.are_variables else CONSTANTS
+        conditions = self._conditions.texts(style, shown)
+        conditions += [condition_text(condition, style) for condition in self._assumptions]
         names = [*map(style.name, self._names)]
-        return style.family(series, names, self._condition_texts(style), self._open_question)
+        return style.family(series, names, conditions, self._open_question)
 
     def _each(self, entries: list) -> Any:
         return entries if self._unknowns else entries[0]
@@ -165,13 +148,7 @@ class Family(CalledAsFunction, Result):
         return [(jet, self._index) for jet in self._jets]
 
     def _numbers(self) -> list[Number]:
-        _, equations, inequations, solved, _ = self._conditions
-        return [
-            *(c for y in self._jets for c in y.poly),
-            *equations,
-            *inequations,
-            *solved.values(),
-        ]
+        return [*(c for y in self._jets for c in y.poly), *self._conditions.numbers()]
 
     def _parameter_names(self) -> set[str]:
         hidden = self._origin.parameters() if self._origin else set()
@@ -185,9 +162,12 @@ class Family(CalledAsFunction, Result):
     @cached_property
     def _free(self) -> FreeConstants:
         values = self._numbers() if self._names else []
-        return FreeConstants(
-            self._names, values, self._field_of_numbers, self._conditions.are_variables
-        )
+        numbers = self._origin.numbers if self._origin else QQ
+        return FreeConstants(self._names, values, numbers, self._conditions.are_variables)
+
+    def _shown(self, number: Constant) -> Number:
+        """An expression in the free constants, as users get it."""
+        return self._free.polynomial(number)
 
     def series(self) -> Any:
         r"""
@@ -253,7 +233,8 @@ class Family(CalledAsFunction, Result):
         r"""
         Return the parameters, in the ring of the terms of :meth:`series`.
 
-        One that first enters the series beyond ``top`` is listed too.
+        One that first enters the series beyond ``top`` is listed too. In a family with logarithms
+        or modes they are symbolic variables.
 
         EXAMPLES::
 
@@ -261,7 +242,7 @@ class Family(CalledAsFunction, Result):
             sage: desolve_series("x*y'' - 3*y' + x^2*y^2", top=2)[0].parameters()
             (c0, c4)
         """
-        return tuple(self._free.polynomial(CONSTANTS._parameter(name)) for name in self._names)
+        return tuple(self._shown(CONSTANTS._parameter(name)) for name in self._names)
 
     def equations(self) -> list[Number]:
         r"""
@@ -274,7 +255,7 @@ class Family(CalledAsFunction, Result):
             sage: AlgebraicODE(diff(y, x)^2 + y^2 - 1, y).series_solutions()[0].equations()
             [c0^2 + c1^2 - 1]
         """
-        return [*map(self._free.polynomial, self._conditions.equations)]
+        return [*map(self._shown, self._conditions.equations)]
 
     def inequations(self) -> list[Number]:
         r"""
@@ -287,7 +268,7 @@ class Family(CalledAsFunction, Result):
             sage: AlgebraicODE(y*diff(y, x) - 1, y).series_solutions()[0].inequations()
             [c0]
         """
-        return [*map(self._free.polynomial, self._conditions.inequations)]
+        return [*map(self._shown, self._conditions.inequations)]
 
     def assumptions(self) -> list[Symbolic]:
         r"""
@@ -300,8 +281,10 @@ class Family(CalledAsFunction, Result):
             sage: from sage_truncseries import desolve_series
             sage: desolve_series("y' = y^2")[0].assumptions()
             []
+            sage: desolve_series("x*y' = a*y + y^2", ics=[0, 0], formal=True)[0].assumptions()
+            [real_part(a) > 0]
         """
-        return []
+        return [as_relation(condition) for condition in self._assumptions]
 
     def as_function(self, bound: Any = None) -> Any:
         r"""
@@ -415,7 +398,7 @@ class Family(CalledAsFunction, Result):
             sage: [G.series_solutions([1], top=1) for G in f.counterexample()]
             [[1 + x + O(x^2)], [1 + 2*x + O(x^2)]]
         """
-        if self._origin is None or (pair := self._origin.counterexample()) is None:
+        if (pair := self._kept_origin().counterexample()) is None:
             raise ValueError(
                 "this series did not stop for lack of data, so there is no counterexample"
             )
@@ -444,7 +427,9 @@ class Family(CalledAsFunction, Result):
             raise ValueError(
                 f"{strangers[0]} is not a parameter of this family; it has {list(self._names)}"
             )
-        return self._with_values(given, self._chart) if given else self
+        self._check_values(given)
+        values = {name: as_constant(value, CONSTANTS) for name, value in given.items()}
+        return self._with_values(values, self._chart) if values else self
 
     def _with_parameters(self, given: dict[str, Any]) -> Family:
         own = {name: value for name, value in given.items() if name in self._names}
@@ -465,22 +450,14 @@ class Family(CalledAsFunction, Result):
         if taken := parameters_in(given.values()) & {*self._names, self._chart.name}:
             raise ValueError(f"a value cannot depend on {min(taken)}")
 
-    def _with_values(self, given: Mapping[str, Any], chart: Chart) -> Family:
-        self._check_values(given)
-        values = {name: as_constant(value, CONSTANTS) for name, value in given.items()}
+    def _with_values(self, values: Mapping[str, Constant], chart: Chart) -> Family:
+        conditions = self._conditions.with_values(values, Plain(chart))
         put = FieldMap(
             CONSTANTS, CONSTANTS, lambda n: as_constant(n, CONSTANTS)._substituted(values)
         )
-        names, kept = tuple(name for name in self._names if name not in values), []
-        try:
-            for conditions, relation in zip(self._conditions[1:3], ("=", "!="), strict=True):
-                images = [*map(put, conditions)]
-                kept.append([image for image in images if image._parameters() & set(names)])
-                for condition, image in zip(conditions, images, strict=True):
-                    if not image._parameters() & set(names) and bool(image) == (relation == "="):
-                        raise NoValue(f"{Plain(chart).number(condition)} {relation} 0 fails")
+        can_solve = not conditions.equations and values.keys() <= set(self._names)
+        with as_member():
             origin = self._origin and self._origin.with_values(values)
-            can_solve = origin and not kept[0] and values.keys() <= set(self._names)
             if origin and can_solve and origin.can_tell_more():
                 return origin.family()
             try:
@@ -489,11 +466,5 @@ class Family(CalledAsFunction, Result):
                 if origin and can_solve:
                     return origin.family()
                 raise
-            solved = {name: put(value) for name, value in self._conditions.solved.items()}
-        except (NoValue, ZeroDivisionError) as error:
-            reason = error if isinstance(error, NoValue) else "a denominator vanishes"
-            raise ValueError(f"these values are not in the family: {reason}") from None
         rest = self._open_question, origin, self._is_ramified, self._unknowns
-        return Family(
-            chart, jets, self._index, (names, *kept, solved, self._conditions.are_variables), *rest
-        )
+        return Family(chart, jets, self._index, conditions, *rest)

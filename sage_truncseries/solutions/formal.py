@@ -114,6 +114,12 @@ class FormalSolution(KeepsProblem, FormalSum):
         conditions = with_values(self._assumptions, put, Plain(self._chart))
         return super()._substituted(put)._assuming(conditions)
 
+    def _terms_with(self, given: dict[str, Any]) -> FormalSolution:
+        solution = super()._terms_with(given)
+        if solution is self and self._origin is not None and given.keys() & self._origin[0].names:
+            return self._assuming(self._assumptions)  # its later terms are no longer the origin's
+        return solution
+
     def assumptions(self) -> list[Symbolic]:
         r"""
         Return the conditions under which the terms that are left out are smaller than these.

@@ -9,6 +9,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..kernels.chart import Chart
+from ..kernels.jets import Jet
 from ..printing.notation import Plain
 from ..series.assumptions import with_conditions
 from ..series.evaluation import CalledAsFunction
@@ -16,7 +17,7 @@ from ..series.local_series import constant_names
 from ..series.substitution import Substitution, parameters_in
 from ..storage import stored
 from ..support.aliases import Number, Symbolic
-from .base import Result, Solutions
+from .base import Result, Solutions, graphs
 from .formal import FormalSolution, SolutionRing
 from .inhomogeneous import InhomogeneousSolutions as InhomogeneousSolutions  # its public home
 from .pictures import KnownRange, precision_chart
@@ -39,6 +40,8 @@ class FormalSolutions(Solutions):
         sage: (x^2*Dx^2 + (3*x - 1)*Dx + 1).formal_solutions(top=3)
         [1 + x + 2*x^2 + 6*x^3 + O(x^4), exp(-1/x)*x^(-1)*(1 + O(x^4))]
     """
+
+    _source: Source
 
     def __init__(
         self,
@@ -111,7 +114,7 @@ class FormalSolutions(Solutions):
             Graphics object consisting of ... graphics primitives
         """
         if interval:
-            return self._graphs(interval, options)
+            return graphs(self.basis(), interval, options)
         blockers = self._source.blockers(self)
         ranges = [
             KnownRange(
@@ -124,6 +127,15 @@ class FormalSolutions(Solutions):
             for k, part in enumerate(s._parts)
         ]
         return precision_chart(self._source, ranges, "power of {x}, counted from the exponent")
+
+
+def combination(
+    chart: Chart, constants: Sequence[Number], solutions: Sequence[FormalSolution]
+) -> FormalSolution:
+    """The sum of each solution times a constant, under the assumptions that they share."""
+    pairs = zip(solutions, constants, strict=True)
+    total = SolutionRing._at(chart).sum(s * constant for s, constant in pairs)
+    return total._assuming(solutions[0]._assumptions) if solutions else total
 
 
 @stored("general solution")
@@ -156,10 +168,11 @@ class GeneralSolution(CalledAsFunction, Result):
         pairs = zip(self.constants(), self._solutions, strict=True)
         return sum((constant * SR(s) for constant, s in pairs), SR.zero())
 
+    def _truncated_series(self) -> list[tuple[Jet, int]]:
+        return [series for s in self._solutions for series in s._truncated_series()]
+
     def _as_formal_solution(self, length: int = 0) -> FormalSolution:
-        pairs = zip(self.constants(), self._solutions, strict=True)
-        total = SolutionRing._at(self._chart).sum(s * constant for constant, s in pairs)
-        return total._assuming(self._solutions[0]._assumptions) if self._names else total
+        return combination(self._chart, self.constants(), self._solutions)
 
     def _numbers(self) -> list[Number]:
         return [*self.constants(), *(number for s in self._solutions for number in s._numbers())]

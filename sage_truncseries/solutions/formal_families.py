@@ -8,15 +8,15 @@ from typing import Any, NoReturn
 
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 
 from ..constants.conversions import as_constant
 from ..constants.element import Constant
 from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
+from ..kernels.jets import Jet
 from ..printing.notation import Plain
-from ..series.assumptions import as_relation, condition_text, with_values
+from ..series.assumptions import with_values
 from ..series.blocks import Block
 from ..series.substitution import Substitution
 from ..storage import stored
@@ -25,6 +25,7 @@ from .families import Families
 from .family import Family
 from .formal import FormalSolution
 from .named_solutions import NamedSolutions
+from .open_cases import in_order
 
 
 @stored("formal family")
@@ -84,10 +85,6 @@ class FormalFamily(Family):
         text = style.product(style.number(shared), text)
         return style.factor(text) if is_among_others and block.precision() in ZZ else text
 
-    def _condition_texts(self, style: Plain) -> list[str]:
-        own = [condition_text(condition, style) for condition in self._assumptions]
-        return super()._condition_texts(style) + own
-
     def _known_terms(self) -> Symbolic:
         return super()._known_terms() if self._unknowns else self._solutions[0]._known_terms()
 
@@ -95,8 +92,14 @@ class FormalFamily(Family):
         terms = (number for y in self._solutions for number in y._numbers())
         return [*super()._numbers(), *terms, *self._assumptions]
 
+    def _truncated_series(self) -> list[tuple[Jet, int]]:
+        return [series for y in self._solutions for series in y._truncated_series()]
+
     def _entries(self) -> list[Any]:
         return self._solutions
+
+    def _shown(self, number: Constant) -> Symbolic:
+        return to_formula(number)
 
     def series(self) -> Any:
         r"""
@@ -113,42 +116,6 @@ class FormalFamily(Family):
             return NamedSolutions(self._chart, self._solutions, self._unknowns)
         return self._solutions[0]
 
-    def parameters(self) -> tuple[Number, ...]:
-        r"""
-        Return the free constants, as symbolic variables.
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import desolve_series
-            sage: desolve_series("x*y' = y + x + y^2", ics=[0, 0], formal=True)[0].parameters()
-            (c1,)
-        """
-        return tuple(to_formula(CONSTANTS._parameter(name)) for name in self._names)
-
-    def inequations(self) -> list[Number]:
-        r"""
-        Return the expressions in the constants of which none may vanish.
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import desolve_series
-            sage: desolve_series("y*y' = log(x)")[0].inequations()
-            [c0]
-        """
-        return [*map(to_formula, self._conditions.inequations)]
-
-    def assumptions(self) -> list[Symbolic]:
-        r"""
-        Return the conditions on real parts under which the modes and the powers such as `x^n` are small.
-
-        EXAMPLES::
-
-            sage: from sage_truncseries import desolve_series
-            sage: desolve_series("x*y' = a*y + y^2", ics=[0, 0], formal=True)[0].assumptions()
-            [real_part(a) > 0]
-        """
-        return [as_relation(condition) for condition in self._assumptions]
-
     def ramification_index(self) -> Number:
         r"""
         Return the `q` for which each summand is a series in the `q`-th root of the local variable.
@@ -161,12 +128,14 @@ class FormalFamily(Family):
         """
         return ZZ(lcm(*(block.index for y in self._solutions for block in y._blocks)))
 
-    def _leading_powers(self) -> list[Any]:
-        powers = []
+    def _leading_powers(self) -> list[Constant | None]:
+        powers: list[Constant | None] = []
         for y in self._solutions:
             block = next((block for block in y._blocks if block.has_terms()), None)
-            power = block and as_constant(block.normalised().exponent, CONSTANTS)
-            powers.append(None if block is None or block.exponential.poly else power)
+            if block is None or block.exponential.poly:
+                powers.append(None)
+            else:
+                powers.append(as_constant(block.normalised().exponent, CONSTANTS))
         return powers
 
     def exponent(self) -> Any:
@@ -181,7 +150,9 @@ class FormalFamily(Family):
             sage: [f.exponent() for f in desolve_series("x*y' = a*y + y^2", formal=True)]
             [0, 0, a, +Infinity]
         """
-        return self._each([Infinity if r is None else _shown(r) for r in self._leading_powers()])
+        return self._each(
+            [Infinity if r is None else in_order([r])[0] for r in self._leading_powers()]
+        )
 
     def resonances(self) -> list[Number]:
         r"""
@@ -199,8 +170,7 @@ class FormalFamily(Family):
         leading = (r._rational() for r in self._leading_powers() if r is not None)
         rational = [r for r in leading if r is not None]
         first = CONSTANTS(min(rational, default=0))
-        found = [_shown(exponent - first) for exponent in self._exponents]
-        return sorted(found, key=lambda r: (0, r, "") if r.parent() is QQ else (1, 0, str(r)))
+        return in_order([exponent - first for exponent in self._exponents])
 
     def counterexample(self) -> NoReturn:
         r"""
@@ -236,22 +206,14 @@ class FormalFamily(Family):
             "series, solve for it without formal=True"
         )
 
-    def _substituted(self, put: Substitution) -> FormalFamily:
-        return self._with_values(put.values, put.chart(self._chart))
-
-    def _with_values(self, given: Mapping[str, Any], chart: Chart) -> FormalFamily:
-        conditions = super()._with_values(given, chart)._conditions
-        put = Substitution(given, self._chart)
+    def _with_values(self, values: Mapping[str, Constant], chart: Chart) -> FormalFamily:
+        conditions = self._conditions.with_values(values, Plain(chart))
+        put = Substitution(values, self._chart)
         put.advice = "; solve the equation with these values instead"
         assumptions = with_values(self._assumptions, put, Plain(self._chart))
         solutions = [y._substituted(put) for y in self._solutions]
         rest = self._open_question, self._unknowns, [*map(put, self._exponents)]
         return FormalFamily(chart, solutions, conditions, assumptions, *rest)
-
-
-def _shown(number: Constant) -> Number:
-    rational = number._rational()
-    return to_formula(number) if rational is None else rational
 
 
 def _power_of(name: str, number: Constant) -> int:

@@ -9,8 +9,10 @@ from ..constants.symbolic_field import CONSTANTS
 from ..printing.notation import Plain
 from ..series.local_series import constant_names
 from ..storage import stored
-from .formal import FormalSolution, SolutionRing
-from .vectors import SystemSource, Vector, VectorSolutions, as_vector
+from .formal import FormalSolution
+from .formal_basis import combination
+from .source import SystemSource
+from .vectors import Vector, VectorSolutions, as_vector
 
 
 @stored("formal vectors")
@@ -97,13 +99,5 @@ class FormalVectors(VectorSolutions):
             (c1 + c2*x + O(x^2), c2 - c1*x + O(x^2))
         """
         constants = [CONSTANTS._parameter(n) for n in constant_names(len(self), self._source.names)]
-        zero = SolutionRing._at(self._chart).zero()
-        return as_vector(
-            [
-                sum(
-                    (vector[j] * c for c, vector in zip(constants, self._vectors, strict=True)),
-                    zero,
-                )
-                for j in range(self._source.size)
-            ]
-        )
+        components = ([vector[j] for vector in self._vectors] for j in range(self._source.size))
+        return as_vector([combination(self._chart, constants, own) for own in components])

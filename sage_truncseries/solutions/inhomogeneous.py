@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..kernels.chart import Chart
 from ..printing.display import Rendered
 from ..printing.notation import Plain
+from ..series.substitution import by_name
 from ..storage import stored
 from .base import entry_text
 from .formal import FormalSolution
@@ -53,9 +54,11 @@ class InhomogeneousSolutions(Rendered, _Pair):
     def __repr__(self) -> str:
         return self._repr_()
 
-    def subs(self, *values: Any, **named: Any) -> InhomogeneousSolutions:
+    def subs(self, *values: Any, **named: Any) -> tuple:
         r"""
         Return the particular solution and the list of the others, with values for parameters.
+
+        With a value for the variable, it is the plain pair of their values there.
 
         EXAMPLES::
 
@@ -65,6 +68,7 @@ class InhomogeneousSolutions(Rendered, _Pair):
             homogeneous: [1 + 2*x + O(x^2)]
         """
         pair: list[Any] = [entry.subs(*values, **named) for entry in self]
-        return type(self)(*pair)
+        is_at_point = self._chart.name in by_name(values, named)
+        return tuple(pair) if is_at_point else type(self)(*pair)
 
     substitute = subs

@@ -17,9 +17,40 @@ from ..series.local_series import constant_names, laurent_series
 from ..storage import stored, stored_function
 from ..support.aliases import Series
 from ..support.interrupts import guarded
-from .base import Solutions, shown_end
+from .base import Solutions, graphs
 from .pictures import KnownRange, precision_chart
-from .source import Source
+from .source import LinearSource, Source
+
+
+@guarded
+def general_sum(
+    source: LinearSource,
+    basis: Sequence[Sequence[Jet]],
+    pivots: Sequence[tuple[int, int]],
+    first: int,
+    length: Precision,
+) -> list[Jet]:
+    """Of the vectors from number ``first`` on. Each has a constant, which is the coefficient of the
+    sum at its pivot: a power and a component. Only ``length`` terms need be there."""
+    names = constant_names(len(basis), source.names)
+    ring = PolynomialRing(source.field, len(names), names)
+    shown = _shown_end([jet for vector in basis[first:] for jet in vector], length)
+    components = zip(*basis[first:], strict=True)
+    total = [Jet.zero(ring, min(shown, *(jet.prec for jet in own))) for own in components]
+    for k in range(first, len(basis)):
+        power, component = pivots[k]
+        factor = ring.gen(k) - total[component][power]
+        for j, jet in enumerate(basis[k]):
+            terms = jet.truncated(total[j].prec)
+            total[j] += Jet(jet_ring(ring)(terms.poly.list()), terms.shift).scaled(factor)
+    return total
+
+
+def _shown_end(jets: Sequence[Jet], length: Precision) -> Precision:
+    """Where to stop combining these series, if only ``length`` terms of each will be shown."""
+    if max(jet.poly.degree() for jet in jets) <= 2 * length:
+        return inf
+    return min(jet.valuation() for jet in jets) + length + length // 8
 
 
 @stored("laurent solutions")
@@ -43,6 +74,8 @@ class LaurentSolutions(Solutions):
         sage: S[0].parent()
         Laurent Series Ring in x over Multivariate Polynomial Ring in c1, c2 over Rational Field
     """
+
+    _source: Source
 
     def __init__(
         self,
@@ -70,18 +103,9 @@ class LaurentSolutions(Solutions):
     def _end(self, index: int) -> int:
         return min(jet.prec for jet in self._basis[index:])
 
-    @guarded
     def _general(self, index: int, length: Precision = inf) -> Jet:
-        field = self._source.field
-        names = constant_names(len(self), self._source.names)
-        ring = PolynomialRing(field, len(names), names)
-        prec = min(self._end(index), shown_end(self._basis[index:], length))
-        total = Jet.zero(ring, prec)
-        for constant, jet in list(zip(ring.gens(), self._basis, strict=True))[index:]:
-            if jet.shift < prec:
-                lifted = Jet(jet_ring(ring)(jet.truncated(prec).poly.list()), jet.shift)
-                total += lifted.scaled(constant - total[jet.shift])
-        return total
+        basis, pivots = [[jet] for jet in self._basis], [(jet.shift, 0) for jet in self._basis]
+        return general_sum(self._source, basis, pivots, index, length)[0]
 
     def _entry(self, index: int) -> Series:
         series = laurent_series(self._general(index), self._chart)
@@ -193,7 +217,7 @@ class LaurentSolutions(Solutions):
             Graphics object consisting of ... graphics primitives
         """
         if interval:
-            return self._graphs(interval, options)
+            return graphs(self.basis(), interval, options)
         ranges = [
             KnownRange(f"f_{{{index}}}", jet.shift, jet.prec, blockers)
             for index, (jet, blockers) in enumerate(zip(self._basis, self._blockers, strict=True))

@@ -7,18 +7,15 @@ from functools import partial
 from math import inf
 from typing import Any
 
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-
-from ..constants.fields import jet_ring
 from ..kernels.jets import Jet, Precision
 from ..printing.notation import Plain
 from ..series.lazy import lazy_series
-from ..series.local_series import constant_names, laurent_series
+from ..series.local_series import laurent_series
 from ..storage import stored, stored_function
-from ..support.interrupts import guarded
-from .base import shown_end
 from .formal import FormalSolution
-from .vectors import SystemSource, Vector, VectorSolutions, as_vector
+from .laurent import general_sum
+from .source import SystemSource
+from .vectors import Vector, VectorSolutions, as_vector
 
 
 @stored("laurent vectors")
@@ -65,19 +62,8 @@ class LaurentVectors(VectorSolutions):
     def _ends(self, index: int) -> list[int]:
         return [min(jet.prec for jet in own) for own in zip(*self._basis[index:], strict=True)]
 
-    @guarded
     def _general(self, index: int, length: Precision = inf) -> list[Jet]:
-        names = constant_names(len(self), self._source.names)
-        ring = PolynomialRing(self._source.field, len(names), names)
-        shown = shown_end([jet for vector in self._basis[index:] for jet in vector], length)
-        total = [Jet.zero(ring, min(end, shown)) for end in self._ends(index)]
-        for k in range(index, len(self)):
-            power, first = self._pivots[k]
-            factor = ring.gen(k) - total[first][power]
-            for j, jet in enumerate(self._basis[k]):
-                terms = jet.truncated(total[j].prec)
-                total[j] += Jet(jet_ring(ring)(terms.poly.list()), terms.shift).scaled(factor)
-        return total
+        return general_sum(self._source, self._basis, self._pivots, index, length)
 
     def _entry(self, index: int) -> Vector:
         entries = [laurent_series(jet, self._chart) for jet in self._general(index)]

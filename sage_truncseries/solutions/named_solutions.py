@@ -109,7 +109,13 @@ class NamedSolutions(_OfOneProblem, Rendered, SageObject, list):
     category = classmethod(lambda cls: Objects())  # coercion asks the class, as in ``2*S``
 
     def __getitem__(self, index: Any) -> Any:
-        return entry_by_name(self, index)
+        """A number or a slice is taken as by any list."""
+        if isinstance(index, slice) or (hasattr(index, "__index__") and not _is_named(index)):
+            return list.__getitem__(self, index)
+        name = str(index) if hasattr(index, "is_symbol") and index.is_symbol() else index
+        if (name := unknown_name(name)) not in self._names:
+            raise KeyError(f"{name} is not among the unknowns {', '.join(self._names)}")
+        return self._solved[self._names.index(name)]
 
     def _render(self, style: Plain) -> str:
         names = {id(y): style.name(name) for y, name in zip(self._solved, self._names, strict=True)}
@@ -149,16 +155,6 @@ class NamedSolutions(_OfOneProblem, Rendered, SageObject, list):
             [1/2, 7/8]
         """
         return [entry.value(point) for entry in self]
-
-
-def entry_by_name(entries: Any, index: Any) -> Any:
-    """Of a list that has ``_names`` and ``_solved``; a number or a slice is taken as by any list."""
-    if isinstance(index, slice) or (hasattr(index, "__index__") and not _is_named(index)):
-        return list.__getitem__(entries, index)
-    name = str(index) if hasattr(index, "is_symbol") and index.is_symbol() else index
-    if (name := unknown_name(name)) not in entries._names:
-        raise KeyError(f"{name} is not among the unknowns {', '.join(entries._names)}")
-    return entries._solved[entries._names.index(name)]
 
 
 def _is_named(index: Any) -> bool:

@@ -52,13 +52,13 @@ class Undetermined(Result):
         head = self._source, self._kind, self._blockers, self._count, self._detail
         return *head, self._index, self._exponential
 
+    def _count_text(self) -> str:
+        if self._count is None:
+            return "an unknown number of solutions"
+        return f"{self._count} solution{'' if self._count == 1 else 's'}"
+
     def _render(self, style: Plain) -> str:
-        count = self._count
-        pieces = [
-            "an unknown number of solutions"
-            if count is None
-            else f"{count} solution{'' if count == 1 else 's'}"
-        ]
+        pieces = [self._count_text()]
         known = style.series(self._exponential, self._index)
         if self._kind == "valuation":
             pieces = [f"whether a solution has valuation {self._detail}"]

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from math import gcd
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from sage.rings.rational_field import QQ
 
 from ..kernels.jets import Jet
 from ..printing.notation import Plain
 from ..storage import stored
+from .source import SystemSource
 from .undetermined import Undetermined
-
-if TYPE_CHECKING:
-    from .vectors import SystemSource
 
 _MOST_NAMED = 6
 
@@ -58,9 +56,7 @@ class UndeterminedVectors(Undetermined):
     _blockers: list[Any]
 
     def _render(self, style: Plain) -> str:
-        count = self._count
-        pieces = ["an unknown number of solutions" if count is None else f"{count} solution"]
-        pieces[0] += "s" * (count not in (None, 1))
+        pieces = [self._count_text()]
         if self._kind == "valuation":
             power, component = self._detail
             pieces = [f"whether a solution has valuation {power}, first in component {component}"]

@@ -1,66 +1,25 @@
-"""The solutions of a linear system: what the lists of vectors share, and sums over them."""
+"""The solutions of a linear system: what the lists of vectors share, and those with a right side."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any
 
 from sage.matrix.matrix_space import MatrixSpace
 
-from ..kernels.chart import Chart
-from ..printing.notation import Plain
 from ..storage import stored
-from ..support.aliases import Field
 from .base import Solutions
 from .formal import FormalSolution, SolutionRing
 from .inhomogeneous import InhomogeneousSolutions
 from .named_solutions import as_vector as as_vector
-
-if TYPE_CHECKING:
-    from .formal_vectors import FormalVectors
-    from .laurent_vectors import LaurentVectors
+from .source import SystemSource
 
 Vector = Any  # Sage's
-
-
-class SystemSource(Protocol):
-    """A linear system that solves on demand."""
-
-    chart: Chart
-    field: Field
-
-    @property
-    def size(self) -> int: ...
-
-    @property
-    def names(self) -> set[str]:
-        """Those of the variable and the parameters."""
-
-    def tail_text(self, place: Sequence[int], style: Plain) -> str:
-        """The O-term in a row and a column, with the power of the generator that it multiplies."""
-
-    def require_no_tails(self, wanted: str) -> None:
-        """Raise an error that names ``wanted`` if there is an O-term."""
-
-    def laurent_solutions(self, top: int | None) -> LaurentVectors: ...
-
-    def formal_solutions(self, top: int | None, irregular: bool) -> FormalVectors: ...
-
-    def kept(self, entries: Sequence[Any], kind: str, position: int) -> list[Any]:
-        """The entries of a solution in a list, each with the problem."""
-
-    def counterexample(self, solutions: Any, position: int | None) -> tuple[Any, Any]:
-        """Two systems that differ in the next terms of the solutions."""
 
 
 class VectorSolutions(Solutions):
     """The solutions of one kind of a linear system, and what the data leave open."""
 
-    _source: SystemSource  # type: ignore[assignment]
-    _stopped: list[Any]
-
-    def __init__(self, source: Any, top: int | None, undetermined: Sequence[Any]) -> None:
-        super().__init__(source, top, undetermined)
+    _source: SystemSource
 
     def _columns(self) -> list[list[FormalSolution]]:
         raise NotImplementedError
@@ -109,8 +68,7 @@ class VectorSolutions(Solutions):
             sage: [P.laurent_solutions().basis()[0][0][2] for P in S.laurent_solutions().counterexample()]
             [1/2, 0]
         """
-        position = None if index is None else self._position(index)
-        return self._source.counterexample(self, position)
+        return super().counterexample(index)
 
 
 @stored("inhomogeneous vectors")
