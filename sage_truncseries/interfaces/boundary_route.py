@@ -21,7 +21,7 @@ from ..numerics.paths.starts import Start
 from ..numerics.stepping.equations import Equation, LinearEquation
 from ..numerics.stepping.statements import Statement
 from ..numerics.stepping.steps import Place
-from ..numerics.stepping.varied_numbers import parameters_in
+from ..numerics.stepping.varied_numbers import parameters_of
 from ..numerics.taylor.nonlinear_equations import NonlinearEquation
 from ..numerics.taylor.nonlinear_starts import SeriesStart
 from ..reading import tree
@@ -45,7 +45,7 @@ def read_guess(guess: Any, problem: Problem) -> tuple | None:
             f"""{{"y'(0)": 0.5}}, not {guess!r}"""
         )
     trees = [*(equation.tree for equation in problem.equations), *problem.conditions]
-    entries, parameters = [], {name for root in trees for name in parameters_in(root)}
+    entries, parameters = [], {name for root in trees for name in parameters_of(root)}
     for key, number in guess.items():
         value, name, start = read_value(key, problem), str(key).strip(), Point.of(number)
         if value is None and name not in parameters and plain_name(name) in parameters:
@@ -130,7 +130,7 @@ def _with_numbers(series: SeriesStart, varied: Equation) -> Start:
 
 def _check_names(statement: Statement, conditions: Conditions) -> None:
     trees = [*statement.roots, *(c.root for c in conditions.all), *conditions.points]
-    names = {name for root in trees for name in parameters_in(root)} - {*statement.values}
+    names = {name for root in trees for name in parameters_of(root)} - {*statement.values}
     if absent := [name for name in conditions.parameters if name not in names]:
         raise ValueError(f"guess names {absent[0]}, which is no parameter of the problem")
     if missing := sorted(names - {*conditions.parameters}):

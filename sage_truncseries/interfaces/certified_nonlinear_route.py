@@ -10,7 +10,7 @@ from ..numerics.enclosures.formulas import with_tails_as
 from ..numerics.enclosures.points import Point
 from ..numerics.paths.obstacles import is_singular
 from ..numerics.paths.starts import InitialValues, Start, plain_values
-from ..numerics.stepping.formal_solutions import Solution, blocks_of
+from ..numerics.stepping.formal_solutions import Blocks, blocks_of
 from ..numerics.taylor.nonlinear_equations import NonlinearEquation
 from ..numerics.taylor.nonlinear_starts import SeriesStart
 from ..reading import tree
@@ -41,7 +41,7 @@ def series_start(
     roots = (with_tails_as(root, lambda _: tree.BigOh(tree.Number(1))) for root in statement.roots)
     equations = [tree.Equation(root, statement.variable, statement.unknowns) for root in roots]
 
-    def solution(top: int) -> Solution:
+    def solution(top: int) -> Blocks:
         tops.append(top)
         with warnings.catch_warnings():
             if len(tops) > 1:  # the remarks have been made

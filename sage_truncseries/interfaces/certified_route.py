@@ -17,7 +17,7 @@ from ..numerics.paths.obstacles import is_singular
 from ..numerics.paths.starts import InitialValues, Start, plain_values
 from ..numerics.singular.flat_parts import without_flat_parts
 from ..numerics.stepping.equations import Equation, LinearEquation, linear_rows
-from ..numerics.stepping.formal_solutions import Solution, blocks_of
+from ..numerics.stepping.formal_solutions import Blocks, blocks_of
 from ..numerics.stepping.statements import Statement, without_tails
 from ..numerics.taylor.nonlinear_equations import NonlinearEquation
 from ..reading import tree
@@ -107,20 +107,11 @@ class TreeSolver:
             return solve_linear_system(roots, chart, initial, top)
         return solve_linear(roots[0], chart, initial[0] if initial else [], top)
 
-    def basis(self, chart: Chart, top: int) -> list[Solution]:
+    def solutions(self, chart: Chart, top: int) -> tuple[list[Blocks], Blocks]:
         found = self.solved(chart, [], top)
-        return [
-            *map(
-                blocks_of, found.homogeneous if isinstance(found, InhomogeneousSolutions) else found
-            )
-        ]
-
-    def particular(self, chart: Chart, top: int) -> Solution:
-        found = self.solved(chart, [], top)
-        is_inhomogeneous = isinstance(found, InhomogeneousSolutions)
-        return (
-            blocks_of(found.particular) if is_inhomogeneous else [[] for _ in self.statement.roots]
-        )
+        if isinstance(found, InhomogeneousSolutions):
+            return [*map(blocks_of, found.homogeneous)], blocks_of(found.particular)
+        return [*map(blocks_of, found)], []
 
 
 def equation_of(statement: Statement, bound: Any) -> Equation:

@@ -26,7 +26,7 @@ from ..reading.calculus import order_of, with_children, written_out
 from ..reading.evaluation import quoted
 from ..reading.linear_forms import nonlinear_part
 from ..reading.stored_trees import as_rows, from_rows, with_values
-from ..reading.tails import as_symbolic
+from ..reading.symbolic_output import as_symbolic
 from ..series.kept_problem import KeepsProblem
 from ..series.substitution import Substitution
 from ..solutions.formal_basis import FormalSolutions

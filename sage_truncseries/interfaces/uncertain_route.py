@@ -32,9 +32,10 @@ from ..numerics.enclosures.numbers import Numbers
 from ..numerics.generic_answers import Region, Undecided
 from ..operators.initial_value_problem import Initial
 from ..reading import tree
-from ..reading.calculus import partial_derivative, with_children
+from ..reading.calculus import with_children
 from ..reading.conditions import constant_value, number_tree
 from ..reading.initial_values import as_ics
+from ..reading.linear_forms import nonlinear_part
 from ..reading.problems import Problem
 from ..series.local_element import in_chart, plain
 from ..series.sage_forms import is_series
@@ -147,7 +148,8 @@ def over_balls(
         region.check(generic, chart, [list(takewhile(_is_given, own)) for own in values])
         # A function's late terms are wide if a coefficient is uncertain, so symbols come first.
         # Those for the values of a linear problem occur only in the first power.
-        swelling = in_equations if in_equations and _is_linear(generic) else len(symbols.values) + 1
+        is_linear = not any(map(nonlinear_part, generic))
+        swelling = in_equations if in_equations and is_linear else len(symbols.values) + 1
         if top and comb(top + swelling, swelling) > _MOST_MONOMIALS:
             equations = tuple(tree.Equation(root, chart.name, names) for root in roots)
             with suppress(ValueError):  # it has O-terms, or a form that only symbols take
@@ -178,14 +180,6 @@ def _check_no_parameters(
             f"the number {next(iter(symbols.values.values()))} is not exact, so the terms are "
             f"balls, which cannot hold the parameter {free[0]}; give it a value, or write exact numbers"
         )
-
-
-def _is_linear(roots: Sequence[tree.Node]) -> bool:
-    def unknowns(node: tree.Node) -> set[tuple[int, int]]:
-        return {(u.order, u.place) for u in node.walk() if isinstance(u, tree.Unknown)}
-
-    slopes = (partial_derivative(root, *by) for root in roots for by in unknowns(root))
-    return not any(slope is not None and unknowns(slope) for slope in slopes)
 
 
 def _by_function(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..support.interrupts import guarded
 from ..support.limits import checked_initial
+from .stated_operators import StatedOperators
 
 if TYPE_CHECKING:
     from ..numerics.paths.transition import Continuation
@@ -25,19 +26,13 @@ class Continuing:
 
     def _continuation(self: Any) -> Continuation:
         from ..numerics.paths.transition import Continuation  # these take long to load
-        from .certified import equation_of, rows_of
 
-        if any(
-            c.precision != float("inf")
-            for row in rows_of(self)
-            for e in row
-            for c in e._coefficients
-        ):
+        if (stated := StatedOperators.of(self)).tail_count:
             raise ValueError(
                 "a transition matrix needs coefficients without O-terms; for one solution, use "
                 "as_function(bound=...) or desolve_certified"
             )
-        equation = equation_of(self)
+        equation = stated.for_numerics(None)
         is_plain = set(equation.orders) == {1} and not getattr(self, "_is_companion", False)
         return Continuation(equation, is_plain or len(equation.orders) == 1)
 

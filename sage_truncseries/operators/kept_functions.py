@@ -95,14 +95,14 @@ def start_of_expansion(
     """``solved(top)`` has the solution for each unknown, as far as the O-terms allow."""
     from ..numerics.paths.expansion_starts import expansion_of
     from ..numerics.stepping.equations import LinearEquation
-    from ..numerics.stepping.formal_solutions import Solution, blocks_of
+    from ..numerics.stepping.formal_solutions import Blocks, blocks_of
     from ..numerics.taylor.nonlinear_equations import NonlinearEquation
     from ..numerics.taylor.nonlinear_starts import SeriesStart
 
     if isinstance(equation, NonlinearEquation):
         return SeriesStart(equation, point_of(chart), lambda top: blocks_of(solved(top)))
 
-    def solution(top: int) -> Solution:
+    def solution(top: int) -> Blocks:
         blocks = blocks_of(solved(top))
         ends = [w.prec for own in blocks for block in own for w in block.parts]
         if equation.bounds and top > 4 * max([2, *(abs(n) for n in ends if n < Infinity)]):

@@ -19,7 +19,7 @@ from .kept_functions import Initial, point_of
 
 if TYPE_CHECKING:
     from ..numerics.paths.starts import Start
-    from ..numerics.stepping.equations import Equation
+    from ..numerics.stepping.equations import LinearEquation
     from .operator import Operator
     from .system.differential_system import DifferentialSystem
 
@@ -75,7 +75,7 @@ class StatedOperators:
         entries = (*(entry for row in self.rows for entry in row), *self.sides)
         return sum(c.precision != inf for entry in entries for c in entry._coefficients)
 
-    def _with(self, rows: list[list[Operator]], sides: list[Operator]) -> StatedOperators:
+    def with_entries(self, rows: list[list[Operator]], sides: list[Operator]) -> StatedOperators:
         left: Any = self.left
         return replace(self, left=left._with(rows) if self.is_system else rows[0][0], sides=sides)
 
@@ -87,7 +87,7 @@ class StatedOperators:
             )
 
         rows = [[changed(e, i, j) for j, e in enumerate(row)] for i, row in enumerate(self.rows)]
-        return self._with(rows, [changed(side, i) for i, side in enumerate(self.sides)])
+        return self.with_entries(rows, [changed(side, i) for i, side in enumerate(self.sides)])
 
     def solutions(self, chart: Chart, initial: Initial, top: int) -> Sequence[Any]:
         left: Any = self.left
@@ -116,7 +116,7 @@ class StatedOperators:
 
     def with_values(self, put: Substitution) -> StatedOperators:
         rows = [[entry.subs(put.values) for entry in row] for row in self.rows]
-        return self._with(rows, [side.subs(put.values) for side in self.sides])
+        return self.with_entries(rows, [side.subs(put.values) for side in self.sides])
 
     def places(self) -> list:
         orders = [[len(entry._coefficients) - 1 for entry in row] for row in self.rows]
@@ -147,10 +147,10 @@ class StatedOperators:
             found = (solutions.basis() if kind == "laurent basis" else solutions)[position]
         return list(found) if self.is_system else [found]
 
-    def for_numerics(self, bound: Any) -> Equation:
+    def for_numerics(self, bound: Any) -> LinearEquation:
         from .certified import equation_of  # it takes long to load
 
-        return equation_of(self.left, self.sides, bound)
+        return equation_of(self, bound)
 
     def start(self, chart: Chart, initial: Initial, bound: Any) -> Start | None:
         from ..numerics.paths.obstacles import is_singular

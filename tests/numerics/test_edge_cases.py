@@ -10,6 +10,7 @@ from sage.all import (
     CBF,
     QQ,
     RBF,
+    SR,
     ComplexBallField,
     I,
     Infinity,
@@ -22,6 +23,8 @@ from sage.all import (
 )
 
 from sage_truncseries import DiffOperatorRing, desolve_certified, desolve_series
+from sage_truncseries.constants.powers import power
+from sage_truncseries.constants.symbolic_field import CONSTANTS
 from sage_truncseries.numerics.enclosures.numbers import Numbers
 from sage_truncseries.support.interrupts import guarded
 
@@ -175,3 +178,21 @@ def test_a_root_in_the_equation_that_needs_another_power_in_the_solution():
     assert f(1).overlaps(RBF(QQ((3, 5))).exp())
     with pytest.raises(ValueError, match="root or logarithm"):  # not the principal sqrt(-1)
         f(-1)
+
+
+@pytest.mark.parametrize(
+    "text, exact",
+    [
+        ("diff(arcsec(x - 2), x)", lambda z: (~(z - 2)).arccos()),
+        ("sqrt(exp(x + 4*I))", lambda z: 2 * (z + CBF(0, 4)).exp().sqrt()),
+    ],
+)
+def test_an_operator_keeps_the_formulas_that_it_was_given(text, exact):
+    found = DiffOperatorRing(SR["x"])(f"Dx - {text}").transition_matrix([0, QQ((1, 2))])
+    assert CBF(found[0, 0]).overlaps((exact(CBF(0.5)) - exact(CBF(0))).exp())
+
+
+def test_the_root_of_an_inverse_is_not_the_inverse_of_the_root():
+    a = Numbers({"a": RBF(-4, 1e-9)})
+    root = power(~CONSTANTS(SR.var("a")), CONSTANTS(QQ((1, 2))))
+    assert a.ball(root, CBF).overlaps(CBF(0, 0.5))

@@ -19,7 +19,7 @@ from ..enclosures.balls import ball_field
 from ..enclosures.points import Gaussian, Point
 from ..stepping.statements import without
 from ..stepping.steps import Place
-from ..stepping.varied_numbers import VariedNumbers, parameters_in
+from ..stepping.varied_numbers import VariedNumbers, parameters_of
 
 Spot = tuple[int, Place]  # the number of a point, and a derivative there
 Form = dict[Spot | None, tree.Node]  # a linear condition; None is the key of its constant term
@@ -97,7 +97,7 @@ class Conditions:
 
     def is_moving(self, k: int) -> bool:
         """Whether a point depends on an unknown number."""
-        return not parameters_in(self.points[k]).isdisjoint(self.parameters)
+        return not parameters_of(self.points[k]).isdisjoint(self.parameters)
 
     @cached_property
     def fixed_points(self) -> dict[int, Point]:

@@ -45,7 +45,7 @@ from ..paths.solution import Solution
 from ..paths.starts import InitialValues, Start
 from ..singular.rays import Ray
 from ..stepping.equations import LinearEquation
-from ..stepping.varied_numbers import VariedNumbers, parameters_in
+from ..stepping.varied_numbers import VariedNumbers, parameters_of
 from .boundary_conditions import Condition, Conditions, Spot, miscounted
 from .boundary_problems import BoundaryProblem, Solved
 from .carrying import Carried, carried, carried_modulo
@@ -149,7 +149,7 @@ class LinearProblem(BoundaryProblem):
                 factors[k, c] = factors.get((k, c), 0) + factor * as_constant(own[place], CONSTANTS)
         if any(factors.values()):
             return False
-        if rest and not (rest._parameters() or parameters_in(condition.root)):
+        if rest and not (rest._parameters() or parameters_of(condition.root)):
             raise ValueError(f"there is no solution: none has the limit that {condition} asks for")
         return not rest
 

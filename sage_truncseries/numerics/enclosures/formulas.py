@@ -16,7 +16,7 @@ from ...reading.rewriting import rewritten
 from ...support.aliases import Polynomial
 from .balls import ONE, Bound, TooWide, above, ball_polynomials, is_finite
 from .models import Model
-from .numbers import OF_REAL_ARGUMENTS, STEPS, Numbers, principal, value_at
+from .numbers import PIECEWISE, STEPS, Numbers, principal, value_at
 from .special_functions import Enclosed, enclosed, is_whole, not_enclosed, varying_and_others
 
 JUMP = "a jump or a corner"
@@ -159,7 +159,7 @@ def applied_to(
         return argument.exp() if name == "exp" else argument.log()
     if name in ("sin", "cos") and argument.is_real:
         return _real_wave(argument, name)
-    if name in OF_REAL_ARGUMENTS:
+    if name in PIECEWISE:
         return away_from_zero(argument, name)
     return argument.inside(enclosed(function, fixed))
 

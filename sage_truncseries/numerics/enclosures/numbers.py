@@ -23,9 +23,10 @@ from ...constants.conversions import as_constant
 from ...constants.element import Constant
 from ...constants.floats import is_float, is_uncertain
 from ...constants.generators import Generator
+from ...constants.powers import Power
 from ...constants.roots import root_of
 from ...constants.symbolic_field import CONSTANTS
-from ...constants.values import Function
+from ...constants.values import Function, Value
 from ...support.aliases import Field, Number, Symbolic
 from ...support.interrupts import text_of, unbroken
 from .balls import ball_field, is_finite
@@ -33,7 +34,7 @@ from .special_functions import enclosed, is_whole, varying_and_others
 
 _ROUNDED_BITS = 2  # a float that was computed may be off by so many of its last bits
 STEPS = {"sgn": (-1, 1), "heaviside": (0, 1), "unit_step": (0, 1)}  # to the left and the right
-OF_REAL_ARGUMENTS = ("abs", *STEPS)
+PIECEWISE = ("abs", *STEPS)  # analytic on the real axis, between the zeros of the argument
 
 
 class Numbers:
@@ -71,8 +72,19 @@ class Numbers:
         return self.ball(as_constant(value, CONSTANTS), balls)
 
     def _of_generator(self, generator: Generator, balls: Field) -> ComplexBall:
+        """Not by its formula, in which Sage would take ``sqrt(1/a)`` for ``1/sqrt(a)``."""
         if generator.is_algebraic:
             return _by_intervals(generator.algebraic(), balls)
+        if isinstance(generator, Power):
+            exponent = self.ball(generator.unit, balls) / generator.index
+            if generator.base is None:
+                return exponent.exp()
+            return self.raised(generator.base, self.ball(generator.base, balls), exponent)
+        if isinstance(generator, Value):
+            values = [self.ball(argument, balls) for argument in generator.arguments]
+            return self.called(
+                generator.function, generator.arguments, values, generator.symbolic()
+            )
         return self._of_formula(generator.symbolic(), balls)
 
     def _of_formula(self, formula: Symbolic, balls: Field) -> ComplexBall:
@@ -88,11 +100,27 @@ class Numbers:
         if head is root_of:
             return self._root(formula, balls)
         if head in (add_vararg, mul_vararg, operator.pow):
-            operands = [self._of_formula(operand, balls) for operand in formula.operands()]
-            operation = {add_vararg: operator.add, mul_vararg: operator.mul}.get(head, principal)
-            return reduce(operation, operands)
+            values = [self._of_formula(operand, balls) for operand in formula.operands()]
+            if head is operator.pow:
+                return self.raised(formula.operands()[0], *values)
+            return reduce(operator.add if head is add_vararg else operator.mul, values)
         function, arguments = Function.applied_in(formula)
-        return function_value(function, [self._of_formula(a, balls) for a in arguments], formula)
+        values = [self._of_formula(argument, balls) for argument in arguments]
+        return self.called(function, arguments, values, formula)
+
+    def raised(self, base: Number, value: ComplexBall, exponent: ComplexBall) -> ComplexBall:
+        """``value`` is the ball of the base."""
+        return principal(value, exponent)
+
+    def called(
+        self,
+        function: Function,
+        arguments: Sequence[Number],
+        values: Sequence[ComplexBall],
+        source: object,
+    ) -> ComplexBall:
+        """``values`` are the balls of the arguments."""
+        return function_value(function, values, source)
 
     def _root(self, formula: Symbolic, balls: Field) -> ComplexBall:
         try:

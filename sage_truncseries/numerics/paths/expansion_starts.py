@@ -32,7 +32,7 @@ from ..singular.end_values import first_term, limit, long_enough
 from ..singular.rays import Ray
 from ..singular.singular_ends import SingularEnd, other_branch
 from ..stepping.equations import Equation, LinearEquation
-from ..stepping.formal_solutions import Formal, Local, Solution, rational_gap, summands
+from ..stepping.formal_solutions import Blocks, Formal, Local, rational_gap, summands
 from ..stepping.states import State
 from ..stepping.steps import Place
 from .starts import Start
@@ -127,9 +127,7 @@ class Expansion(Start):
     def is_quicker_anew(self, here: Point, there: Point) -> bool:
         """Close to an irregular point, the steps are many."""
         equation, sizes = self._equation, [Ray(self.point, p).longest for p in (here, there)]
-        local = equation.expansions.at(
-            self.point.chart(equation.statement.variable), 0, equation.is_affine
-        )
+        local = equation.expansions.at(self.point.chart(equation.statement.variable), 0)
         terms = (min(formal.exponential.items()) for formal in local.all if formal.exponential)
         return any(
             size_in_bits(equation.numbers.ball(c, ROUGH))
@@ -219,12 +217,12 @@ class Expansion(Start):
 
 
 def expansion_of(
-    equation: LinearEquation, point: Point, solution: Callable[[int], Solution]
+    equation: LinearEquation, point: Point, solution: Callable[[int], Blocks]
 ) -> Expansion:
     """``solution(top)`` is a formal solution of the equation without its O-terms."""
     chart, top = point.chart(equation.statement.variable), 2
     while True:
-        local = equation.expansions.at(chart, top, equation.is_affine)
+        local = equation.expansions.at(chart, top)
         try:
             start = Expansion(equation, point, _eliminated(local, summands(solution(top))))
         except _TooShort:

@@ -105,7 +105,7 @@ def _is_passable(equation: Equation, point: Point | None) -> bool:
         chart = point.chart(equation.statement.variable)
         if LocalRows(equation, chart).index > 1:
             return False
-        return equation.expansions.at(chart, 0, equation.is_affine).is_analytic
+        return equation.expansions.at(chart, 0).is_analytic
     except ValueError:
         return False
 

@@ -25,7 +25,7 @@ from ...reading.evaluation import with_enough_roots
 from ..enclosures.balls import ZERO, Bound, TooWide, ball_field, below, norm, size_in_bits
 from ..enclosures.formulas import away_from_zero, readable
 from ..enclosures.models import Model
-from ..enclosures.numbers import OF_REAL_ARGUMENTS, Numbers
+from ..enclosures.numbers import PIECEWISE, Numbers
 from ..stepping.polynomial_rows import rational_exponent, whole_exponent
 from .coefficient_models import CoefficientModels
 
@@ -85,7 +85,7 @@ class Branches:
         self._signs: list[tuple[str, int, Coefficient]] = []
         for node in (node for node in nodes if node.children and not node.children[0].is_constant):
             name = node.function.name if isinstance(node, tree.Call) else None
-            if name in OF_REAL_ARGUMENTS:
+            if name in PIECEWISE:
                 self._signs.append((name, *expanded(node.children[0])))
             elif name == "log" or (isinstance(node, tree.Power) and whole_exponent(node) is None):
                 index, series = expanded(node.children[0])

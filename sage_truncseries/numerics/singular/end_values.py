@@ -45,11 +45,9 @@ def first_term(formal: Formal, place: Place, ray: Ray, variable: str) -> FirstTe
 def long_enough(equation: LinearEquation, ray: Ray, order: int) -> Local:
     """So that derivatives of this order have their constant terms."""
     chart = ray.point.chart(equation.statement.variable)
-    local = equation.expansions.at(chart, 0, equation.is_affine)
+    local = equation.expansions.at(chart, 0)
     lowest = min(complex(equation.numbers.ball(f.exponent, ROUGH)).real for f in local.all)
-    return equation.expansions.at(
-        chart, ceil(order * (1 + local.slope) - min(lowest, 0)) + 1, equation.is_affine
-    )
+    return equation.expansions.at(chart, ceil(order * (1 + local.slope) - min(lowest, 0)) + 1)
 
 
 def trend(numbers: Numbers, formal: Formal, ray: Ray, balls: Field) -> int:

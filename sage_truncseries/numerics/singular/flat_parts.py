@@ -21,8 +21,8 @@ from typing import NamedTuple
 from sage.rings.rational_field import QQ
 
 from ...coefficients.errors import NoExpansion
-from ...coefficients.expander import named
 from ...constants.symbolic_field import CONSTANTS
+from ...constants.values import named
 from ...kernels.chart import Chart
 from ...reading import tree
 from ...reading.evaluation import Evaluator, with_enough_roots
@@ -35,7 +35,7 @@ from ..stepping.equations import TreeRow
 from ..stepping.polynomial_rows import whole_exponent
 from ..stepping.statements import Statement
 from ..stepping.steps import Place
-from ..stepping.varied_numbers import parameters_in
+from ..stepping.varied_numbers import parameters_of
 
 _ONE, _MINUS_ONE, _HALF = tree.Number(1), tree.Number(-1), tree.Number(QQ((1, 2)))
 # The powers of sinh and cosh.
@@ -185,7 +185,7 @@ class _Splitter:
             return 0
         if (first := with_enough_roots(self.chart, CONSTANTS, first_term)) is None:
             return 0
-        numbers = Numbers({**dict.fromkeys(parameters_in(node), 1), **self.values})
+        numbers = Numbers({**dict.fromkeys(parameters_of(node), 1), **self.values})
         real = numbers.ball(first, ROUGH).real()
         return 1 if real > 0 else -1 if real < 0 else None
 
@@ -230,7 +230,7 @@ class _Splitter:
 
     def _applied(self, call: tree.Call, inner: Part) -> Part | None:
         function, (argument,) = call.function, call.arguments
-        name = "" if function.is_arbitrary or function.orders else function.name
+        name = function.name if function.is_sages(function.name) else ""
         if name == "exp":
             own = self.over(inner, None)
             if own.is_rough:

@@ -32,7 +32,7 @@ from ..enclosures.models import Model
 from ..enclosures.numbers import Numbers
 from ..stepping.formal_solutions import Formal
 from ..stepping.integer_rows import IntegerRow, rounded
-from ..stepping.recurrence import Column, Gaussian, Recurrence, theta_weights
+from ..stepping.recurrence import Column, IntegerParts, Recurrence, theta_weights
 from ..stepping.steps import Place
 from ..stepping.summation import Sums, run, weighted
 from .local_rows import LocalRow
@@ -241,7 +241,7 @@ class Kind:
 
     def _sides(
         self, formal: Formal, integers: Sequence[IntegerRow], starts: Sequence[int], shift: int
-    ) -> tuple[dict[tuple[int, int], Gaussian], dict[int, Bound]]:
+    ) -> tuple[dict[tuple[int, int], IntegerParts], dict[int, Bound]]:
         """The terms of the right side that this summand answers."""
         frame, forcing = self.frame, {}
         slacks: dict[int, Bound] = {}
@@ -353,7 +353,7 @@ class _Head:
 
     def __init__(self, frame: Frame, member: Member, count: int, shift: int) -> None:
         balls, self.count = frame.scale.parent(), count
-        self.terms: dict[tuple[int, int], Gaussian] = {}
+        self.terms: dict[tuple[int, int], IntegerParts] = {}
         self.errors: dict[tuple[int, int], Bound] = {}
         powers = frame.power(QQ((1, frame.index))).powers(count)
         for (j, k), series in member.formal.terms.items():

@@ -85,7 +85,7 @@ class SingularEnd:
         raise other_branch(ray.point)
 
     def _ask(self, top: int) -> None:
-        self.local: Local = self.equation.expansions.at(self.chart, top, self.equation.is_affine)
+        self.local: Local = self.equation.expansions.at(self.chart, top)
         self.index = lcm(self._rows.index, *(formal.index for formal in self.local.all))
 
     def _search(self) -> None:

@@ -104,9 +104,9 @@ class LinearEquation(Equation):
 
     def __init__(self, statement: Statement, bounds: Sequence[Bound], solver: LocalSolver) -> None:
         super().__init__(statement, bounds)
-        self.expansions = Expansions(solver)
         self.rows = linear_rows(statement)
         self.is_affine = any(None in row for row in self.rows)
+        self.expansions = Expansions(solver)
         entries = [node for row in self.rows for node in row.values()]
         self.degree = max(
             (n.polynomial.degree() for n in entries if isinstance(n, Written)), default=0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf, lcm
@@ -11,6 +11,7 @@ from typing import Any, Protocol
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
+from ...coefficients.errors import NoExpansion
 from ...constants.conversions import as_constant
 from ...constants.fields import rational_value
 from ...constants.symbolic_field import CONSTANTS
@@ -18,20 +19,18 @@ from ...kernels.chart import Chart
 from ...series.blocks import Block
 from ...support.aliases import Number
 
-Solution = Sequence[Sequence[Block]]  # for each unknown, its summands
+Blocks = Sequence[Sequence[Block]]  # for each unknown, its summands
 Exponential = dict[Number, Number]  # from negative powers of the local variable
 
 
 class LocalSolver(Protocol):
     """Solves the equation with zero for its O-terms. ``top`` is as for ``formal_solutions``."""
 
-    def basis(self, chart: Chart, top: int) -> list[Solution]: ...
-
-    def particular(self, chart: Chart, top: int) -> Solution:
-        """Asked only of an equation with a right side."""
+    def solutions(self, chart: Chart, top: int) -> tuple[list[Blocks], Blocks]:
+        """A basis, and a particular solution; that is empty if there is no right side."""
 
 
-def blocks_of(result: Any) -> Solution:
+def blocks_of(result: Any) -> Blocks:
     """Of a series or a formal solution, or of a list or vector of them."""
     if hasattr(result, "_blocks"):
         return [result._blocks]
@@ -65,14 +64,14 @@ class Formal:
     ``terms[unknown, k]`` maps n to c. All with ``0 <= n < end`` are there, and none is below.
     """
 
-    blocks: Solution
+    blocks: Blocks
     exponential: Exponential
     exponent: Number
     terms: dict[tuple[int, int], dict[Number, Number]]
     end: Number | float
 
     @classmethod
-    def of(cls, blocks: Solution) -> Formal:
+    def of(cls, blocks: Blocks) -> Formal:
         """The blocks have one exponential part, and their exponents differ by rational numbers."""
         first = next(block for own in blocks for block in own)
         terms: dict[tuple[int, int], dict[Number, Number]] = {}
@@ -129,7 +128,7 @@ class Formal:
         )
 
 
-def summands(solution: Solution) -> list[Formal]:
+def summands(solution: Blocks) -> list[Formal]:
     groups: list[tuple[Block, list[list[Block]]]] = []
     for j, own in enumerate(solution):
         for block in own:
@@ -180,16 +179,18 @@ class Expansions:
         self.solver = solver
         self._known: list[tuple[Chart, Local]] = []
 
-    def at(self, chart: Chart, top: int, is_affine: bool) -> Local:
+    def at(self, chart: Chart, top: int) -> Local:
         for known, local in reversed(self._known):
             if local.top >= top and known.is_same(chart):
                 return local
-        basis = [Formal.of(solution) for solution in self.solver.basis(chart, top)]
-        particular = summands(self.solver.particular(chart, top)) if is_affine else []
-        local = Local(top, basis, particular)
-        self._known = [*_others(self._known, chart), (chart, local)]
+        try:
+            basis, particular = self.solver.solutions(chart, top)
+        except NoExpansion as error:
+            raise NoExpansion(
+                "a certified solution can begin or end at a singular point only if the "
+                f"coefficients have expansions there, but {error}"
+            ) from None
+        local = Local(top, [*map(Formal.of, basis)], summands(particular))
+        others = (entry for entry in self._known if not entry[0].is_same(chart))
+        self._known = [*others, (chart, local)]
         return local
-
-
-def _others(known: Iterable[tuple[Chart, Local]], chart: Chart) -> list[tuple[Chart, Local]]:
-    return [entry for entry in known if not entry[0].is_same(chart)]

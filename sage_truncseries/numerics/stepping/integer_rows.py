@@ -21,11 +21,11 @@ from ..enclosures.balls import (
     size_in_bits,
 )
 from ..enclosures.models import Model
-from .recurrence import Gaussian, Term
+from .recurrence import IntegerParts, Term
 from .steps import Place
 
 
-def rounded(model: Model, scale: ComplexBall) -> tuple[Gaussian, Bound]:
+def rounded(model: Model, scale: ComplexBall) -> tuple[IntegerParts, Bound]:
     """The terms of a multiple, and a bound on the unit disc on how far they are from it."""
     balls, exact = model.balls, model.polynomial._lmul_(scale)
     terms = exact.list()
@@ -84,7 +84,7 @@ class IntegerRow:
     def by_lags(self, i: int, orders: Sequence[int], has_derivatives: bool) -> list[Term]:
         """As equation i of a recurrence. The places count derivatives, or else powers of theta."""
 
-        def blank(j: int) -> Gaussian:
+        def blank(j: int) -> IntegerParts:
             return [mpz(0)] * (orders[j] + 1), [mpz(0)] * (orders[j] + 1)
 
         lines = {(i, 0): blank(i)}

@@ -30,7 +30,7 @@ from ..enclosures.balls import (
 from ..enclosures.models import Divisor, Model
 from ..enclosures.points import Disc
 from .integer_rows import IntegerRow, rounded
-from .recurrence import Column, Gaussian, Recurrence, derivative_weights
+from .recurrence import Column, IntegerParts, Recurrence, derivative_weights
 from .steps import Place, Step, places_of
 from .summation import Sums, run, weighted
 
@@ -119,7 +119,7 @@ def linear_step(
 
     keep = keep or not disc.has_diameter
     sums = [[Sums(order * disc.has_diameter, order) for _ in columns] for order in orders]
-    terms: list[list[Gaussian]] = [[([], []) for _ in columns] for _ in orders]
+    terms: list[list[IntegerParts]] = [[([], []) for _ in columns] for _ in orders]
 
     def take(count: int) -> None:
         for j, order in enumerate(orders):

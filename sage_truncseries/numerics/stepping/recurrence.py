@@ -17,7 +17,9 @@ from typing import NamedTuple
 from gmpy2 import mpz
 
 Weights = Callable[[int, int, int], tuple[int, ...]]
-Gaussian = tuple[list[mpz], list[mpz]]  # the real and the imaginary parts; the second may be empty
+IntegerParts = tuple[
+    list[mpz], list[mpz]
+]  # the real and the imaginary parts; the second may be empty
 _NIL = mpz(0)
 
 
@@ -48,7 +50,9 @@ class Column:
     ``forcing`` has the right side of each equation at each level.
     """
 
-    def __init__(self, levels: int, forcing: dict[tuple[int, int], Gaussian] | None = None) -> None:
+    def __init__(
+        self, levels: int, forcing: dict[tuple[int, int], IntegerParts] | None = None
+    ) -> None:
         self.levels, self.forcing = levels, forcing or {}
         self.parts: list[list[mpz]] = []  # the last terms: real, imaginary, and their sums
         self.imposed: dict[tuple[int, int], mpz] = {}
@@ -220,7 +224,7 @@ class Recurrence:
                     u[at], v[at] = real, other = real // square, other // square
                     w[at] = real + other
 
-    def last_terms(self, column: Column, unknown: int, level: int, count: int) -> Gaussian:
+    def last_terms(self, column: Column, unknown: int, level: int, count: int) -> IntegerParts:
         step = self.size * column.levels
         start = self._place(column, unknown, level, count - 1)
         real, *others = (part[start::step] for part in column.parts[:2])

@@ -27,7 +27,7 @@ from ..enclosures.balls import (
     widened,
 )
 from ..enclosures.points import Disc, Point
-from .recurrence import Gaussian
+from .recurrence import IntegerParts
 from .states import State
 
 Place = tuple[int, int]  # an unknown, and one of its derivatives
@@ -55,7 +55,7 @@ class Step:
     is_affine: bool
     balls: Field
     errors: dict[Place, list[Bound]]
-    terms: list[list[Gaussian]]
+    terms: list[list[IntegerParts]]
     shift: int
     ends: tuple[list[list[ComplexBall]], list[list[ComplexBall]]] | None
     is_real: bool

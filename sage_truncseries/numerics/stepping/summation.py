@@ -8,7 +8,7 @@ from operator import mul
 from gmpy2 import mpz
 
 from ..enclosures.balls import TooWide
-from .recurrence import Gaussian, Recurrence
+from .recurrence import IntegerParts, Recurrence
 
 _FIRST, _LEAST, _MOST = 16, 6, 256  # terms at a time
 
@@ -68,7 +68,7 @@ class Sums:
         self.even, self.odd = ([[mpz(0)] * count for _ in range(2)] for _ in range(2))
         self.sizes = [mpz(0)] * (order + 1)
 
-    def add(self, first: int, terms: Gaussian, weights: Sequence[Sequence[int]]) -> None:
+    def add(self, first: int, terms: IntegerParts, weights: Sequence[Sequence[int]]) -> None:
         for part, evens, odds in zip(terms, self.even, self.odd, strict=True):
             if not any(part):
                 continue

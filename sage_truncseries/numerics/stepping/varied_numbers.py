@@ -17,25 +17,24 @@ from sage.symbolic.ring import SR
 
 from ...constants.conversions import names_in
 from ...constants.fields import has_parameters
-from ...constants.roots import root_of
 from ...constants.values import Function
 from ...reading import tree
-from ...support.aliases import Field, Number, Symbolic
+from ...support.aliases import Field, Number
 from ..enclosures.balls import ROUGH, TooWide, ball_polynomials
-from ..enclosures.numbers import OF_REAL_ARGUMENTS, Numbers, function_value, principal
+from ..enclosures.numbers import PIECEWISE, Numbers, function_value, principal
 from ..enclosures.special_functions import enclosed, is_whole, varying_and_others
 from .equations import Equation
 
 _SECTOR = 10  # its slope below the negative axis, as a negative power of 2
 
 
-def parameters_in(root: tree.Node) -> set[str]:
-    found: set[str] = set()
-    for value in (node.value for node in root.walk() if isinstance(node, tree.Number)):
-        found |= (
-            {*map(str, value.variables())} if isinstance(value, Expression) else names_in([value])
-        )
-    return found
+def _names(value: Number) -> set[str]:
+    """As it is written: a parameter that cancels counts, and an uncertain number has none."""
+    return {*map(str, value.variables())} if isinstance(value, Expression) else names_in([value])
+
+
+def parameters_of(root: tree.Node) -> set[str]:
+    return {name for n in root.walk() if isinstance(n, tree.Number) for name in _names(n.value)}
 
 
 class VariedNumbers(Numbers):
@@ -63,29 +62,36 @@ class VariedNumbers(Numbers):
         )
         return top(z) / bottom(z)
 
-    def _of_formula(self, formula: Symbolic, balls: Field) -> ComplexBall:
-        head = formula.operator()
-        if head is operator.pow and self._is_in(formula.operands()[0]):
-            return self._power(*(self._of_formula(z, balls) for z in formula.operands()))
-        if hasattr(head, "name") and head is not root_of and self._is_in(formula):
-            function, arguments = Function.applied_in(formula)
-            if self._is_in(varying_and_others(function, arguments)[0]):
-                _check_analytic(function, [self._of_formula(z, balls) for z in arguments])
-        return super()._of_formula(formula, balls)
+    def _moves(self, part: Number | tree.Node) -> bool:
+        if isinstance(part, tree.Node):
+            return part.has_unknown or not self.varied.isdisjoint(parameters_of(part))
+        return not self.varied.isdisjoint(_names(part))
 
-    def _is_in(self, formula: Symbolic) -> bool:
-        return not self.varied.isdisjoint(map(str, formula.variables()))
-
-    def _power(self, base: ComplexBall, exponent: ComplexBall) -> ComplexBall:
-        real, imaginary = base.real(), base.imag()
-        if is_whole(exponent) or real > 0 or imaginary > 0 or imaginary < real >> _SECTOR:
-            return principal(base, exponent)
+    def raised(self, base: Number, value: ComplexBall, exponent: ComplexBall) -> ComplexBall:
+        real, imaginary = value.real(), value.imag()
+        is_clear = is_whole(exponent) or real > 0 or imaginary > 0 or imaginary < real >> _SECTOR
+        if is_clear or not self._moves(base):
+            return principal(value, exponent)
         if self.moves_cut and real < 0 and imaginary > real >> _SECTOR:
-            return principal(-base, exponent) * exponent.exppii()
+            return principal(-value, exponent) * exponent.exppii()
         raise TooWide("a branch cut of a root of an unknown number")
 
-    def moves(self, root: tree.Node) -> bool:
-        return root.has_unknown or not self.varied.isdisjoint(parameters_in(root))
+    def called(
+        self,
+        function: Function,
+        arguments: Sequence[Number],
+        values: Sequence[ComplexBall],
+        source: object,
+    ) -> ComplexBall:
+        if self._moves(varying_and_others(function, arguments)[0]):
+            if function.name in PIECEWISE:
+                raise ValueError(
+                    f"an unknown number stands in {function.name}, which is not analytic"
+                )
+            z, others = varying_and_others(function, values)
+            if enclosed(function, others).meets_cut(z):
+                raise TooWide(f"a branch cut of {function.name}")
+        return function_value(function, values, source)
 
     def of_tree(
         self, node: tree.Node, balls: Field, leaves: Mapping[tree.Node, ComplexBall] | None = None
@@ -95,22 +101,12 @@ class VariedNumbers(Numbers):
             return self.ball(node.value, balls)
         if not node.children:
             return balls((leaves or {})[node])
-        operands = [self.of_tree(child, balls, leaves) for child in node.children]
+        values = [self.of_tree(child, balls, leaves) for child in node.children]
         if isinstance(node, tree.Power):
-            return (self._power if self.moves(node.base) else principal)(*operands)
+            return self.raised(node.base, *values)
         if isinstance(node, tree.Call):
-            if self.moves(varying_and_others(node.function, node.arguments)[0]):
-                _check_analytic(node.function, operands)
-            return function_value(node.function, operands, node.source)
-        return reduce(operator.add if isinstance(node, tree.Sum) else operator.mul, operands)
-
-
-def _check_analytic(function: Function, arguments: Sequence[ComplexBall]) -> None:
-    if function.name in OF_REAL_ARGUMENTS:
-        raise ValueError(f"an unknown number stands in {function.name}, which is not analytic")
-    z, others = varying_and_others(function, arguments)
-    if enclosed(function, others).meets_cut(z):
-        raise TooWide(f"a branch cut of {function.name}")
+            return self.called(node.function, node.arguments, values, node.source)
+        return reduce(operator.add if isinstance(node, tree.Sum) else operator.mul, values)
 
 
 class VariedEquation:
@@ -121,7 +117,7 @@ class VariedEquation:
         nodes = [node for root in equation.statement.roots for node in root.walk()]
 
         def is_varied(node: tree.Node) -> bool:
-            return not parameters_in(node).isdisjoint(names)
+            return not parameters_of(node).isdisjoint(names)
 
         self._constants = [node for node in nodes if node.is_constant and is_varied(node)]
         powers = [n for n in nodes if isinstance(n, tree.Power) and not n.is_constant]
@@ -138,12 +134,12 @@ class VariedEquation:
         for node in self._constants:
             numbers.of_tree(node, ROUGH)
         for node in self._bases:
-            numbers._power(numbers.of_tree(node, ROUGH), ROUGH(0.5))
+            numbers.raised(node, numbers.of_tree(node, ROUGH), ROUGH(0.5))
         if values:
             equation.numbers = VariedNumbers(numbers.values, values, self._moves_cut)
         return equation, numbers
 
 
 def _is_whole_number(node: tree.Node) -> bool:
-    is_plain = node.is_constant and not parameters_in(node)
+    is_plain = node.is_constant and not parameters_of(node)
     return is_plain and is_whole(VariedNumbers({}, ()).of_tree(node, ROUGH))

@@ -20,7 +20,7 @@ from ..enclosures.balls import (
     nearest_integer,
     radius,
 )
-from ..stepping.recurrence import Gaussian
+from ..stepping.recurrence import IntegerParts
 
 NIL = mpz(0)
 ROUNDING = 2  # of one complex term, in units
@@ -101,7 +101,7 @@ class FixedPoint:
             return mpz(1)
         return mpz(mantissa) << power if power >= 0 else (mpz(mantissa) >> -power) + 1
 
-    def apart(self, numbers: list[mpz]) -> Gaussian:
+    def apart(self, numbers: list[mpz]) -> IntegerParts:
         if not self.is_complex:
             return numbers[:], []
         pairs = [*map(self.parts, numbers)]

@@ -45,7 +45,7 @@ from ..enclosures.models import Model
 from ..enclosures.points import Point
 from ..paths.starts import Start
 from ..singular.rays import Ray
-from ..stepping.formal_solutions import Solution
+from ..stepping.formal_solutions import Blocks
 from ..stepping.states import State
 from ..stepping.steps import Place
 from .local_formulas import LocalFormulas, Orders, PowerSum
@@ -66,7 +66,7 @@ class _Exact:
     """What does not depend on the values of the parameters."""
 
     def __init__(
-        self, equation: NonlinearEquation, point: Point, solution: Callable[[int], Solution]
+        self, equation: NonlinearEquation, point: Point, solution: Callable[[int], Blocks]
     ) -> None:
         self.chart, self._equation = point.chart(equation.statement.variable), equation
         self.whole = cache(lambda top: [PowerSum.of(own, top + 1) for own in solution(top)])
@@ -128,7 +128,7 @@ class SeriesStart(Start):
     """
 
     def __init__(
-        self, equation: NonlinearEquation, point: Point, solution: Callable[[int], Solution]
+        self, equation: NonlinearEquation, point: Point, solution: Callable[[int], Blocks]
     ) -> None:
         self.point, self._exact = point, _Exact(equation, point, solution)
         self._equation = equation.singular_at(point)

@@ -13,7 +13,7 @@ from ..stepping.states import State
 from ..stepping.steps import Step, places_of
 from .entry_discs import EntryDisc
 from .fixed_point import FixedPoint, NeedsBits, NeedsComplex
-from .taylor_terms import SMALLEST, Truncation
+from .taylor_terms import SMALLEST, TermCount
 from .tubes import System, Tube
 
 WIDE = "the width of the enclosure"
@@ -58,8 +58,8 @@ def nonlinear_step(
         fixed = FixedPoint(shift, 16 * ceil(spare / 16), is_complex)
         try:
             tube = Tube(system, disc, start, widths, fixed)
-            truncation = Truncation(tube.main, bits, [f + shift for f in floors], _decay(bits))
-            return _certified(tube, truncation, fine, is_exact)
+            term_count = TermCount(tube.main, bits, [f + shift for f in floors], _decay(bits))
+            return _certified(tube, term_count, fine, is_exact)
         except NeedsComplex:
             is_complex = True
         except NeedsBits as lack:
@@ -74,9 +74,9 @@ def _decay(bits: int) -> float:
     return 1.6 if bits < 200 else 2.1 if bits < 600 else 2.6
 
 
-def _certified(tube: Tube, truncation: Truncation, fine: int, is_exact: bool) -> Step:
-    residuals, decay = truncation.residuals(), truncation.measured_decay()
-    most_growth = _GROWTH_WITH_BALLS if truncation.is_limited_by_data else _GROWTH
+def _certified(tube: Tube, term_count: TermCount, fine: int, is_exact: bool) -> Step:
+    residuals, decay = term_count.residuals(), term_count.measured_decay()
+    most_growth = _GROWTH_WITH_BALLS if term_count.is_limited_by_data else _GROWTH
     most_growth = _GROWTH_WITH_TAILS if tube.system.bounds else most_growth
     columns, count = tube.variational(), ceil((fine + 15) / min(decay, 2.5)) + 1
     for _ in range(_MOST_TRIES):
@@ -98,6 +98,6 @@ def _certified(tube: Tube, truncation: Truncation, fine: int, is_exact: bool) ->
         raise TooWide(WIDE, 0 if is_exact else 0.5)
     if found.distortion > -10 and not is_exact:
         most_growth = min(most_growth, _GROWTH_WITH_BALLS / 2)
-    by_decay = 2.0 ** min(decay - truncation.decay, 2) / 0.9
+    by_decay = 2.0 ** min(decay - term_count.decay, 2) / 0.9
     room = min(by_decay, 0.9 * most_growth / found.growth, tube.fixed.room)
-    return tube.step(columns, found, ball_field(max(tube.fixed.shift, truncation.bits) + 64), room)
+    return tube.step(columns, found, ball_field(max(tube.fixed.shift, term_count.bits) + 64), room)

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from sage.rings.complex_arb import ComplexBall
 
-from ...coefficients.expander import named
 from ...constants.fields import integer_value
-from ...constants.values import Function
+from ...constants.values import Function, named
 from ...reading import tree
 from ...reading.evaluation import quoted
 from ...reading.rewriting import rewritten
@@ -61,9 +60,9 @@ def elementary(root: tree.Node) -> tree.Node:
 
 
 def _name_of(call: tree.Call) -> str | None:
-    function = call.function
-    is_plain = not (function.is_arbitrary or function.orders) and len(call.arguments) == 1
-    return function.name if is_plain else None
+    """Of one of Sage's functions of one argument."""
+    name = call.function.name
+    return name if len(call.arguments) == 1 and call.function.is_sages(name) else None
 
 
 def _product(factors: Sequence[tree.Node]) -> tree.Node:

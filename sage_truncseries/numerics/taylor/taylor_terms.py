@@ -70,7 +70,7 @@ class TaylorTerms:
         ]
 
 
-class Truncation:
+class TermCount:
     """Chooses how many terms make the residuals small. Nothing here enters a bound.
 
     Each unknown is to be right to so many ``bits`` beside its largest term, but need not be right to

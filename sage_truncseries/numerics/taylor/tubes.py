@@ -49,7 +49,7 @@ class System(Protocol):
     def constant(self, node: tree.Node, fixed: FixedPoint) -> Rounded: ...
 
 
-class Certificate(NamedTuple):
+class TubeErrors(NamedTuple):
     """``errors``, in units, has a row for each place and then for each highest derivative.
 
     Errors grow by about ``growth`` bits. To a small change of the state, the variational polynomials
@@ -140,7 +140,7 @@ class Tube:
 
     def proved(
         self, columns: TaylorTerms, residuals: Sequence[mpz], is_narrow: bool
-    ) -> Certificate | None:
+    ) -> TubeErrors | None:
         """On a tube that is seen to hold each solution from the state, if one is found.
 
         If the state ``is_narrow``, the tube need not be tight.
@@ -158,15 +158,15 @@ class Tube:
             left = columns.residuals()
             if along is not None:  # Schwarz's lemma bounds a mean from the centre of the tube
                 left = [min(a, (a + 3 * b) // 2 + 1) for a, b in zip(left, along, strict=True)]
-            found = self._certificate([*left, *residuals])
+            found = self._errors([*left, *residuals])
             beyond = _times(found.errors[: len(tube)], [*self._offsets, fixed.one], fixed.shift)
             if all(a + b < width for a, b, width in zip(linear, beyond, tube, strict=True)):
                 return found
         return None
 
-    def estimated(self, columns: TaylorTerms, residuals: Sequence[mpz]) -> Certificate:
+    def estimated(self, columns: TaylorTerms, residuals: Sequence[mpz]) -> TubeErrors:
         """As if nothing were uncertain; this is no bound."""
-        return self._certificate([*columns.residuals(with_data=False), *residuals])
+        return self._errors([*columns.residuals(with_data=False), *residuals])
 
     def _slopes(self) -> list[list[mpz]]:
         """Bounds on the partial derivatives by t, as they were last measured."""
@@ -193,7 +193,7 @@ class Tube:
             for row, p in zip(rows_of(matrix_of(ROUGH, scaled).exp()), powers, strict=True)
         ]
 
-    def _certificate(self, residuals: Sequence[mpz]) -> Certificate:
+    def _errors(self, residuals: Sequence[mpz]) -> TubeErrors:
         """Gronwall's lemma, for a way of length 1."""
         fixed, size, slopes = self.fixed, len(self.orders), self._slopes()
         is_last = [k + 1 == self.orders[j] for j, k in self.places]
@@ -212,13 +212,13 @@ class Tube:
             columns.append(states + [a + b for a, b in highest])
         shares = sum(sum(map(mul, row, own)) for row, own in zip(gain, columns, strict=False))
         trace = sum(row[p] - fixed.one for p, row in enumerate(gain)) + fixed.one
-        return Certificate(
+        return TubeErrors(
             [[*row] for row in zip(*columns, strict=True)],
             max(fixed.logarithm(trace), 1e-3),
             fixed.logarithm(shares) - fixed.shift,
         )
 
-    def step(self, columns: TaylorTerms, found: Certificate, balls: Field, room: float) -> Step:
+    def step(self, columns: TaylorTerms, found: TubeErrors, balls: Field, room: float) -> Step:
         fixed, size = self.fixed, len(self.orders)
         polynomials = [*columns.polynomials, *self.main.polynomials]
         terms = [[fixed.apart(own) for own in polynomials[j::size]] for j in range(size)]
