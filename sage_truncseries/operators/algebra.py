@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, cast
 
 from ..coefficients.kinds import Coefficient, Exact, Truncated
 from ..constants.fields import constant_field
+from ..constants.given_values import by_name
 from ..reading.sage_series import series_ring
 from ..series.completion import TidyTabCompletion
-from ..series.substitution import by_name
 from ..support.aliases import Number, Ring
 from .substituting import substituted
 

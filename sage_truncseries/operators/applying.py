@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from operator import methodcaller
+from functools import reduce
+from operator import add, methodcaller
 from typing import TYPE_CHECKING, Any
 
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.structure.element import parent
+from sage.symbolic.expression import Expression
 
 from ..coefficients.kinds import Coefficient, Exact, Truncated
 from ..constants.embeddings import FieldMap
 from ..constants.fields import is_polynomial_ring, monomials, parameter_names
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
+from ..reading.coefficient_trees import coefficient_tree
 from ..reading.coefficients import as_coefficient
-from ..reading.sage_series import as_lazy_series, series_ring, to_sage
-from ..series.local_element import in_chart
+from ..reading.sage_series import as_lazy_series, to_sage
+from ..reading.symbolic_output import as_symbolic
+from ..reading.tree import Variable
+from ..series.local_element import LocalElement, in_chart
 from ..series.local_series import laurent_series, power_series
+from ..series.sage_forms import has_big_oh
 from ..solutions.closed_form import ClosedForm
+from ..solutions.family import Family
 from ..solutions.formal import FormalSolution
 from ..solutions.formal_basis import GeneralSolution
 from ..support.compat import is_lazy_ring
@@ -29,6 +36,8 @@ if TYPE_CHECKING:
 
 @guarded
 def apply(operator: Operator, argument: Any) -> Any:
+    if isinstance(argument, Family):
+        raise TypeError("an operator takes one series; apply it to the family's series()")
     if isinstance(argument, ClosedForm):
         argument = argument._formal(Jet.of_series(argument.series()))
     if isinstance(argument, GeneralSolution):
@@ -39,15 +48,19 @@ def apply(operator: Operator, argument: Any) -> Any:
         operator = operator._in_chart(chart)
     if isinstance(argument, FormalSolution):
         source = operator._source
+        if argument._chart.name != source.chart.name:
+            raise ValueError(
+                f"two different variables: the solution is in {argument._chart.name}, but the "
+                f"operator is in {source.chart.name}"
+            )
         return argument._apply(
             source.derivatives,
             source.field,
             source.index,
             lambda length: [c.relative(length) for c in source.coefficients],
         )
-    ring = series_ring(parent(argument))
-    if ring is not None and ring.kind == "series" and is_polynomial_ring(ring.base):
-        if not set(ring.base.variable_names()) & set(parameter_names(operator.base_ring())):
+    if has_big_oh(argument) and is_polynomial_ring(constants := argument.base_ring()):
+        if not set(constants.variable_names()) & set(parameter_names(operator.base_ring())):
             return _apply_by_linearity(operator, argument)
     operator = operator.parent()._holding([argument])(operator)
     chart = operator.parent()._chart
@@ -56,7 +69,12 @@ def apply(operator: Operator, argument: Any) -> Any:
         return in_chart(as_lazy_series(image, chart.variable), chart)._ended_like(argument)
     if isinstance(image, Truncated):
         return _series_like(argument, image.jet, chart)
-    return to_sage(image, chart.variable)
+    result = to_sage(image, chart.variable)
+    if not isinstance(argument, LocalElement):
+        return result
+    if isinstance(result, Expression) and (formula := coefficient_tree(image, Variable(True))):
+        return as_symbolic(formula, chart)
+    return in_chart(result, chart)
 
 
 def _series_like(argument: Any, jet: Jet, chart: Chart) -> Any:
@@ -77,16 +95,12 @@ def _apply_by_linearity(operator: Operator, series: Any) -> Any:
     """For a series over polynomials in arbitrary constants, such as a general solution."""
     jet, chart = Jet.of_series(series), operator.parent()._chart
     constants = jet.field
-    total = None
-    for powers in {p for _, c in jet.terms() for p, _ in monomials(c)} or {
-        (0,) * constants.ngens()
-    }:
+    present, terms = {p for _, c in jet.terms() for p, _ in monomials(c)}, []
+    for powers in present or {(0,) * constants.ngens()}:
         monomial = constants.monomial(*powers)
         coefficient = methodcaller("monomial_coefficient", monomial)
         select = FieldMap(constants, constants.base_ring(), coefficient)
         part = Jet.of_series(apply(operator, jet.mapped(select).laurent_series(series.variable())))
         ring = constants.change_ring(part.field)
-        term = part.mapped(FieldMap(part.field, ring, ring)).scaled(ring(monomial))
-        total = term if total is None else total + term
-    assert total is not None
-    return _series_like(series, total, chart)
+        terms.append(part.mapped(FieldMap(part.field, ring, ring)).scaled(ring(monomial)))
+    return _series_like(series, reduce(add, terms), chart)

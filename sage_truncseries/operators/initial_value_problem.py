@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from math import floor, lcm
+from math import floor, inf, lcm
 from random import Random
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
@@ -96,8 +96,8 @@ class InitialValueProblem(Certifiable):
                 "the equation has no O-term, so there is no counterexample; a higher top gives more "
                 "terms"
             )
-        ends = {j: _end(y) for j, y in solutions.items()}
-        top = max(floor(max(ends.values())), 0)
+        ends = {j: end for j, y in solutions.items() if (end := _end(y)) != inf}
+        top = floor(max([0, *ends.values()]))
         longer = self.equations.solutions(self.chart, self.initial, top)
         ends = {j: end for j, end in ends.items() if _end(longer[j]) <= end}
         if not ends:
@@ -209,13 +209,14 @@ def _parts(solution: Any) -> list[tuple[Number, int, list[Jet]]]:
 
 
 def _end(solution: Any) -> Number:
-    """The first power of the variable that is not known."""
-    return min(
+    """The first power of the variable that is not known; infinite if it has no O-term."""
+    ends = (
         exponent + QQ((jet.prec, index))
         for exponent, index, jets in _parts(solution)
         for jet in jets
         if jet.prec in ZZ
     )
+    return min(ends, default=inf)
 
 
 def _terms_at(solution: Any, power: Number) -> dict[int, Number]:

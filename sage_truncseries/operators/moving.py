@@ -1,11 +1,10 @@
-"""Operators at other points, and their singular points."""
+"""Operators at other points."""
 
 from __future__ import annotations
 
 from functools import reduce
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
-from sage.rings.infinity import Infinity
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
@@ -14,17 +13,18 @@ from ..coefficients.errors import NoExpansion
 from ..coefficients.kinds import Coefficient, Exact, Move
 from ..coefficients.translated import Translation
 from ..constants.conversions import as_constant, field_holding
-from ..constants.embeddings import Descent
-from ..constants.factoring import monic_factors
 from ..constants.fields import OutsideField, common_field, rational_value
-from ..constants.ordering import size
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet, in_working_field
 from ..printing.notation import Plain
-from ..reading.coefficients import as_coefficient
-from ..support.aliases import Field, Number, Polynomial
-from ..support.interrupts import guarded
+from ..reading.coefficient_trees import coefficient_tree
+from ..reading.coefficients import tree_coefficient
+from ..reading.symbolic import SymbolicReader
+from ..reading.symbolic_output import as_symbolic
+from ..reading.tree import Node
+from ..support.aliases import Field, Number
+from ..support.interrupts import guarded, text_of
 
 if TYPE_CHECKING:
     from .operator import Operator
@@ -127,37 +127,16 @@ def _moved(coefficient: Coefficient, moves: list[Move], old: Chart, new: Chart) 
     try:
         return reduce(lambda c, move: c.moved(move), moves, coefficient)
     except NoExpansion as error:
-        if (formula := coefficient.symbolic(old.symbolic())) is None:
+        local = SymbolicReader(old.name).node(old.symbolic())
+        if (formula := coefficient_tree(coefficient, local)) is None:
             raise error.in_formula("a coefficient", Plain(new).local_variable()) from None
-        return as_coefficient(formula, coefficient.field, new)
+    return read_again(formula, coefficient.field, new)
 
 
-@guarded
-def singular_points(operator: Operator) -> list[tuple[Any, str]]:
-    """For an exact, nonzero Dx-operator at the origin."""
-    field = operator.base_ring()
-    ratios = _ratios(operator)
-    parts = (jet.poly for ratio in ratios for jet in (ratio.top, ratio.denominator))
-    descent = Descent(field, (c for part in parts for c in part))
-    poles: list[tuple[Polynomial, list[bool]]] = []  # whether each pole breaks Fuchs's bound
-    for i, ratio in enumerate(ratios):
-        bottom = descent.down.polynomial(ratio.polynomials()[1])
-        for factor, power in monic_factors(bottom):
-            entry = next((flags for known, flags in poles if known == factor), None)
-            if entry is None:
-                poles.append((factor, entry := []))
-            entry.append(power > len(ratios) - i)
-    points = [(z, _kind(flags)) for factor, flags in poles for z in descent.roots(factor)]
-    points.sort(key=lambda entry: size(entry[0]))
-    far = _ratios(operator.at(Infinity))
-    flags = [-ratio.low() > len(far) - i for i, ratio in enumerate(far) if ratio.low() < 0]
-    return points + [(Infinity, _kind(flags))] * bool(flags)
-
-
-def _ratios(operator: Operator) -> list[Exact]:
-    *lower, leading = cast(list[Exact], operator._coefficients)
-    return [coefficient.times(leading.inverse()) for coefficient in lower]
-
-
-def _kind(flags: list[bool]) -> str:
-    return "irregular" if any(flags) else "regular"
+def read_again(formula: Node, field: Field, chart: Chart) -> Coefficient:
+    """The tree of a coefficient has no text of its own, which an error could quote."""
+    try:
+        return tree_coefficient(formula, field, chart)
+    except NoExpansion as error:
+        text = text_of(as_symbolic(formula, chart))
+        raise error.in_formula(text, Plain(chart).local_variable()) from None

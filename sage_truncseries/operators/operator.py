@@ -14,8 +14,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from ..coefficients.kinds import Coefficient, Exact, Truncated
 from ..constants.conversions import as_constant, is_infinite
-from ..constants.embeddings import conversion
-from ..constants.narrowing import narrow_field
+from ..constants.embeddings import conversion, into_least_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.theta_forms import add_lists
@@ -26,7 +25,7 @@ from ..storage import stored
 from ..support.aliases import Number
 from ..support.compat import is_ore_ring
 from ..support.limits import as_integer, check_limit, undecided
-from . import applying, moving, ore
+from . import applying, moving, ore, singular_points
 from .algebra import OperatorAlgebra
 from .continuing import Continuing
 from .maple_equations import left_sides
@@ -104,7 +103,7 @@ class Operator(Typeset, OperatorAlgebra, AlgebraElement, Solving, Continuing):
             return hash(self._coefficients)
         if only.field is not QQ:
             only = only.mapped(conversion(only.field, CONSTANTS))
-            only = only.mapped(conversion(CONSTANTS, narrow_field(only.constants())))
+            only = only.mapped(into_least_field(only.constants()))
         constant = only.constant()
         return hash(to_sage(only, self.parent()._chart.variable) if constant is None else constant)
 
@@ -308,7 +307,7 @@ class Operator(Typeset, OperatorAlgebra, AlgebraElement, Solving, Continuing):
         if not self:
             raise ValueError("the zero operator has no singular points to speak of")
         at_origin = self.at(0)
-        return moving.singular_points(at_origin.parent()._with_derivatives()(at_origin))
+        return singular_points.of_operator(at_origin.parent()._with_derivatives()(at_origin))
 
     def to_ore(self, ring: Any = None) -> Any:
         r"""

@@ -18,10 +18,7 @@ from ..linear.equation import Equation
 from ..linear.polygon import newton_polygon
 from ..linear.precision import needed_precisions
 from ..linear.two_terms import closed_forms
-from ..series.lazy import lazy_series
-from ..series.local_series import power_series
 from ..solutions.closed_form import ClosedForms
-from ..solutions.formal import FormalSolution
 from ..solutions.formal_basis import FormalSolutions
 from ..solutions.laurent import LaurentSolutions
 from ..solutions.recurrence import Recurrence
@@ -29,9 +26,7 @@ from ..solutions.undetermined import report_open_solutions
 from ..storage import stored_function
 from ..support.aliases import Number, Polynomial, Series
 from ..support.limits import as_integer, checked_initial, checked_top
-from .initial_value_problem import InitialValueProblem
 from .source import OperatorSource
-from .stated_operators import StatedOperators
 from .system.differential_system import DifferentialSystem
 
 if TYPE_CHECKING:
@@ -276,22 +271,13 @@ class Solving:
         """
         initial, top, ring = checked_initial(initial), checked_top(top), self.parent()
         operator: Any = ring._holding(initial, constants=True)._holding([rhs])(self)
-        field, chart = operator.base_ring(), ring._chart
-        values = [as_constant(value, field) for value in initial]
+        values = [as_constant(value, operator.base_ring()) for value in initial]
         right, source = operator.parent()._entry(rhs), operator._source
         if lazy:
             source.require_no_tails("a lazy series", right)
         series, index = source.series_solution(values, right, top)
-        if index > 1 and lazy:
-            raise ValueError("a lazy series needs an equation without fractional powers")
-        if index > 1:
-            solution = FormalSolution._of_series(chart, series, index)
-        elif lazy:
-            solution = lazy_series(series, chart, partial(_longer, source, values, right))
-        else:
-            solution = power_series(series, chart)
-        problem = InitialValueProblem(StatedOperators.of(operator, [right]), chart, [values])
-        return problem.kept_by([solution])[0]
+        longer = [partial(_longer, source, values, right)] if lazy else []
+        return source.with_initial_values([series], index, [values], [right], longer)[0]
 
     def _series_solution(self: Any, terms: list[Number], rhs: Coefficient, top: int) -> Jet:
         """Lazy series that Sage 9.5 saved in format 1 name this method."""

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
-from math import factorial, inf, lcm
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import partial
+from math import factorial, lcm
+from typing import TYPE_CHECKING, TypeVar
 
 from ..coefficients.kinds import Coefficient
-from ..coefficients.ramified import common_index, ramified
+from ..coefficients.ramified import ramified
 from ..coefficients.singular_terms import Head
-from ..constants.conversions import names_in
-from ..constants.fields import parameter_names
-from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..linear import formal, initial_values, laurent
 from ..linear.equation import Equation, with_enough_terms
@@ -28,7 +25,7 @@ from ..support.aliases import Number
 from ..support.interrupts import guarded
 from .counterexamples import counterexample
 from .listed_solutions import ListedSolution
-from .stated_operators import StatedOperators
+from .source_base import SourceBase
 
 if TYPE_CHECKING:
     from .operator import Operator
@@ -37,30 +34,15 @@ _Result = TypeVar("_Result")
 
 
 @stored("operator source")
-class OperatorSource:
+class OperatorSource(SourceBase):
     """Implements ``solutions.source.Source``."""
 
+    noun = "an equation"
+
     def __init__(self, operator: Operator) -> None:
-        ring = operator.parent()
-        self.operator, self.index = operator, common_index(operator._coefficients)
-        self.chart, self.field, self.derivatives = ring._chart, ring.base_ring(), ring._derivatives
+        super().__init__(operator, [operator])
+        self.operator = operator
         self.coefficients = [c.in_root(self.index) for c in operator._coefficients]
-
-    @property
-    def names(self) -> set[str]:
-        numbers = (
-            (n for c in self.coefficients for n in c.constants()) if self.field is CONSTANTS else ()
-        )
-        return {*names_in(numbers), *parameter_names(self.field), self.chart.name}
-
-    def _state(self) -> tuple:
-        return (self.operator,)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, OperatorSource) and self.operator == other.operator
-
-    def __hash__(self) -> int:
-        return hash(self.operator)
 
     def with_coefficients(self, coefficients: Sequence[Coefficient]) -> OperatorSource:
         return OperatorSource(
@@ -85,21 +67,11 @@ class OperatorSource:
             lowering(coefficients, self.derivatives, rhs, numbers, root), compute
         )
 
-    def require_whole_powers(self, wanted: str) -> None:
-        if self.index > 1:
-            raise ValueError(
-                f"{wanted} needs coefficients without fractional powers; formal_solutions() takes any"
-            )
-
     def monomial_text(self, i: int, style: Plain) -> str:
         return self.operator._monomial_name(i, style)
 
     def big_oh_text(self, i: int, style: Plain) -> str:
         return style.big_oh(self.operator._coefficients[i].precision)
-
-    def require_no_tails(self, wanted: str, *more: Coefficient) -> None:
-        if any(c.precision != inf for c in (*self.coefficients, *more)):
-            raise ValueError(f"{wanted} needs an equation without O-terms")
 
     def laurent_solutions(self, top: int | None) -> LaurentSolutions:
         self.require_whole_powers("laurent_solutions()")
@@ -110,13 +82,6 @@ class OperatorSource:
         for position, solution in enumerate(found):
             self.kept([solution], "formal" if irregular else "regular", position)
         return found
-
-    @cached_property
-    def _stated(self) -> StatedOperators:
-        return StatedOperators.of(self.operator)
-
-    def kept(self, entries: Sequence[Any], kind: str, position: int) -> list[Any]:
-        return ListedSolution(self._stated, self.chart, kind, position).kept_by(entries)
 
     def multiple(self, irregular: bool, position: int, factor: Number) -> ListedSolution | None:
         """None if there are O-terms, whose bounds may be meant for another spelling of them."""

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from sage.symbolic.ring import SR
-
 from ..coefficients.errors import NoExpansion
 from ..coefficients.kinds import Coefficient, Exact, Move, Truncated
 from ..coefficients.ramified import ramified
@@ -25,9 +23,12 @@ from ..constants.frames import product
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
-from ..reading.coefficients import as_coefficient
+from ..reading import tree
+from ..reading.coefficient_trees import coefficient_tree
+from ..reading.stored_trees import with_values
 from ..series.substitution import Substitution, parameters_in
 from ..support.aliases import Field, Number
+from .moving import read_again
 
 if TYPE_CHECKING:
     from .operator import Operator
@@ -48,10 +49,8 @@ def substituted(operator: Operator, values: Mapping[str, Any]) -> Operator:
     up = conversion(field, CONSTANTS)
     images = [_coefficient(c.mapped(up) if up.function else c, put) for c in operator._coefficients]
     chart = put.chart(chart)
-    numbers = [n for c in images for n in c.constants()] + [
-        as_constant(chart.point or 0, CONSTANTS)
-    ]
-    least = narrow_field([*numbers, *put.values.values()])
+    numbers = (n for c in images for n in c.constants())
+    least = narrow_field([*numbers, as_constant(chart.point or 0, CONSTANTS), *put.values.values()])
     names = [name for name in parameter_names(field) if name not in values]
     names += [name for name in parameter_names(least) if name not in names]
     candidates = [with_parameters(k, names) for k in (numbers_of(field), numbers_of(least))]
@@ -78,17 +77,13 @@ def _coefficient(coefficient: Coefficient, put: Substitution) -> Coefficient:
         return ramified(_fraction(inner, put), index)
     if isinstance(inner, Truncated):
         return ramified(inner.mapped(FieldMap(CONSTANTS, CONSTANTS, put)), index)
-    taken = {*put.values, *parameters_in([*inner.constants(), *put.values.values()])}
-    x = SR.symbol(unused_name(["x"], taken))
-    if inner.symbolic(x) is None:
+    if (formula := coefficient_tree(coefficient, tree.Variable())) is None:
         return ramified(Stream(Source(_Terms(inner, put)), CONSTANTS).alone(), index)
     try:
         return ramified(_formula(inner, put), index)
     except NoExpansion:  # such as sqrt(a + x) at a = 0, which needs a root of x
-        values = {SR.symbol(name): SR(value) for name, value in put.values.items()}
-        formula = coefficient.symbolic(x)
-        assert formula is not None
-        return as_coefficient(formula.subs(values), CONSTANTS, Chart(str(x)))
+        name = unused_name(["x"], parameters_in([*inner.constants(), *put.values.values()]))
+        return read_again(with_values([formula], put)[0], CONSTANTS, Chart(name))
 
 
 def _fraction(fraction: Exact, put: Substitution) -> Exact:

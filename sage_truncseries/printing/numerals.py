@@ -12,15 +12,15 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
+from ..constants.conversions import constant_without_floats
 from ..constants.element import Constant
-from ..constants.floats import is_float
 from ..constants.frames import Frame
 from ..constants.generators import Generator, Parameter
 from ..constants.ordering import maple_roots
 from ..constants.powers import Power
 from ..constants.radicals import Presentation, Radical
 from ..constants.roots import Root
-from ..constants.symbolic_field import CONSTANTS, evaluate
+from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import Named, Value
 from ..support.algebraic_roots import AlgebraicRoot
 from ..support.aliases import Number, Polynomial, Symbolic
@@ -103,15 +103,11 @@ class Numerals:
     def read(self, formula: Symbolic) -> Constant | None:
         """A symbolic expression as a constant, unless it is not exact."""
 
-        def leaf(part: Symbolic) -> Constant:
-            if not part.is_numeric():
-                return self._once(("leaf", text_of(part), hash(part)), lambda: CONSTANTS(part))
-            if is_float(part.pyobject()):
-                raise TypeError
-            return CONSTANTS(part)
+        def once(part: Symbolic) -> Constant:
+            return self._once(("leaf", text_of(part), hash(part)), lambda: CONSTANTS(part))
 
         try:
-            return evaluate(formula, leaf)
+            return constant_without_floats(formula, once)
         except (TypeError, ValueError, ArithmeticError):
             return None
 

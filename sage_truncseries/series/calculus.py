@@ -6,7 +6,6 @@ depend on a parameter.
 
 from __future__ import annotations
 
-from sage.rings.infinity import Infinity
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.symbolic.ring import SR
 
@@ -21,9 +20,9 @@ from ..support.aliases import Number, Series, Symbolic
 from .sage_forms import (
     Form,
     as_series,
+    has_big_oh,
     is_fraction,
     is_lazy,
-    is_series,
     like,
     mapped,
     shown,
@@ -91,9 +90,9 @@ def composed(outer: Form, inner: Form) -> Form:
     """With ``inner`` for the variable of ``outer``."""
     first, second = joined(outer.base_ring(), inner.base_ring())
     outer, inner = mapped(outer, first), mapped(inner, second)
-    if is_lazy(outer) and _has_big_oh(inner):
+    if is_lazy(outer) and has_big_oh(inner):
         inner, outer = side_by_side(inner, outer, Chart(str(variable_of(outer))))
-    if not _has_big_oh(outer):
+    if not has_big_oh(outer):
         return outer(inner)
     outer, inner = side_by_side(outer, inner, Chart(str(variable_of(inner))))
     known, step = Jet.of_series(outer), Jet.of_series(inner)
@@ -102,10 +101,6 @@ def composed(outer: Form, inner: Form) -> Form:
     if step.is_exact_zero():
         return outer(inner)
     return _composed_series(known, inner, step)
-
-
-def _has_big_oh(form: Form) -> bool:
-    return is_series(form) and form.prec() is not Infinity
 
 
 def _composed_series(known: Jet, inner: Series, step: Jet) -> Series:

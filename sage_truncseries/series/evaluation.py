@@ -20,6 +20,7 @@ from sage.symbolic.ring import SR
 from ..constants.conversions import is_infinite
 from ..constants.floats import is_float
 from ..constants.formulas import to_formula
+from ..constants.given_values import by_name
 from ..constants.powers import power
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
@@ -28,7 +29,7 @@ from ..support.aliases import Number, Symbolic
 from ..support.interrupts import text_of
 from ..support.notices import warn
 from .numerical_values import NotNumerical, numerical_function, visibly_diverges
-from .substitution import Substitution, by_name, parameters_in
+from .substitution import Substitution, parameters_in
 
 _NEGLIGIBLE = 1e-9  # an imaginary part, beside the real one
 

@@ -7,19 +7,17 @@ from collections.abc import Callable
 from math import inf
 
 from ..coefficients import formulas
-from ..coefficients.expander import named
 from ..coefficients.kinds import Coefficient, Exact
 from ..constants.conversions import as_constant
-from ..constants.embeddings import conversion
 from ..constants.fields import OutsideField, constant_field
-from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
+from ..constants.values import named
 from ..kernels.chart import Chart
 from ..reading.sage_series import as_lazy_series, series_coefficient
 from ..support.aliases import Field, Number, Series
 from ..support.interrupts import guarded
 from .formal_sum import DEFAULT_LENGTH
-from .sage_forms import is_lazy, like, variable_of
+from .sage_forms import into_field_of_terms, is_lazy, like, variable_of
 
 NAMES = [
     *("exp", "log"),
@@ -53,7 +51,7 @@ def _image(function: Callable[[Coefficient], Coefficient], series: Series) -> Se
         is_cut_off = image.precision == inf and not (isinstance(image, Exact) and not image.bottom)
         jet = image.relative(DEFAULT_LENGTH) if is_cut_off else image.expand(image.precision)
         if field is not own:
-            jet = jet.mapped(conversion(CONSTANTS, narrow_field(jet.poly)))
+            jet = jet.mapped(into_field_of_terms(jet.poly))
         return like(series, jet)
 
     own = constant_field(series.base_ring())

@@ -22,6 +22,7 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..constants.element import Constant
+from ..constants.given_values import by_name
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..support.aliases import Ring
@@ -30,7 +31,6 @@ from .calculus_arguments import differentiations, integration_variable
 from .evaluation import Evaluable
 from .local_rings import OPERATIONS, LocalRing, is_ring_of_operands, local_ring
 from .sage_forms import Form, as_series, exact, is_lazy, is_series, shown, variable_of
-from .substitution import by_name
 from .symbolic_operands import as_divisor, depends_on, side_by_side
 
 _PACKAGE = __name__.partition(".")[0]

@@ -6,6 +6,7 @@ nonzero. So terms there are read into the symbolic constants, and only shown ove
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -20,17 +21,16 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_poly import PowerSeries_poly
 from sage.symbolic.ring import SR
 
-from ..constants.conversions import as_constant
+from ..constants.conversions import as_constant, constant_without_floats
 from ..constants.element import Constant
-from ..constants.embeddings import FieldMap
-from ..constants.fields import has_parameters, is_polynomial_ring
-from ..constants.floats import is_float
+from ..constants.embeddings import FieldMap, into_least_field
+from ..constants.fields import has_parameters, is_polynomial_ring, parameter_names
 from ..constants.formulas import to_formula
-from ..constants.symbolic_field import CONSTANTS, evaluate
+from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet, renamed
 from ..kernels.lazy_terms import lazy_from_function
 from ..storage import stored
-from ..support.aliases import Number, Ring, Series, Symbolic
+from ..support.aliases import Number, Ring, Series
 from ..support.compat import lazy_terms
 
 Form = Any  # one of the five kinds, with Sage's own parent
@@ -38,6 +38,10 @@ Form = Any  # one of the five kinds, with Sage's own parent
 
 def is_series(value: object) -> bool:
     return isinstance(value, (PowerSeries_poly, LaurentSeries))
+
+
+def has_big_oh(value: Any) -> bool:
+    return is_series(value) and value.prec() is not Infinity
 
 
 def is_lazy(value: object) -> bool:
@@ -125,6 +129,12 @@ class _ConvertedTerms:
         return as_constant(term, self.field) if is_field else self.field(term)
 
 
+def into_field_of_terms(values: Iterable[Constant]) -> FieldMap:
+    """Into the least field for them; but not one with a variable pi, whose elements have no ``n()``."""
+    into = into_least_field(values)
+    return FieldMap.identity(CONSTANTS) if "pi" in parameter_names(into.codomain) else into
+
+
 def shown(form: Form) -> Form:
     """Over ``SR``; Sage's ``change_ring`` may take all known terms for one constant."""
     numbers = form.base_ring()
@@ -138,17 +148,6 @@ def exact(form: Form) -> Form:
     if form.base_ring() is not SR or is_lazy(form):
         return form
     try:
-        return mapped(form, FieldMap(SR, CONSTANTS, exact_constant))
+        return mapped(form, FieldMap(SR, CONSTANTS, constant_without_floats))
     except (TypeError, ValueError, ArithmeticError):
         return form
-
-
-def exact_constant(formula: Symbolic) -> Constant:
-    """A float is refused here, where it stands for an approximation."""
-
-    def leaf(part: Symbolic) -> Constant:
-        if part.is_numeric() and is_float(part.pyobject()):
-            raise TypeError(f"{part} is not exact")
-        return CONSTANTS(part)
-
-    return evaluate(formula, leaf)

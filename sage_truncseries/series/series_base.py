@@ -20,7 +20,7 @@ from ..printing.display import Rendered
 from . import functions
 from .kept_problem import KeepsProblem
 from .local_element import KEPT_BY_ARITHMETIC, LocalElement
-from .sage_forms import is_lazy, is_series, variable_of
+from .sage_forms import has_big_oh, is_lazy, is_series, variable_of
 from .symbolic_operands import depends_on
 
 
@@ -59,7 +59,7 @@ class LocalSeries(Rendered, KeepsProblem, LocalElement):
     def __call__(self, *local: Any, **named: Any) -> Any:
         """With something in place of the local variable; at the origin, a formula in x will do."""
         chart = self._chart
-        is_endless = is_lazy(self._exact) or self._exact.prec() in ZZ
+        is_endless = is_lazy(self._exact) or has_big_oh(self._exact)
         if len(local) != 1 or named or not is_endless:
             return super().__call__(*local, **named)
         (inner,) = local

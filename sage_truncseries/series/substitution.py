@@ -5,41 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from operator import eq
 from typing import Any
 
 from sage.structure.element import parent
-from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..constants.conversions import as_constant
 from ..constants.element import Constant
-from ..constants.embeddings import FieldMap, conversion
+from ..constants.embeddings import FieldMap, into_least_field
 from ..constants.fields import has_parameters, is_polynomial_ring
-from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..constants.values import NoValue
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..support.aliases import Number
-
-
-def by_name(given: Iterable[Any], named: Mapping[str, Any]) -> dict[str, Any]:
-    """From the arguments of ``subs``: dictionaries, equations, lists of them, and keywords."""
-    values = {}
-    for entry in given:
-        if isinstance(entry, Expression) and entry.operator() is eq:
-            entry = {entry.lhs(): entry.rhs()}
-        if isinstance(entry, Mapping):
-            values.update({str(key): value for key, value in entry.items()})
-        elif isinstance(entry, (list, tuple)):
-            values.update(by_name(entry, {}))
-        elif entry is not None:
-            raise TypeError(f"expected a=2, a == 2 or {{a: 2}} for a parameter a, not {entry!r}")
-    for name in values:
-        if not name.isidentifier():
-            raise ValueError(f"only a parameter can be given a value, and {name} is none")
-    return {**values, **named}
 
 
 def parameters_in(numbers: Iterable[Number]) -> set[str]:
@@ -85,12 +64,12 @@ class Substitution:
 
     def numbers(self, numbers: Iterable[Number]) -> list[Number]:
         images = [self(number) for number in numbers]
-        return list(map(conversion(CONSTANTS, narrow_field(images)), images))
+        return list(map(into_least_field(images), images))
 
     def jets(self, jets: Sequence[Jet]) -> list[Jet]:
         """Over one field."""
         images = [jet.mapped(FieldMap(jet.field, CONSTANTS, self)) for jet in jets]
-        into = conversion(CONSTANTS, narrow_field(c for jet in images for c in jet.poly))
+        into = into_least_field(c for jet in images for c in jet.poly)
         return [jet.mapped(into) for jet in images]
 
     def chart(self, chart: Chart) -> Chart:

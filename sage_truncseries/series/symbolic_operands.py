@@ -27,9 +27,14 @@ from ..coefficients.singular_terms import NeedsRoot
 from ..constants.conversions import as_constant, field_holding
 from ..constants.element import Constant
 from ..constants.embeddings import FieldMap, conversion, into_common_field
-from ..constants.fields import constant_field, has_parameters, is_polynomial_ring, jet_ring
+from ..constants.fields import (
+    constant_field,
+    has_parameters,
+    is_polynomial_ring,
+    jet_ring,
+    parameter_names,
+)
 from ..constants.formulas import to_formula
-from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
@@ -44,6 +49,7 @@ from .sage_forms import (
     Form,
     as_series,
     exact,
+    into_field_of_terms,
     is_fraction,
     is_lazy,
     is_series,
@@ -170,7 +176,7 @@ def _expanded(function: Coefficient, own: Form, chart: Chart, is_laurent: bool =
         if function.precision != inf:
             raise TypeError("cut a lazy series off with O(n) to combine it with an O-term")
         if isinstance(function, Exact) and function.field is CONSTANTS:
-            function = function.mapped(conversion(CONSTANTS, narrow_field(function.constants())))
+            function = function.mapped(into_field_of_terms(function.constants()))
         return as_lazy_series(function, chart.variable)
     known = Jet.of_series(own)
     if isinstance(function, Exact) and function.bottom is None:
@@ -184,7 +190,7 @@ def _expanded(function: Coefficient, own: Form, chart: Chart, is_laurent: bool =
         jet = jet if jet.prec >= known.prec else function.expand(known.prec)
     is_narrowed = own.base_ring() is not CONSTANTS and not isinstance(own.base_ring(), _BALL_FIELDS)
     if jet.field is CONSTANTS and is_narrowed:
-        jet = jet.mapped(conversion(CONSTANTS, narrow_field(jet.poly)))
+        jet = jet.mapped(into_field_of_terms(jet.poly))
     is_laurent = is_laurent or isinstance(own, LaurentSeries) or jet.valuation() < 0
     return jet.laurent_series(chart.variable) if is_laurent else jet.power_series(chart.variable)
 
@@ -207,7 +213,8 @@ def _beside_constant(own: Form, number: Any) -> tuple[Form, Any]:
     if isinstance(number, Expression) and isinstance(numbers, _BALL_FIELDS):
         number = _beside_balls(jet_ring(CONSTANTS)(CONSTANTS(number)), numbers)[0]
     elif isinstance(number, Expression) and numbers is not SR:
-        number = as_constant(number, CONSTANTS if numbers is CONSTANTS else field_holding([number]))
+        field = CONSTANTS if numbers is CONSTANTS else field_holding([number])
+        number = as_constant(number, CONSTANTS if "pi" in parameter_names(field) else field)
     with suppress(TypeError):  # one ball can stand beside parameters, in SR
         own = _beside_balls(own, parent(number))
     first, second = joined(own.base_ring(), parent(number))

@@ -11,7 +11,10 @@ from sage.structure.sage_object import SageObject
 from ..printing.display import Rendered
 from ..printing.notation import Plain
 from ..support.limits import as_integer
+from ..support.moved import moved_from
 from .source import LinearSource
+
+__getattr__ = moved_from(__name__)
 
 
 class Result(Rendered, SageObject):
@@ -25,9 +28,6 @@ class Result(Rendered, SageObject):
 
     def __hash__(self) -> int:
         return hash((type(self).__name__, self._chart.name))
-
-
-Formula = Result  # a name that the manual has had
 
 
 def entry_text(entry: Any, style: Plain) -> str:

@@ -14,6 +14,7 @@ from sage.rings.rational_field import QQ
 from ..constants.conversions import as_constant
 from ..constants.element import Constant
 from ..constants.embeddings import FieldMap, conversion
+from ..constants.given_values import by_name
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
@@ -21,7 +22,7 @@ from ..printing.notation import Plain
 from ..series.assumptions import as_relation, condition_text
 from ..series.evaluation import CalledAsFunction
 from ..series.local_series import laurent_series, power_series, root_chart
-from ..series.substitution import Substitution, by_name, parameters_in
+from ..series.substitution import Substitution, parameters_in
 from ..storage import stored
 from ..support.aliases import Field, Number, Symbolic
 from ..support.moved import moved_from

@@ -17,9 +17,8 @@ from sage.symbolic.ring import SR, SymbolicRing
 from ..coefficients.errors import NoExpansion
 from ..coefficients.kinds import Coefficient
 from ..constants.conversions import as_constant, field_holding, to_symbolic
-from ..constants.embeddings import conversion
+from ..constants.embeddings import into_least_field
 from ..constants.fields import constant_field, rational_value
-from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
@@ -167,5 +166,5 @@ def _formula_blocks(node: Node, chart: Chart, length: int) -> list[Block]:
         return blocks
 
     blocks = with_enough_roots(chart, CONSTANTS, read)
-    into = conversion(CONSTANTS, narrow_field(c for block in blocks for c in block.numbers()))
+    into = into_least_field(c for block in blocks for c in block.numbers())
     return collected(block.mapped(into) for block in blocks)

@@ -6,12 +6,11 @@ from collections.abc import Callable
 from math import inf
 
 from ..coefficients import formulas
-from ..coefficients.expander import named
 from ..coefficients.kinds import Coefficient, Exact
 from ..constants.conversions import as_constant
-from ..constants.embeddings import conversion
-from ..constants.narrowing import narrow_field
+from ..constants.embeddings import conversion, into_least_field
 from ..constants.symbolic_field import CONSTANTS
+from ..constants.values import named
 from ..kernels.jets import Jet
 from ..series.blocks import Block
 from ..series.formal_sum import DEFAULT_LENGTH
@@ -20,7 +19,7 @@ from ..support.aliases import Number
 
 def narrowed(block: Block) -> Block:
     """From the symbolic constants to the least field."""
-    return block.mapped(conversion(CONSTANTS, narrow_field(block.numbers())))
+    return block.mapped(into_least_field(block.numbers()))
 
 
 def _applied(function: Callable[[Coefficient], Coefficient], series: Jet, index: int) -> Jet:

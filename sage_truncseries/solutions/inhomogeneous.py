@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..constants.given_values import by_name
 from ..kernels.chart import Chart
 from ..printing.display import Rendered
 from ..printing.notation import Plain
-from ..series.substitution import by_name
 from ..storage import stored
 from .base import entry_text
 from .formal import FormalSolution

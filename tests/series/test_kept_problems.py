@@ -164,3 +164,9 @@ def test_a_saved_problem_names_only_the_storage_module():
     f = desolve_series(y.diff(x) == sin(a * y) + (x**2).Order(), y, ics=[0, a])
     names = [text for _, text, _ in pickletools.genops(pickled(f, 2)) if "sage_trunc" in str(text)]
     assert names and all(name.startswith("sage_truncseries.storage ") for name in names)
+
+
+def test_a_solution_without_an_o_term_has_no_counterexample():
+    f = desolve_series("y' = (log(x) + O(x))*y", ics=[0, 0])
+    with pytest.raises(ValueError, match="did not stop for lack of data"):
+        f.counterexample()

@@ -185,3 +185,44 @@ def test_calling_a_series_at_a_number_names_value():
     for f in (desolve_series("y' = y", ics=[0, 1]), (D - 1).series_solution([1], lazy=True)):
         with pytest.raises((TypeError, ValueError), match=r"value\(\) sums the known terms"):
             f(0.5)
+
+
+def test_arithmetic_with_pi_gives_terms_that_have_a_numerical_value():
+    f, pi = desolve_series("y' = y", ics=[0, 1], top=2), SR("pi")
+    lazy = DiffOperatorRing(QQ["x"])("y' = y").series_solution([1], lazy=True)
+    terms = (
+        (pi * f)[0],
+        (f + pi * x)[1] - 1,
+        4 * f.arctan()[0],
+        (lazy * pi)[1],
+        (lazy * (pi * x))[1],
+    )
+    assert all(abs(term.n() - math.pi) < 1e-15 for term in terms)
+
+
+def test_each_sum_of_known_terms_warns_where_they_diverge():
+    general = desolve_series("x^2*y'' + (3*x - 1)*y' + y", top=12).general_solution()
+    family = desolve_series("x^2*y' = y - x + y^2", top=12, formal=True)[0]
+    for result in (general, family):
+        with pytest.warns(UserWarning, match="do not decrease"):
+            result.value(1)
+
+
+def test_a_particular_solution_and_a_basis_have_values_at_a_point():
+    assert desolve_series("y' = a*y + a", top=1).subs(a=2, x=1) == (2, [3])
+
+
+def test_a_systems_general_solution_keeps_its_assumptions():
+    general = desolve_series(["u' = x^n*v", "v' = u"], top=1, depth=1).general_solution()
+    with pytest.raises(ValueError, match=r"the assumption Re\(n\) > -2 fails"):
+        general.subs(n=QQ(-22) / 7)
+
+
+def test_later_terms_are_not_computed_without_a_value_that_was_given():
+    (exact,) = desolve_series("y' = b*x^5*y", top=2)
+    (cut,) = desolve_series("y' = (b*x^3 + O(x^4))*y", top=3)
+    assert exact.subs(a=2).log_coefficients(lazy=True)[0][6] == exact.log_coefficients(True)[0][6]
+    assert abs(exact.subs(b=6).as_function()(1).mid() - math.e) < 1e-14
+    for later in (lambda: exact.subs(b=2).log_coefficients(lazy=True), cut.subs(b=2).with_literals):
+        with pytest.raises(ValueError, match="only the basis solutions"):
+            later()

@@ -16,9 +16,6 @@ from ...constants.conversions import as_constant
 from ...kernels.jets import Jet
 from ...printing.display import Typeset
 from ...printing.notation import Latex
-from ...series.lazy import lazy_series
-from ...series.local_series import power_series
-from ...solutions.formal import FormalSolution
 from ...solutions.formal_vectors import FormalVectors
 from ...solutions.laurent_vectors import LaurentVectors
 from ...solutions.named_solutions import as_vector
@@ -28,12 +25,10 @@ from ...storage import stored, stored_function
 from ...support.aliases import Number
 from ...support.limits import as_integer, check_limit, checked_initial, checked_top
 from ...systems.precision import needed_precisions
+from .. import singular_points
 from ..continuing import Continuing
-from ..initial_value_problem import InitialValueProblem
 from ..maple_equations import left_sides
-from ..stated_operators import StatedOperators
 from .input import as_entry, is_list, is_operator, ring_of, square
-from .points import singular_points
 from .source import MatrixSource
 
 if TYPE_CHECKING:
@@ -241,7 +236,7 @@ class DifferentialSystem(SageObject, Typeset, Continuing):
                         "singular points need exact polynomial or rational entries, but entry "
                         f"({i}, {j}) is {entry}; formal_solutions() takes any entries"
                     )
-        return singular_points(self.at(0))
+        return singular_points.of_system(self.at(0))
 
     def laurent_solutions(self, top: Any = None) -> LaurentVectors:
         r"""
@@ -327,31 +322,18 @@ class DifferentialSystem(SageObject, Typeset, Continuing):
         given = [
             list(own) if is_list(own) else [own] for own in _one_each(initial, size, "initial")
         ]
-        sides = (
-            [0] * size
-            if not is_list(rhs) and rhs is not None and str(rhs) == "0"
-            else _one_each(rhs, size, "rhs")
-        )
-        ring = self._ring._holding((c for own in given for c in own), constants=True)._holding(
-            sides
-        )
+        is_zero = not is_list(rhs) and str(rhs) == "0"
+        sides = [0] * size if is_zero else _one_each(rhs, size, "rhs")
+        numbers = (c for own in given for c in own)
+        ring = self._ring._holding(numbers, constants=True)._holding(sides)
         source = self._with([[ring(entry) for entry in row] for row in self._rows])._source
         values = [[as_constant(c, ring.base_ring()) for c in own] for own in given]
-        right, chart = [ring._entry(side) for side in sides], ring._chart
+        right = [ring._entry(side) for side in sides]
         if lazy:
             source.require_no_tails("a lazy series", *right)
         jets, index = source.series_solution(values, right, top)
-        if index > 1 and lazy:
-            raise ValueError("a lazy series needs a system without fractional powers")
-        if index > 1:
-            entries = [FormalSolution._of_series(chart, jet, index) for jet in jets]
-        elif lazy:
-            longer = partial(_longer, source, values, right)
-            entries = [lazy_series(jet, chart, partial(longer, j)) for j, jet in enumerate(jets)]
-        else:
-            entries = [power_series(jet, chart) for jet in jets]
-        problem = InitialValueProblem(StatedOperators.of(source.system, right), chart, values)
-        return as_vector(problem.kept_by(entries))
+        longer = [partial(_longer, source, values, right, j) for j in range(size) if lazy]
+        return as_vector(source.with_initial_values(jets, index, values, right, longer))
 
     def required_precision(self, top: Any) -> list[list[list[Number]]]:
         r"""

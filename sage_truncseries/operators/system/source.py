@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
-from math import inf, lcm
+from functools import partial
+from math import lcm
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...coefficients.kinds import Coefficient, Exact
 from ...coefficients.ramified import common_index
 from ...coefficients.singular_terms import Head
-from ...constants.conversions import names_in
-from ...constants.fields import parameter_names
-from ...constants.symbolic_field import CONSTANTS
 from ...kernels.jets import Jet
 from ...printing.notation import Plain
 from ...solutions.formal import FormalSolution
@@ -25,8 +22,7 @@ from ...support.interrupts import guarded
 from ...systems import formal, initial_values, laurent
 from ...systems.spaces import Order
 from ...systems.system import Problem, RightSide, System, lower_rank
-from ..listed_solutions import ListedSolution
-from ..stated_operators import StatedOperators
+from ..source_base import SourceBase
 from .counterexamples import counterexample
 from .rows import reduced_rows
 
@@ -37,36 +33,15 @@ _Result = TypeVar("_Result")
 
 
 @stored("system source")
-class MatrixSource:
-    """Implements ``solutions.vectors.SystemSource``."""
+class MatrixSource(SourceBase):
+    """Implements ``solutions.source.SystemSource``."""
+
+    noun = "a system"
 
     def __init__(self, system: DifferentialSystem) -> None:
-        ring, self.system = system._ring, system
-        self.chart, self.field, self.derivatives = ring._chart, ring.base_ring(), ring._derivatives
-        self.coefficients = [
-            c for row in system._rows for entry in row for c in entry._coefficients
-        ]
-        self.index = common_index(self.coefficients)
+        super().__init__(system, [entry for row in system._rows for entry in row])
+        self.system, self.size = system, len(system._rows)
         self.order = Order(False, frozenset([0]), None) if system._is_companion else Order()
-
-    @property
-    def size(self) -> int:
-        return len(self.system._rows)
-
-    @property
-    def names(self) -> set[str]:
-        numbers = (n for c in self.coefficients for n in c.constants() if self.field is CONSTANTS)
-        point = [self.chart.point] if self.chart.point is not None else []
-        return {*names_in([*numbers, *point]), *parameter_names(self.field), self.chart.name}
-
-    def _state(self) -> tuple:
-        return (self.system,)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, MatrixSource) and self.system == other.system
-
-    def __hash__(self) -> int:
-        return hash(self.system)
 
     def _problem(self, side: RightSide | None, numbers: Sequence[Number], root: int) -> Problem:
         entries = [
@@ -89,7 +64,7 @@ class MatrixSource:
     @guarded
     def check_rank(self) -> None:
         """For rational entries; solving would find a lower rank too, but slowly."""
-        is_rational = all(isinstance(c, Exact) for c in self.coefficients)
+        is_rational = all(isinstance(c, Exact) for c in self._coefficients)
         if is_rational and not self._problem(None, (), 1).shows_full_rank():
             if (rank := len(reduced_rows(self.system._rows, False))) < self.size:
                 raise lower_rank(self.size, rank)
@@ -100,26 +75,11 @@ class MatrixSource:
         big_oh = style.big_oh(entry._coefficients[k].precision)
         return style.product(big_oh, entry._monomial_name(k, style)) if k else big_oh
 
-    def require_no_tails(self, wanted: str, *more: Coefficient) -> None:
-        if any(c.precision != inf for c in (*self.coefficients, *more)):
-            raise ValueError(f"{wanted} needs a system without O-terms")
-
-    @cached_property
-    def _stated(self) -> StatedOperators:
-        return StatedOperators.of(self.system)
-
-    def kept(self, entries: Sequence[Any], kind: str, position: int) -> list[Any]:
-        return ListedSolution(self._stated, self.chart, kind, position).kept_by(entries)
-
     def described(self, gaps: Sequence[Gap]) -> list[UndeterminedVectors]:
         return [UndeterminedVectors(self, *gap) for gap in gaps]  # type: ignore[arg-type]
 
     def laurent_solutions(self, top: int | None) -> LaurentVectors:
-        if self.index > 1:
-            raise ValueError(
-                "laurent_solutions() needs entries without fractional powers; formal_solutions() "
-                "takes any"
-            )
+        self.require_whole_powers("laurent_solutions()")
 
         def compute(system: System) -> LaurentVectors:
             found, gaps = laurent.laurent_basis(system, self.order, top)
