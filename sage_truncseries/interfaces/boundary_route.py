@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from functools import partial
 from typing import Any
 
 from ..constants.conversions import is_infinite
@@ -23,7 +22,6 @@ from ..numerics.stepping.statements import Statement
 from ..numerics.stepping.steps import Place
 from ..numerics.stepping.varied_numbers import parameters_of
 from ..numerics.taylor.nonlinear_equations import NonlinearEquation
-from ..numerics.taylor.nonlinear_starts import SeriesStart
 from ..reading import tree
 from ..reading.conditions import constant_value, points_of, values_in
 from ..reading.initial_values import as_ics
@@ -101,7 +99,7 @@ def boundary_solution(
 
         if isinstance(equation, NonlinearEquation):
             series = series_start(equation, point, initial)
-            return partial(_with_numbers, series)
+            return lambda varied: series.with_numbers(varied.numbers)
 
         def start(varied: Equation) -> Start:
             own = copy(statement)
@@ -120,12 +118,6 @@ def boundary_solution(
     except (TooWide, ValueError) as failure:
         raise ValueError(cause_of(failure)) from None
     return JoinedSolution(problem)
-
-
-def _with_numbers(series: SeriesStart, varied: Equation) -> Start:
-    start = series.with_values(varied.numbers.values)
-    start.equation(0).numbers = varied.numbers
-    return start
 
 
 def _check_names(statement: Statement, conditions: Conditions) -> None:

@@ -219,9 +219,10 @@ class CertifiedFunction(SageObject):
         r"""
         Return a ball round each zero in the real interval from ``a`` to ``b``, in order.
 
-        The list is complete, and each ball holds exactly one zero. It is an error if that cannot be
-        proved, as for a multiple zero, or one at an end of the interval other than the start. With
-        O-terms, this holds for each real prolongation within the bound.
+        The list is complete, and each ball holds exactly one zero, with more digits if that needs
+        them. It is an error if that cannot be proved, as for a multiple zero, or one at an end of
+        the interval other than the start. With O-terms, this holds for each real prolongation
+        within the bound.
 
         EXAMPLES::
 
@@ -231,10 +232,28 @@ class CertifiedFunction(SageObject):
         """
         wanted, (low, high) = bits_for(digits), self._interval(a, b)
         return [
-            presented(z, wanted, True)
+            z
             for solution, first, last in self._solution.shares(low, high)
             for z in zeros(solution, self._place, first, last, wanted)
         ]
+
+    def find_root(self, a: Any, b: Any, full_output: bool = False, **ignored: Any) -> Any:
+        r"""
+        Return the first zero between ``a`` and ``b`` as a float, for Sage's ``find_root``.
+
+        :meth:`roots` gives all of them, as balls.
+
+        EXAMPLES::
+
+            sage: from sage_truncseries import desolve_certified
+            sage: find_root(desolve_certified("y'' = -y", ics=[0, 1, 0]), 1, 2)
+            1.5707963267948966
+        """
+        if full_output:
+            raise ValueError("a certified solution has no full_output; its roots() gives balls")
+        if not (found := self.roots(min(a, b), max(a, b), 17)):
+            raise RuntimeError(f"the solution has no zero between {a} and {b}")
+        return float(found[0].mid())
 
     def _interval(self, a: Any, b: Any) -> tuple[Point, Point]:
         low, high = Point.of(a), Point.of(b)

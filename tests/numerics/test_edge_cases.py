@@ -196,3 +196,13 @@ def test_the_root_of_an_inverse_is_not_the_inverse_of_the_root():
     a = Numbers({"a": RBF(-4, 1e-9)})
     root = power(~CONSTANTS(SR.var("a")), CONSTANTS(QQ((1, 2))))
     assert a.ball(root, CBF).overlaps(CBF(0, 0.5))
+
+
+@pytest.mark.parametrize("start", [0, 1 - QQ(10) ** -25])
+def test_zeros_that_agree_in_all_the_digits_get_balls_of_their_own(start):
+    gap = QQ(10) ** -25
+    f = desolve_certified("y'' = 2", ics=[start, (start - 1) ** 2 - gap**2, 2 * (start - 1)])
+    first, second = f.roots(0, 3, digits=5)
+    assert 1 - gap in first and 1 + gap in second and not first.overlaps(second)
+    (alone,) = f.roots(1, 3, digits=5)
+    assert 1 + gap in alone and 1 - gap not in alone

@@ -11,6 +11,7 @@ from ..enclosures.balls import (
     Matrix,
     below,
     inverse_of,
+    largest,
     matrix_of,
     over,
     rows_of,
@@ -86,7 +87,7 @@ def _reduced(step: Matrix, state: Matrix, count: int) -> tuple[Matrix, ComplexBa
     balls, size = step.base_ring(), step.nrows()
     state = over(balls, state)
     middle = step * state[:, :count].apply_map(ComplexBall.squash)
-    pivots = _pivots(rows_of(middle.transpose()))
+    pivots = independent_rows(rows_of(middle))
     near = rows_of(middle * inverse_of(middle.matrix_from_rows(pivots)))
     graph = matrix_of(balls, [
         [int(i == p) for p in pivots] if i in pivots else [z.squash() for z in near[i]]
@@ -105,14 +106,20 @@ def _reduced(step: Matrix, state: Matrix, count: int) -> tuple[Matrix, ComplexBa
     return matrix_of(balls, rows), block[:, :count].determinant()
 
 
-def _pivots(columns: list[Column]) -> list[int]:
-    """Rows in which the columns are independent, by elimination; any choice is sound."""
-    found: list[int] = []
-    while columns:
-        first, *columns = columns
-        free = (i for i in range(len(first)) if i not in found)
-        found.append(p := max(free, key=lambda i: size_in_bits(below(first[i]))))
-        columns = [
-            [a - c[p] / first[p] * b for a, b in zip(c, first, strict=True)] for c in columns
-        ]
-    return found
+def independent_rows(rows: Sequence[Column], sizes: Sequence[float] | None = None) -> list[int]:
+    """As many as there are columns, by elimination; any choice is sound.
+
+    Each row's entries are measured beside its size, in bits.
+    """
+    left, kept, sizes = dict(enumerate(rows)), [], sizes or [0] * len(rows)
+    for _ in rows[0]:
+        best = max(left, key=lambda i: size_in_bits(largest(map(below, left[i]))) - sizes[i])
+        row = left.pop(best)
+        j = max(range(len(row)), key=lambda j: size_in_bits(below(row[j])))
+        kept.append(best)
+        for i, other in left.items():
+            factor = other[j] / row[j] if row[j].is_nonzero() else 0
+            left[i] = [
+                a - factor * b for k, (a, b) in enumerate(zip(other, row, strict=True)) if k != j
+            ]
+    return kept

@@ -28,15 +28,12 @@ from ..enclosures.balls import (
     TooWide,
     are_real,
     ball_field,
-    below,
     column_of,
     inverse_of,
     is_finite,
-    largest,
     matrix_of,
     real_part,
     rows_of,
-    size_in_bits,
     unit_matrix,
 )
 from ..enclosures.points import Point, as_complex, gaussian, on_grid, power_of_two
@@ -48,7 +45,7 @@ from ..stepping.equations import LinearEquation
 from ..stepping.varied_numbers import VariedNumbers, parameters_of
 from .boundary_conditions import Condition, Conditions, Spot, miscounted
 from .boundary_problems import BoundaryProblem, Solved
-from .carrying import Carried, carried, carried_modulo
+from .carrying import Carried, carried, carried_modulo, independent_rows
 from .end_conditions import End
 from .joined import FromEnd
 from .newton import FAILURES, Vector, size_of
@@ -338,27 +335,11 @@ def _between(equation: LinearEquation, points: Sequence[Point]) -> Point:
 
 
 def _independent(system: Sequence[Vector]) -> list[int]:
-    """As many rows as there are unknown numbers, by elimination; any choice is sound.
-
-    Those with a constant term come first, since without them the solution would be zero.
-    """
-    sizes = [size_of(row[:-1]) - 12 * row[-1].is_nonzero() for row in system]
-    left, kept = dict(enumerate(row[:-1] for row in system)), []
+    """Rows with a constant term come first, since without them the solution would be zero."""
     if len(system) == len(system[0]) - 1:
-        return [*left]
-    for _ in system[0][:-1]:
-        best = max(
-            left, key=lambda i: size_in_bits(largest(map(below, left[i]))) - max(sizes[i], -1e9)
-        )
-        row = left.pop(best)
-        j = max(range(len(row)), key=lambda j: size_in_bits(below(row[j])))
-        kept.append(best)
-        for i, other in left.items():
-            factor = other[j] / row[j] if row[j].is_nonzero() else 0
-            left[i] = [
-                a - factor * b for k, (a, b) in enumerate(zip(other, row, strict=True)) if k != j
-            ]
-    return kept
+        return [*range(len(system))]
+    sizes = [max(size_of(row[:-1]) - 12 * row[-1].is_nonzero(), -1e9) for row in system]
+    return independent_rows([row[:-1] for row in system], sizes)
 
 
 def _solution(rows: _Rows, kept: Sequence[int]) -> Vector:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import compress
 from math import ceil, log2, pi
+from typing import NamedTuple
 
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.rational_field import QQ
@@ -19,6 +20,7 @@ from ...constants.symbolic_field import CONSTANTS
 from ...support.aliases import Number
 from ..enclosures.balls import (
     ROUGH,
+    Bound,
     above,
     are_real,
     ball_field,
@@ -31,34 +33,25 @@ from ..enclosures.points import Point, gaussian, on_grid, power_of_two
 from ..singular.end_values import first_term, limit, long_enough
 from ..singular.rays import Ray
 from ..singular.singular_ends import SingularEnd, other_branch
-from ..stepping.equations import Equation, LinearEquation
+from ..stepping.equations import LinearEquation
 from ..stepping.formal_solutions import Blocks, Formal, Local, rational_gap, summands
 from ..stepping.states import State
 from ..stepping.steps import Place
-from .starts import Start
+from .starts import Start, crowded, no_limit
 
+_Term = tuple[int, Formal, ComplexBall]  # the number of a formal solution, it, and its factor
 _MOST_HALVINGS = 40
 _FAR_BITS = 9  # of a change in an exponential part that takes too many steps
 
 
 class Expansion(Start):
-    """The particular formal solution at a point, plus these multiples of the basis there."""
+    """The particular formal solution at a point, plus the basis there times the ``values``."""
 
-    def __init__(
-        self, equation: LinearEquation, point: Point, coordinates: Sequence[Number]
-    ) -> None:
-        self._equation, self.point, self.coordinates = equation, point, coordinates
-        self._wanted = [is_uncertain(c) or bool(c) for c in coordinates]
-        self.is_exact = not (
-            equation.bounds or equation.numbers.values or any(map(is_uncertain, coordinates))
-        )
-        self._balls(53)
+    _equation: LinearEquation
 
-    def equation(self, bits: int) -> Equation:
-        return self._equation
-
-    def _balls(self, bits: int) -> list[ComplexBall]:
-        return [self._equation.numbers.ball(c, ball_field(bits + 32)) for c in self.coordinates]
+    @cached_property
+    def _wanted(self) -> list[bool]:
+        return [is_uncertain(c) or bool(c) for c in self.values]
 
     @cached_property
     def _outward(self) -> Ray:
@@ -138,7 +131,7 @@ class Expansion(Start):
             if sizes[0] < sizes[1]
         )
 
-    def _terms(self, local: Local, bits: int) -> list[tuple[int, Formal, ComplexBall]]:
+    def _terms(self, local: Local, bits: int) -> list[_Term]:
         factors = self._balls(bits) + [ball_field(bits + 32).one()] * len(local.particular)
         wanted = self._wanted + [True] * len(local.particular)
         return [
@@ -156,64 +149,67 @@ class Expansion(Start):
         total = balls.zero()
         for _, formal, factor in self._terms(long_enough(equation, self._outward, place[1]), bits):
             if (value := limit(equation, formal, place, self._outward, balls)) is None:
-                raise ValueError(
-                    f"the solution has no finite limit at the singular point {self.point}"
-                )
+                raise no_limit(self.point)
             total += factor * value
         return total, are_real([total])
 
     def without_zero(self, place: Place, toward: Point, bits: int) -> Point | None:
         """Near the point, the first term outweighs all the others."""
-        ray, variable = Ray(self.point, toward), self._equation.statement.variable
+        ray = Ray(self.point, toward)
         for _ in range(_MOST_HALVINGS if place in self._equation.places else 0):
-            end, found = SingularEnd(self._equation, ray, bits), []
-            # These have no term at this place, but O-terms may give them one.
-            blank = [
-                (c, Formal.zero(), ROUGH.one())
-                for c in range(len(end.local.all), len(end.truncations))
-            ]
-            for c, formal, factor in self._terms(end.local, bits):
-                first = first_term(formal, place, ray, variable)
-                blank += [(c, formal, factor)] * (first is None and bool(self._equation.bounds))
-                if formal.exponential or formal.levels > 1 or (first and first.coefficient is None):
-                    raise self._crowded()
-                if first is not None:
-                    size = end.size(
-                        c, place, rational_gap(first.exponent, formal.exponent)
-                    ) * above(factor)
-                    power, term = (
-                        self._equation.numbers.ball(z, factor.parent()) for z in first[::2]
-                    )
-                    found.append(
-                        (first.exponent, power, factor * term * (end.frame.log * power).exp(), size)
-                    )
-            if not found:
+            end = SingularEnd(self._equation, ray, bits)
+            values = _over_first_power(end, self._terms(end.local, bits), place)
+            if values is None or not is_finite(values):
                 break
-            lowest = min(found, key=lambda entry: complex(entry[1]).real)
-            total = lowest[2].parent().zero()
-            for exponent, power, term, size in found:
-                if rational_gap(exponent, lowest[0]) == 0:
-                    total += widened(term, size - term.below_abs())
-                elif power.real() > lowest[1].real():
-                    total = widened(total, size)
-                else:
-                    raise self._crowded()
-            for c, formal, factor in blank:
-                if (gap := rational_gap(lowest[0], formal.exponent)) is None:
-                    raise self._crowded()
-                total = widened(total, end.size(c, place, gap) * above(factor))
-            if not is_finite(total):
-                break
-            if total.is_nonzero():
+            if values.is_nonzero():
                 return end.point
             ray = Ray(self.point, end.point).halved()
-        raise self._crowded()
+        raise crowded(self.point)
 
-    def _crowded(self) -> ValueError:
-        return ValueError(
-            f"zeros cannot be told apart near the singular point {self.point}; leave it out of the "
-            "interval"
-        )
+
+class _Leading(NamedTuple):
+    """A summand over ``t^(index * exponent)``: its value at t = 0, and a bound on it."""
+
+    exponent: Number
+    power: ComplexBall
+    first: ComplexBall
+    size: Bound
+
+
+def _over_first_power(end: SingularEnd, terms: Sequence[_Term], place: Place) -> ComplexBall | None:
+    """A ball for a derivative of the sum over its first power, all along the step; None if no power
+    is seen to be the first."""
+    equation, found = end.equation, []
+    # These have no term at this place, but O-terms may give them one.
+    unknown = range(len(end.local.all), len(end.truncations))
+    blank = [(c, Formal.zero(), ROUGH.one()) for c in unknown]
+    for c, formal, factor in terms:
+        first = first_term(formal, place, end.ray, equation.statement.variable)
+        if formal.exponential or formal.levels > 1 or (first and first.coefficient is None):
+            return None
+        if first is None:
+            blank += [(c, formal, factor)] * bool(equation.bounds)
+            continue
+        size = end.size(c, place, rational_gap(first.exponent, formal.exponent)) * above(factor)
+        power = equation.numbers.ball(first.exponent, factor.parent())
+        value = factor * equation.numbers.ball(first.coefficient, factor.parent())
+        found.append(_Leading(first.exponent, power, value * (end.frame.log * power).exp(), size))
+    if not found:
+        return None
+    lowest = min(found, key=lambda own: complex(own.power).real)
+    total = lowest.first.parent().zero()
+    for own in found:
+        if rational_gap(own.exponent, lowest.exponent) == 0:
+            total += widened(own.first, own.size - own.first.below_abs())
+        elif own.power.real() > lowest.power.real():
+            total = widened(total, own.size)
+        else:
+            return None
+    for c, formal, factor in blank:
+        if (gap := rational_gap(lowest.exponent, formal.exponent)) is None:
+            return None
+        total = widened(total, end.size(c, place, gap) * above(factor))
+    return total
 
 
 def expansion_of(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import cast
 
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.rational_field import QQ
@@ -10,7 +11,7 @@ from sage.rings.real_arb import RealBall
 
 from ...support.aliases import Number
 from ..enclosures.balls import TooWide, ball_field
-from ..enclosures.digits import delivered
+from ..enclosures.digits import delivered, presented
 from ..enclosures.points import GAUSSIAN, Point, decimal
 from ..stepping.steps import Place
 from .obstacles import is_singular
@@ -26,9 +27,7 @@ class _Unclear(Exception):
         self.near, self.what = near, what
 
 
-def zeros(
-    solution: Solution, place: Place, low: Point, high: Point, wanted: int
-) -> list[ComplexBall]:
+def zeros(solution: Solution, place: Place, low: Point, high: Point, wanted: int) -> list[RealBall]:
     search = _Search(solution, place)
     found: list[Interval | Point] | None = None
     first = wanted + 20
@@ -43,12 +42,32 @@ def zeros(
                 raise TooWide from None
             raise ValueError(f"near {decimal(GAUSSIAN(doubt.near))}, {doubt.what}") from None
         balls = ball_field(bits + 32)
-        return [[z.ball(balls) if isinstance(z, Point) else search.narrowed(z)] for z in found] or [
-            [balls.one()]
+        return [
+            [z.ball(balls) if isinstance(z, Point) else search.narrowed(z)] for z in found
         ], bits
 
     groups = delivered(compute, wanted, solution.start.is_exact)
-    return [ball for (ball,) in groups] if found else []
+    assert found is not None
+    return [_shown(ball, _room(found, k), wanted) for k, (ball,) in enumerate(groups)]
+
+
+def _room(found: Sequence[Interval | Point], k: int) -> Interval:
+    """In which one zero is alone; None for no end. The start is next to intervals only."""
+    if not isinstance(own := found[k], Point):
+        return own
+    before, after = (cast(list[Interval], part) for part in (found[:k], found[k + 1 :]))
+    return before[-1][1] if before else None, after[0][0] if after else None
+
+
+def _shown(ball: ComplexBall, room: Interval, wanted: int) -> RealBall:
+    """With more digits than were asked for, if fewer would take in another zero."""
+    while wanted < ball.parent().precision():
+        own = presented(ball, wanted, True)
+        low, high = (end.exact_rational() for end in own.endpoints())
+        if (room[0] is None or room[0] <= low) and (room[1] is None or high <= room[1]):
+            return own
+        wanted += wanted // 2 + 16
+    return ball.real()
 
 
 class _Search:

@@ -19,14 +19,23 @@ from ..stepping.steps import Place
 
 
 class Start:
-    """The equation may depend on the precision, if it has a parameter that is solved for."""
+    """Of the solution of an equation at a point. It ``is_exact`` if more bits give more digits."""
 
-    point: Point
-    is_exact: bool  # whether more bits give more digits
     least_bits = 0  # of the constants, so that their balls hold only one solution
 
+    def __init__(self, equation: Equation, point: Point, values: Sequence[Number] = ()) -> None:
+        """``values`` are the numbers that fix it."""
+        self._equation, self.point, self.values = equation, point, values
+        is_sure = not (point.is_uncertain or any(map(is_uncertain, values)))
+        self.is_exact = is_sure and not equation.bounds and not equation.numbers.values
+        self._balls(53)  # an error now, if there is a parameter
+
     def equation(self, bits: int) -> Equation:
-        raise NotImplementedError
+        """It depends on the precision, if it has a parameter that is solved for."""
+        return self._equation
+
+    def _balls(self, bits: int) -> list[ComplexBall]:
+        return [self._equation.numbers.ball(value, ball_field(bits + 32)) for value in self.values]
 
     def first(self, toward: Point, bits: int) -> tuple[Point, State, bool]:
         """An ordinary point on the way, the state there, and whether that is real."""
@@ -56,18 +65,6 @@ class Start:
 class InitialValues(Start):
     """``values`` are those of the equation's places, at an ordinary point."""
 
-    def __init__(self, equation: Equation, point: Point, values: Sequence[Number]) -> None:
-        self._equation, self.point, self.values = equation, point, values
-        is_sure = not (point.is_uncertain or any(map(is_uncertain, values)))
-        self.is_exact = is_sure and not equation.bounds and not equation.numbers.values
-        self._balls(53)  # an error now, if there is a parameter
-
-    def equation(self, bits: int) -> Equation:
-        return self._equation
-
-    def _balls(self, bits: int) -> list[ComplexBall]:
-        return [self._equation.numbers.ball(value, ball_field(bits + 32)) for value in self.values]
-
     def first(self, toward: Point, bits: int) -> tuple[Point, State, bool]:
         equation, entries = self._equation, self._balls(bits)
         capacity = equation.capacity(bits, self.is_exact)
@@ -79,6 +76,16 @@ class InitialValues(Start):
             return None
         value = self._balls(bits)[self._equation.places.index(place)]
         return value, are_real([value])
+
+
+def no_limit(point: Point) -> ValueError:
+    return ValueError(f"the solution has no finite limit at the singular point {point}")
+
+
+def crowded(point: Point) -> ValueError:
+    return ValueError(
+        f"zeros cannot be told apart near the singular point {point}; leave it out of the interval"
+    )
 
 
 def plain_values(

@@ -14,7 +14,13 @@ from sage.symbolic.ring import SR
 from ...constants.floats import is_uncertain
 from ...kernels.chart import Chart
 from ...reading import tree
-from ...reading.calculus import order_of, partial_derivative, with_children, written_out
+from ...reading.calculus import (
+    derivation_factor,
+    order_of,
+    partial_derivative,
+    with_children,
+    written_out,
+)
 from ...reading.evaluation import quoted
 from ...support.aliases import Number, Polynomial
 from ..enclosures.balls import ROUGH, Bound, above, is_finite
@@ -83,10 +89,8 @@ class Statement:
                 self.tails.append(node)
                 return tree.Product((*children, Tail(len(self.tails) - 1)), source=node.source)
             if isinstance(node, tree.Derived):
-                factors = [local if node.is_local else tree.Variable()] * node.is_theta
-                if node.is_local and chart.at_infinity:
-                    factors += [tree.Number(-chart.sign), _power(tree.Variable(), 2)]
-                return tree.Product((*factors, tree.Derived(children[0], source=node.source)))
+                factor = shared(derivation_factor(node, chart))
+                return tree.Product((factor, tree.Derived(children[0], source=node.source)))
             return with_children(node, children) if children else node
 
         shared = cache(new)

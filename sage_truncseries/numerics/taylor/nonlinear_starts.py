@@ -12,7 +12,7 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cache
@@ -23,7 +23,6 @@ from sage.rings.complex_arb import ComplexBall
 from sage.rings.rational_field import QQ
 
 from ...constants.fields import rational_value
-from ...support.aliases import Number
 from ..enclosures.balls import (
     ONE,
     ROUGH,
@@ -42,8 +41,9 @@ from ..enclosures.balls import (
     size_in_bits,
 )
 from ..enclosures.models import Model
+from ..enclosures.numbers import Numbers
 from ..enclosures.points import Point
-from ..paths.starts import Start
+from ..paths.starts import Start, crowded, no_limit
 from ..singular.rays import Ray
 from ..stepping.formal_solutions import Blocks
 from ..stepping.states import State
@@ -127,21 +127,20 @@ class SeriesStart(Start):
     Its parameters have the values of the equation's.
     """
 
+    _equation: NonlinearEquation
+
     def __init__(
         self, equation: NonlinearEquation, point: Point, solution: Callable[[int], Blocks]
     ) -> None:
-        self.point, self._exact = point, _Exact(equation, point, solution)
-        self._equation = equation.singular_at(point)
-        self.is_exact = not (equation.bounds or equation.numbers.values)
+        super().__init__(equation.singular_at(point), point)
+        self._exact = _Exact(equation, point, solution)
 
-    def with_values(self, values: Mapping[str, Number]) -> SeriesStart:
+    def with_numbers(self, numbers: Numbers) -> SeriesStart:
         """With balls for parameters. The exact series is shared."""
         other = copy(self)
-        other._equation, other.is_exact = self._equation.with_values(values), False
+        other._equation, other.is_exact = self._equation.with_values(numbers.values), False
+        other._equation.numbers = numbers
         return other
-
-    def equation(self, bits: int) -> NonlinearEquation:
-        return self._equation
 
     def first(self, toward: Point, bits: int) -> tuple[Point, State, bool]:
         near, equation = self._near(Ray(self.point, toward), bits), self._equation
@@ -275,9 +274,7 @@ class SeriesStart(Start):
         while True:
             own = self._exact.whole(top)[unknown].derivative(order, self._exact.chart)
             if any(n < 0 for n in own.terms):
-                raise ValueError(
-                    f"the solution has no finite limit at the singular point {self.point}"
-                )
+                raise no_limit(self.point)
             if equation.bounds and (own.end <= 0 or order >= equation.orders[unknown]):
                 raise ValueError("at a singular start, the O-terms leave this derivative open")
             if own.end > 0:
@@ -296,10 +293,7 @@ class SeriesStart(Start):
             if below(own.terms[0]) > norm(own.terms[1:]) + own.slack:
                 return near.point
             ray = Ray(self.point, near.point).halved()
-        raise ValueError(
-            f"zeros cannot be told apart near the singular point {self.point}; leave it out of the "
-            "interval"
-        )
+        raise crowded(self.point)
 
 
 def _contracts(
