@@ -22,7 +22,7 @@ from ..kernels.jets import Jet, Precision
 from ..kernels.matrix_recurrence import LogVector
 from ..linear.conjugates import conjugates
 from ..systems.branches import branches
-from ..systems.error_spread import Reach
+from ..systems.error_spread import ErrorSpread
 from ..systems.formal import spaces_of
 from ..systems.spaces import Order, Position, Space
 from ..systems.system import Problem, System
@@ -125,11 +125,11 @@ class Linearisation:
 
     def _with_exponential(self, exponential: Jet) -> System:
         system = self.system.times_exponential(exponential) if exponential.poly else self.system
-        if system.tails and Reach(system).blocked:
+        if system.tails and ErrorSpread(system).blocked:
             unknown = {
                 p: n for p, n in system.tails.items() if not self.entries[p[0]][p[1:]].parts[1:]
             }
-            if not unknown or not Reach(system, unknown).blocked:  # more terms would not help
+            if not unknown or not ErrorSpread(system, unknown).blocked:  # more terms would not help
                 raise NotSmall("its logarithms reach the exponents of the linearisation")
             raise Degenerate("its O-terms reach the exponents of the linearisation")
         return system
@@ -149,10 +149,10 @@ class Linearisation:
         system = self._shifted(exponential)
         if self.size == 1:
             return [[-system.entry(0, 0).valuation() - system.levels[0]]]
-        reach = Reach(system, {(i, 0, 0): 0 for i in range(self.size)})
+        spread = ErrorSpread(system, {(i, 0, 0): 0 for i in range(self.size)})
         depth = _GAIN_DEPTH * max(self.equations.orders) * self.equations.root + 1
         depth += pole_order(exponential) * system.pencil.size
-        gains = reach.sampled_gains(depth, self.equations.has_tails)[0]
+        gains = spread.sampled_gains(depth, self.equations.has_tails)[0]
         return [[gain - system.levels[i] for gain in gains[i]] for i in range(self.size)]
 
     @cached_property
@@ -161,7 +161,7 @@ class Linearisation:
         found, is_all = branches(self.system)
         ranked = []
         for branch in found:
-            if branch.system.tails and Reach(branch.system).blocked:
+            if branch.system.tails and ErrorSpread(branch.system).blocked:
                 is_all = False
                 continue
             if branch.system.frame.ramification > 1:

@@ -212,9 +212,7 @@ def _over_algebraic_integers(system: _System, ratio: Number | None = None) -> li
 def _over_symbolic_constants(system: _System) -> list[list[Number]]:
     start, end = system.start, system.end
     lead = next(column[0] for column in reversed(system.columns) if column[0])
-    if has_parametric_roots(
-        [lead]
-    ):  # or it would hide in each divisor, where it cannot be factored
+    if has_parametric_roots([lead]):  # or it would hide in each divisor, and not be factored
         unit = inverse_of_pivot(lead)
         system = system.mapped(lambda polynomial: polynomial * unit, lead.parent())
     terms, steps = system.rows(_divide_but_by_number).sweep(start, end, system.forcing, 1, True)

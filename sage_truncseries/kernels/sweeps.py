@@ -44,7 +44,7 @@ class Rows:
         self.polynomials = columns[0].parent()
         self.ring = self.polynomials.base_ring()
         self.integer = fast_conversion(self.ring)
-        self.reach = int(max(column.degree() for column in columns))
+        self.bandwidth = int(max(column.degree() for column in columns))
         self._rows: dict[int, Polynomial] = {}
         self._taylor_rows: dict[int, list[Polynomial]] = {}
 
@@ -89,11 +89,11 @@ class Rows:
         points = list(accumulate(repeat(one, high - low - 1), initial=self.ring(low)))
         band = [
             (j, _values(polynomial, points[:-j]))
-            for j in range(1, min(self.reach + 1, high - low))
+            for j in range(1, min(self.bandwidth + 1, high - low))
             if (polynomial := self._row(j))
         ]
         steps, growth = [1] * len(points), ZZ.one()
-        lag = max(self.reach - 1, 0) if lagging else len(points)
+        lag = max(self.bandwidth - 1, 0) if lagging else len(points)
         next_report = (
             (self.start - low) % _ROWS_PER_REPORT if low > self.start else _ROWS_PER_REPORT
         )
@@ -168,7 +168,7 @@ class Rows:
         return [self.polynomials(part) for part in terms], steps[0]
 
     def effect(self, parts: Parts, low: int, half: int, length: int) -> Parts:
-        skipped = max(half - self.reach, 0)
+        skipped = max(half - self.bandwidth, 0)
         parts = [part.shift(-skipped) for part in parts]
         low, half, length = low + skipped, half - skipped, length - skipped
         zero = self.polynomials.zero()
@@ -181,7 +181,7 @@ class Rows:
                 ]
             if column.degree() > 0:
                 column = column.truncate(length)
-                size = min(half, self.reach)
+                size = min(half, self.bandwidth)
                 products = (on_series(size, column._mul_trunc_, part, length) for part in parts)
                 total = [t + product for t, product in zip(total, products, strict=True)]
         return [part.shift(-half) for part in total]

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import factorial
+
+from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap, adjoin_root
 from ..constants.factoring import monic_factors
 from ..constants.fields import jet_ring
 from ..constants.ordering import size
 from ..kernels.jets import Jet
+from ..kernels.theta_forms import LogSeries
+from ..series.blocks import Block
 from ..support.aliases import Number
 from .equation import Equation
 
@@ -36,6 +41,18 @@ class Conjugate:
 
     def exponent(self, start: int) -> Number:
         return self.number((self.equation.exponent + start) / self.equation.ramification)
+
+    def weight(self, k: int, log: int) -> Number:
+        """From ``log(t)^k / k!`` to ``log(x)^k``; it is 1 for the power ``log``."""
+        index = self.equation.ramification
+        return QQ((factorial(log) * index**log, factorial(k) * index**k))
+
+    def block(self, series: LogSeries, start: int, log: int) -> Block:
+        """In the user's numbers, counted from ``t^start``, and with 1 for ``t^start log(t)^log``."""
+        parts = [
+            self.jet(w.shifted(-start).scaled(self.weight(k, log))) for k, w in enumerate(series)
+        ]
+        return Block(self.equation.ramification, self.exponential, self.exponent(start), parts)
 
     def rank(self, start: int = 0) -> tuple:
         """A key to sort by, which does not depend on how the fields were built."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import factorial, inf
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 from sage.rings.rational_field import QQ
 
@@ -159,7 +159,7 @@ class Equation:
             check_length(rows)
             raise TooShort(self.data.rows - (-missing // self.index))
 
-    def search_further(self, question: str) -> None:
+    def search_further(self, question: str) -> NoReturn:
         """Start again with more terms, unless the limit is reached."""
         if self.data.rows >= limits.max_zero_search:
             raise undecided(question)

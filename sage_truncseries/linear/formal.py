@@ -15,7 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import factorial, inf
+from math import inf
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
@@ -27,7 +27,6 @@ from ..constants.fields import parameter_names
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet, Precision
 from ..kernels.theta_forms import LogSeries
-from ..series.blocks import Block
 from ..solutions.formal import FormalSolution, Origin
 from ..solutions.formal_basis import FormalSolutions
 from ..solutions.source import Source
@@ -64,18 +63,13 @@ class Member:
             return certain_terms(self.pinned, cap)
         return [part.truncated(cap) for part in self.exact]
 
-    def weight(self, k: int) -> Number:
-        """From ``log(t)^k / k!`` to ``log(x)^k``, with 1 at the pinned position."""
-        power, index = max(self.pinned.power, 0), self.pinned.equation.ramification
-        return QQ((factorial(power) * index**power, factorial(k) * index**k))
+    @property
+    def log(self) -> int:
+        """The power of the logarithm at the pinned position."""
+        return max(self.pinned.power, 0)
 
     def solution(self, chart: Chart, terms: LogSeries, origin: Origin | None) -> FormalSolution:
-        start, conjugate = self.pinned.start, self.conjugate
-        parts = [
-            conjugate.jet(w.shifted(-start).scaled(self.weight(k))) for k, w in enumerate(terms)
-        ]
-        index = self.pinned.equation.ramification
-        block = Block(index, conjugate.exponential, conjugate.exponent(start), parts)
+        block = self.conjugate.block(terms, self.pinned.start, self.log)
         return FormalSolution._of(chart, block, origin)
 
 
@@ -142,15 +136,7 @@ def _describe(source: Source, part: OpenPart) -> list[Undetermined]:
     kind = "indicial" if part.pole == 0 else "exponential"
     pole = part.pole / index if part.pole else None
     return [
-        Undetermined(
-            source,
-            kind,
-            list(part.blockers),
-            part.count,
-            pole,
-            index,
-            c.exponential,
-        )
+        Undetermined(source, kind, list(part.blockers), part.count, pole, index, c.exponential)
         for c in sorted(conjugates(part.equation), key=Conjugate.rank)
     ]
 
@@ -204,7 +190,7 @@ def with_literals(chart: Chart, member: Member, precisions: Sequence[int]) -> Fo
     for k, polynomial in polynomials.items():
         value = {
             tuple(powers.get(u, 0) for u in literals): conjugate.number(
-                c * member.weight(k), precisions[k]
+                c * conjugate.weight(k, member.log), precisions[k]
             )
             for powers, c in polynomial
         }

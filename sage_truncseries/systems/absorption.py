@@ -12,7 +12,7 @@ from math import inf
 from ..kernels.jets import Precision
 from ..kernels.matrices import Row, relations
 from ..kernels.matrix_recurrence import LogVector
-from .error_spread import Profile, Reach
+from .error_spread import ErrorSpread, Profile
 from .spaces import Space, terms_below
 
 Ends = tuple[int, ...]  # the precision of each component
@@ -21,15 +21,15 @@ Ends = tuple[int, ...]  # the precision of each component
 class Absorption:
     """For a space whose solutions with logarithms come first."""
 
-    def __init__(self, space: Space, reach: Reach) -> None:
-        self.space, self.reach, self._late = space, reach, reach.late_rows(space)
+    def __init__(self, space: Space, spread: ErrorSpread) -> None:
+        self.space, self.spread, self._late = space, spread, spread.late_rows(space)
         self.indices = [index for index, pivot in enumerate(space.pivots) if not pivot.log]
         self._profiles: dict[Ends, Profile] = {}
         self._allowed: dict[tuple, dict[int, Row]] = {}
         self._channels: tuple[Precision, dict[int, LogVector]] = -inf, {}
 
     def view(self, vector: LogVector) -> LogVector:
-        return self.reach.view(vector, self.space)
+        return self.spread.view(vector, self.space)
 
     def channels(self, end: Precision) -> dict[int, LogVector]:
         """Of the Laurent solutions."""
@@ -42,16 +42,16 @@ class Absorption:
         return self._channels[1]
 
     def high_profile(self, ends: Ends) -> Profile:
-        return self.reach.high_profile(self._late, ends)
+        return self.spread.high_profile(self._late, ends)
 
     def profile(self, ends: Ends) -> Profile:
         if ends not in self._profiles:
             profile = self.high_profile(ends)
-            bounds, stuck = self.reach.bounds(profile, ends), set[int]()
+            bounds, stuck = self.spread.bounds(profile, ends), set[int]()
             while (i := next((i for i in profile if i not in stuck), None)) is not None:
                 if self._is_absorbable(i, profile[i] - 1, bounds):
                     profile[i] -= 1
-                    if (lower := self.reach.bounds(profile, ends)) != bounds:
+                    if (lower := self.spread.bounds(profile, ends)) != bounds:
                         bounds, stuck = lower, set()
                 else:
                     stuck.add(i)
@@ -59,10 +59,10 @@ class Absorption:
         return self._profiles[ends]
 
     def _is_absorbable(self, i: int, row: int, bounds: list[Precision]) -> bool:
-        wanted = self.reach.exposed(i, row, bounds) if row >= self._late[i] else bounds
-        if (end := self.reach.end(wanted)) == -inf:
+        wanted = self.spread.exposed(i, row, bounds) if row >= self._late[i] else bounds
+        if (end := self.spread.end(wanted)) == -inf:
             return True
-        response = self.space.row_responses(self.reach.equations, row, 0, end, self.view)[i]
+        response = self.space.row_responses(self.spread.equations, row, 0, end, self.view)[i]
         if len(response[0]) > 1:
             return False
         if all(series[0].first_term() >= b for series, b in zip(response, wanted, strict=True)):
@@ -72,15 +72,15 @@ class Absorption:
         free = [k for k in self.indices if pivots[k].power >= bounds[pivots[k].series]]
         if not free:
             return False
-        channels = self.channels(self.reach.end(bounds))
+        channels = self.channels(self.spread.end(bounds))
         rows = [terms_below(response, wanted), *(terms_below(channels[k], bounds) for k in free)]
         return 0 in relations(self.space.field, rows)
 
     def allowed(self, ends: Ends) -> dict[int, Row]:
         """The combinations of the basis that hold to these ends, by their first member."""
-        bounds = tuple(self.reach.bounds(self.profile(ends)))
+        bounds = tuple(self.spread.bounds(self.profile(ends)))
         if bounds not in self._allowed:
-            channels = self.channels(self.reach.end(bounds))
+            channels = self.channels(self.spread.end(bounds))
             rows = [terms_below(channels[index], bounds) for index in self.indices]
             self._allowed[bounds] = {
                 self.indices[first]: {self.indices[k]: c for k, c in row.items()}
@@ -90,9 +90,9 @@ class Absorption:
 
     def first_doubt(self, channels: LogVector) -> Precision:
         """A guess at the first power of a solution that an unknown term changes."""
-        size, errors = self.space.system.size, self.reach.first_errors(channels)
+        size, errors = self.space.system.size, self.spread.first_errors(channels)
         return min(
-            (row + min(self.reach.gains[i][:size]) for i, row in errors.items()), default=inf
+            (row + min(self.spread.gains[i][:size]) for i, row in errors.items()), default=inf
         )
 
 

@@ -20,7 +20,7 @@ from ..kernels.jets import Jet
 from ..kernels.pencils import SimpleForm
 from ..support.aliases import Number
 from ..support.limits import undecided
-from .error_spread import Reach
+from .error_spread import ErrorSpread
 from .orders import order_bound
 from .system import System
 
@@ -61,7 +61,7 @@ class Branch:
     def certain_pole(self) -> Number | None:
         """Q is proved to begin alike in all prolongations down to this power of 1/x."""
         for face in reversed(self.faces):
-            if Reach(face.system).spares_slope(face.form, int(face.slope.numerator())):
+            if ErrorSpread(face.system).spares_slope(face.form, int(face.slope.numerator())):
                 return face.slope.numerator() / face.system.frame.ramification
         return None
 

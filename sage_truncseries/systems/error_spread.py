@@ -12,7 +12,6 @@ from functools import cached_property
 from math import inf
 from operator import add, sub
 
-from ..constants.factoring import integer_roots
 from ..kernels.graphs import shortest_paths
 from ..kernels.jets import Jet, Precision
 from ..kernels.matrices import relations
@@ -31,7 +30,7 @@ def valuation(series: LogSeries) -> Precision:
     return min(jet.valuation() for jet in series)
 
 
-class Reach:
+class ErrorSpread:
     """For the tails of a system, or for those at the given places."""
 
     def __init__(self, system: System, tails: Mapping[Place, Precision] | None = None) -> None:
@@ -94,8 +93,7 @@ class Reach:
 
     @cached_property
     def integer_space(self) -> Space:
-        form = self.system.simple
-        return Space.of(self.system, form, integer_roots(form.polynomial), Order())
+        return Space.at_integers(self.system, Order())
 
     def sampled_gains(self, depth: int, proved: bool) -> tuple[Gains, Gains]:
         """From ``depth`` terms of responses: lower bounds, and the gains that were seen.

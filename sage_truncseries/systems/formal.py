@@ -20,7 +20,7 @@ from math import factorial
 from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap, adjoin_root
-from ..constants.factoring import integer_roots, integer_shift_classes
+from ..constants.factoring import integer_shift_classes
 from ..kernels.jets import Jet, Precision
 from ..kernels.matrix_recurrence import LogVector
 from ..linear.conjugates import Conjugate, conjugates
@@ -29,7 +29,7 @@ from ..series.blocks import Block
 from ..solutions.vector_remarks import Gap
 from ..support.limits import top_or_default
 from .branches import Branch, branches
-from .error_spread import Reach
+from .error_spread import ErrorSpread
 from .spaces import Order, Position, Space
 from .stops import Disturbance, Stops
 from .system import RightSide, System
@@ -46,20 +46,7 @@ class Member:
     is_sharp: bool = True
 
     def blocks(self, reading: Conjugate, start: int, log: int) -> list[Block]:
-        """In the user's numbers, counted from ``t^start``, and with 1 for ``t^start log(t)^log``."""
-        index = self.space.system.frame.ramification
-        weights = [
-            QQ((factorial(log) * index**log, factorial(k) * index**k))
-            for k in range(len(self.vector[0]))
-        ]
-        head = index, reading.exponential, reading.exponent(start)
-        return [
-            Block(
-                *head,
-                [reading.jet(w.shifted(-start).scaled(c)) for w, c in zip(s, weights, strict=True)],
-            )
-            for s in self.vector
-        ]
+        return [reading.block(series, start, log) for series in self.vector]
 
 
 def spaces_of(system: System, order: Order) -> Iterator[Space]:
@@ -75,18 +62,18 @@ def spaces_of(system: System, order: Order) -> Iterator[Space]:
         yield Space.of(moved, form.moved(inclusion, least), roots, order)
 
 
-def data_reach(system: System, reach: Reach) -> int:
+def powers_with_data(system: System, spread: ErrorSpread) -> int:
     """So many powers past the last pivot, each unknown series of order 0 has had its say."""
     size, orders = system.size, system.pencil.size * system.frame.ramification
-    shifts = [(i, n) for (i, _, k), n in system.tails.items() if not k and i in reach.equations]
-    return max((n + min(reach.gains[i][:size]) + orders for i, n in shifts), default=0)
+    shifts = [(i, n) for (i, _, k), n in system.tails.items() if not k and i in spread.equations]
+    return max((n + min(spread.gains[i][:size]) + orders for i, n in shifts), default=0)
 
 
 class Members:
     """The basis solutions of a space that every prolongation has."""
 
-    def __init__(self, space: Space, reach: Reach, top: int | None) -> None:
-        self.space, self.reach, self.top = reach.safe_part(space), reach, top
+    def __init__(self, space: Space, spread: ErrorSpread, top: int | None) -> None:
+        self.space, self.spread, self.top = spread.safe_part(space), spread, top
         self._last = max((pivot.power for pivot in space.pivots), default=0)
 
     def cap(self, pivot: Position) -> int:
@@ -94,15 +81,15 @@ class Members:
         return max(pivot.power + length, self._last + 1)
 
     def _search_end(self, pivot: Position) -> int:
-        further = self._last + 1 + data_reach(self.reach.system, self.reach)
+        further = self._last + 1 + powers_with_data(self.spread.system, self.spread)
         return self.cap(pivot) if self.top is not None else max(self.cap(pivot), further)
 
     @cached_property
     def _disturbances(self) -> list[Disturbance]:
-        return [Disturbance(space, self.reach) for space in (self.space, self.space.unpinned())]
+        return [Disturbance(space, self.spread) for space in (self.space, self.space.unpinned())]
 
     def stops(self, vector: LogVector, end: int) -> Stops | None:
-        if not self.reach.equations:
+        if not self.spread.equations:
             return Stops({}, {})
         return next(filter(None, (d.stops(vector, end) for d in self._disturbances)), None)
 
@@ -110,7 +97,7 @@ class Members:
         if not indices:
             return []
         end = max(self._search_end(self.space.pivots[index]) for index in indices)
-        end = self._disturbances[0].needed_end(end) if self.reach.equations else end
+        end = self._disturbances[0].needed_end(end) if self.spread.equations else end
         return self.space.combinations([{index: self.space.field.one()} for index in indices], end)
 
     def members(self, indices: list[int] | None = None) -> Iterator[Member]:
@@ -140,9 +127,9 @@ class Members:
         return Member(self.space, pivot, cut, stopped, is_sharp)
 
 
-def _gaps(branch: Branch, reach: Reach, missing: int, is_counted: bool) -> Iterator[Gap]:
+def _gaps(branch: Branch, spread: ErrorSpread, missing: int, is_counted: bool) -> Iterator[Gap]:
     frame, pole = branch.system.frame, branch.certain_pole()
-    blockers = reach.blockers() or sorted(branch.system.tails)
+    blockers = spread.blockers() or sorted(branch.system.tails)
     for reading in sorted(conjugates(frame), key=Conjugate.rank):
         known, index = Jet.zero(QQ), 1
         if pole is not None:
@@ -173,7 +160,7 @@ def local_basis(
     found, is_counted = branches(system) if irregular else ([Branch(system)], False)
     ranked, gaps = [], []
     for branch in found:
-        reach, missing = Reach(branch.system), branch.count
+        spread, missing = ErrorSpread(branch.system), branch.count
         for space in spaces_of(branch.system, order):
             readings = conjugates(space.system.frame)
             degree = (
@@ -181,18 +168,18 @@ def local_basis(
                 if space.field is not branch.system.field
                 else 1
             )
-            for member in Members(space, reach, top).members():
+            for member in Members(space, spread, top).members():
                 missing -= degree
                 power, log, j = member.pivot
                 ranked += [
                     ((r.rank(power), log, j), member, member.blocks(r, power, log))
                     for r in readings
                 ]
-        if not irregular and (reach.blocked or missing):
-            blockers = reach.blockers() or sorted(system.tails)
-            gaps.append(Gap("indicial", blockers, None if reach.blocked else missing))
+        if not irregular and (spread.blocked or missing):
+            blockers = spread.blockers() or sorted(system.tails)
+            gaps.append(Gap("indicial", blockers, None if spread.blocked else missing))
         elif missing:
-            gaps += _gaps(branch, reach, missing, is_counted)
+            gaps += _gaps(branch, spread, missing, is_counted)
     if irregular and not is_counted:
         gaps.append(Gap("exponential", _leading_tails(system), None))
     ranked.sort(key=lambda entry: entry[0])
@@ -214,9 +201,8 @@ def particular_solution(system: System, side: RightSide, top: int | None) -> lis
     if head.exponential.poly:
         system = system.times_exponential(head.exponential.mapped(down))
     system = system.times_power(down(head.exponent))
-    roots = integer_roots(system.simple.polynomial)
-    space = Space.of(system, system.simple, roots, Order(False, frozenset([last]), 1))
-    members, pivot = Members(space, Reach(system), top), Position(0, head.logarithms, last)
+    space = Space.at_integers(system, Order(False, frozenset([last]), 1))
+    members, pivot = Members(space, ErrorSpread(system), top), Position(0, head.logarithms, last)
     pivots = members.space.pivots
     member = next(members.members([pivots.index(pivot)] if pivot in pivots else []), None)
     if member is None:

@@ -45,7 +45,7 @@ def series_solution(
         if c
     }
     sieve = absorption_of(system, Order(False, frozenset(range(count, size)), 1))
-    if sieve.reach.blocked:
+    if sieve.spread.blocked:
         raise ValueError(
             "an O-term reaches the exponents of the system, so whether these initial values fix a "
             "solution depends on the prolongation; more terms of the entries are needed"
@@ -56,14 +56,14 @@ def series_solution(
         return [Jet.zero(descent.constants, cap)] * count
     cap, limit = caps(sieve, top)
     ends: Ends = tuple(max(end, limit) for end in given)
-    reach = sieve.reach
-    needed = reach.end(reach.bounds(sieve.high_profile(ends), ends))
+    spread = sieve.spread
+    needed = spread.end(spread.bounds(sieve.high_profile(ends), ends))
     (vector,) = sieve.space.combinations([row], needed)
-    if reach.equations:
+    if spread.equations:
         channels = sieve.view(vector)
 
         def holds(ends: Ends) -> bool:
-            return not terms_below(channels, reach.bounds(sieve.profile(ends)))
+            return not terms_below(channels, spread.bounds(sieve.profile(ends)))
 
         if not holds(given):
             raise ValueError(
@@ -83,7 +83,7 @@ def _combination(sieve: Absorption, wanted: Row, given: Ends) -> Row:
     basis = space.basis(max(given))
     rows = [wanted, *(terms_below(basis[index], given) for index in sieve.indices)]
     found = relations(space.field, rows)
-    has_tails = bool(sieve.reach.equations)
+    has_tails = bool(sieve.spread.equations)
     if 0 not in found:
         raise ValueError(
             "no solution: no power series solution takes these initial values"

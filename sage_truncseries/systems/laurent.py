@@ -21,15 +21,14 @@ from functools import partial
 from math import inf
 from typing import NamedTuple
 
-from ..constants.factoring import integer_roots
 from ..kernels.jets import Jet
 from ..kernels.matrices import Row, echelon, from_rows, relations, rows_of
 from ..kernels.matrix_recurrence import LogVector
 from ..solutions.vector_remarks import Gap
 from ..support.limits import top_or_default
 from .absorption import Absorption, Ends, raised
-from .error_spread import Reach
-from .formal import Members, data_reach
+from .error_spread import ErrorSpread
+from .formal import Members, powers_with_data
 from .spaces import Order, Position, Space, plus_multiple, terms_below
 from .system import System
 
@@ -43,9 +42,9 @@ class LaurentVector(NamedTuple):
 
 
 def absorption_of(system: System, order: Order) -> Absorption:
-    reach, roots = Reach(system), integer_roots(system.simple.polynomial)
-    space = Space.of(system, system.simple, roots, order._replace(logs_first=True))
-    return Absorption(reach.safe_part(space), reach)
+    spread = ErrorSpread(system)
+    space = Space.at_integers(system, order._replace(logs_first=True))
+    return Absorption(spread.safe_part(space), spread)
 
 
 def caps(sieve: Absorption, top: int | None) -> tuple[int, int]:
@@ -53,7 +52,9 @@ def caps(sieve: Absorption, top: int | None) -> tuple[int, int]:
     system = sieve.space.system
     last = max(sieve.space.pivots[index].power for index in sieve.indices)
     cap = max(system.frame.ramification * (top_or_default(top) + 1), last + 1)
-    return cap, cap if top is not None else max(cap, last + 1 + data_reach(system, sieve.reach))
+    return cap, cap if top is not None else max(
+        cap, last + 1 + powers_with_data(system, sieve.spread)
+    )
 
 
 def cut(pivot: Position, vector: LogVector, ends: Ends, cap: int, limit: int) -> LaurentVector:
@@ -67,8 +68,8 @@ def laurent_basis(
 ) -> tuple[list[LaurentVector], list[Gap]]:
     sieve = absorption_of(system, order)
     found = _basis(sieve, top) if sieve.indices else []
-    if sieve.reach.blocked:
-        return found, [Gap("indicial", sieve.reach.blockers(), None)]
+    if sieve.spread.blocked:
+        return found, [Gap("indicial", sieve.spread.blockers(), None)]
     doubtful = open_pivots(sieve, [vector.pivot for vector in found])
     gaps = [Gap("valuation", blockers, 1, (n, j)) for (n, _, j), blockers in doubtful.items()]
     return found, gaps
@@ -77,14 +78,14 @@ def laurent_basis(
 def _basis(sieve: Absorption, top: int | None) -> list[LaurentVector]:
     space, size = sieve.space, sieve.space.system.size
     cap, limit = caps(sieve, top)
-    if not sieve.reach.equations:
+    if not sieve.spread.equations:
         vectors = space.combinations([{k: space.field.one()} for k in sieve.indices], cap)
         pairs = zip(sieve.indices, vectors, strict=True)
         return [cut(space.pivots[k], vector, (cap,) * size, cap, cap) for k, vector in pairs]
     guesses = {k: sieve.first_doubt(channels) for k, channels in sieve.channels(-inf).items()}
     ahead = min(max(guesses.values()) + 4, limit)  # to compute the long series once, if possible
     sieve.channels(
-        sieve.reach.end(sieve.reach.bounds(sieve.high_profile((ahead,) * size), [ahead] * size))
+        sieve.spread.end(sieve.spread.bounds(sieve.high_profile((ahead,) * size), [ahead] * size))
     )
     leaders, found = space.order.leaders, []
     for index in sieve.indices:
@@ -136,11 +137,11 @@ def open_pivots(sieve: Absorption, certain: Sequence[Position]) -> dict[Position
 
     It cannot if a logarithm is known there, which no solution that begins later can cancel.
     """
-    system, reach, full = sieve.space.system, sieve.reach, sieve.space
-    if not reach.equations or len(certain) == full.multiplicity:
+    system, spread, full = sieve.space.system, sieve.spread, sieve.space
+    if not spread.equations or len(certain) == full.multiplicity:
         return {}
     space = Space(system, full.recurrence, full.order._replace(logs_first=False))
-    members = Members(space, reach, 0)
+    members = Members(space, spread, 0)
     indices = list(range(len(space.pivots)))
     vectors = members.vectors(indices)
     end = min(jet.prec for vector in vectors for series in vector for jet in series)
@@ -160,8 +161,8 @@ def open_pivots(sieve: Absorption, certain: Sequence[Position]) -> dict[Position
             for v in vectors[index:]
         ]
         if 0 in relations(space.field, rows):
-            possible[space.pivots[index]] = reach.acting_tails(
-                reach.view(vectors[index], space), space
+            possible[space.pivots[index]] = spread.acting_tails(
+                spread.view(vectors[index], space), space
             )
     if len(possible) <= len(certain):
         return {}

@@ -7,6 +7,7 @@ from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple
 
+from ..constants.factoring import integer_roots
 from ..kernels.jets import Jet, Precision
 from ..kernels.matrices import Matrix, Row, echelon, from_entries, from_rows, identity
 from ..kernels.matrix_recurrence import LogVector, MatrixRecurrence
@@ -90,6 +91,11 @@ class Space:
     def of(cls, system: System, form: SimpleForm, roots: Mapping[int, int], order: Order) -> Space:
         check_root_gap(roots)
         return cls(system, MatrixRecurrence(form, roots, system.size), order)
+
+    @classmethod
+    def at_integers(cls, system: System, order: Order) -> Space:
+        """The solutions whose exponents are integers."""
+        return cls.of(system, system.simple, integer_roots(system.simple.polynomial), order)
 
     def _require(self, start: Precision, end: int) -> None:
         self.system.require(end + self.recurrence.lag - start - self.recurrence.form.pencil.prec)

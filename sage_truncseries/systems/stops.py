@@ -17,7 +17,7 @@ from ..kernels.jets import Jet, Precision
 from ..kernels.matrices import Row, subtract_multiple
 from ..kernels.matrix_recurrence import LogVector
 from ..kernels.theta_forms import LogSeries, add_lists
-from .error_spread import Profile, Reach
+from .error_spread import ErrorSpread, Profile
 from .spaces import Forcing, Space, terms_below
 
 Lows = dict[int, list[Precision]]  # by the power of the logarithm, a valuation for each channel
@@ -35,30 +35,30 @@ class Stops(NamedTuple):
 class Disturbance:
     """What the tails do to the solutions of a space."""
 
-    def __init__(self, space: Space, reach: Reach) -> None:
-        self.space, self.reach, self._late = space, reach, reach.late_rows(space)
+    def __init__(self, space: Space, spread: ErrorSpread) -> None:
+        self.space, self.spread, self._late = space, spread, spread.late_rows(space)
         self._size = space.system.size
         self._later: dict[int | None, list[LogVector]] = {}
         self._pins: list[LogVector] = []
         self._spreads: dict[tuple, tuple[Lows, _Errors]] = {}
 
     def _view(self, vector: LogVector) -> LogVector:
-        return self.reach.view(vector, self.space)
+        return self.spread.view(vector, self.space)
 
     def _limits(self, ends: Sequence[Precision]) -> tuple[Profile, list[Precision]]:
-        high = self.reach.high_profile(self._late, ends)
-        return high, self.reach.bounds(high, ends)
+        high = self.spread.high_profile(self._late, ends)
+        return high, self.spread.bounds(high, ends)
 
     def needed_end(self, cap: int) -> int:
         """How far a solution is needed to find its stops below ``cap``."""
-        return self.reach.end(self._limits([cap] * self._size)[1])
+        return self.spread.end(self._limits([cap] * self._size)[1])
 
     def stops(self, vector: LogVector, cap: int) -> Stops | None:
         """None if an error may come back to its own row, so that the pinning may fail."""
         channels = self._view(vector)
         lows: Lows = {k: [s[k].valuation() for s in channels] for k in range(len(vector[0]))}
         first = self._errors(lows)
-        gains = (row + min(self.reach.gains[i][: self._size]) for (i, _), row in first.items())
+        gains = (row + min(self.spread.gains[i][: self._size]) for (i, _), row in first.items())
         end, step = min(gains, default=cap), 2
         while True:  # a stop is mostly near, and long responses are dear
             end, step = min(end + step, cap), 2 * step
@@ -105,8 +105,8 @@ class Disturbance:
         return {
             (i, k): row
             for k, own in lows.items()
-            for i in self.reach.equations
-            if (row := min(map(add, own, self.reach.shifts[i]))) != inf
+            for i in self.spread.equations
+            if (row := min(map(add, own, self.spread.shifts[i]))) != inf
         }
 
     @staticmethod
@@ -116,18 +116,18 @@ class Disturbance:
             lows[k] = [min(low, s[k].first_term()) for low, s in zip(own, channels, strict=True)]
 
     def _response(self, i: int, row: int, k: int, wanted: Sequence[Precision]) -> LogVector:
-        end = self.reach.end(wanted)
-        return self.space.row_responses(self.reach.equations, row, k, end, self._view)[i]
+        end = self.spread.end(wanted)
+        return self.space.row_responses(self.spread.equations, row, k, end, self._view)[i]
 
     def _floor(self, i: int, row: int, k: int) -> Lows:
         """Lower bounds for the responses from this row on; they spare the rows between far roots.
 
         What a response has above its own logarithm is a later solution, and pinning adds others.
         """
-        space, gains = self.space, self.reach.least_gains[i]
+        space, gains = self.space, self.spread.least_gains[i]
         floor: Lows = {n: [row + gain for gain in gains] for n in range(k + 1)}
         first = min(
-            (r for r in space.roots if r >= row + self.reach.equation_valuations[i]), default=None
+            (r for r in space.roots if r >= row + self.spread.equation_valuations[i]), default=None
         )
         if first is not None and first not in self._later:
             self._later[first] = list(
@@ -180,7 +180,7 @@ class Disturbance:
                             max(self.low(lows, n, c) for n in range(k + 1))
                             for c in range(len(bounds))
                         ]
-                        wanted = self.reach.exposed(i, row, list(map(min, bounds, still)))
+                        wanted = self.spread.exposed(i, row, list(map(min, bounds, still)))
                         if max(wanted) == -inf:
                             break
                     elif self._is_harmless(i, row, k, bounds, lows):
@@ -203,7 +203,7 @@ class Disturbance:
         """Whether the rows can be cleared one by one, each without disturbing an earlier one."""
         profile, _ = self._limits([-inf] * self._size)
         while wrong := {i for (i, _), row in errors.items() if row < profile[i]}:
-            bounds = self.reach.bounds(profile)
+            bounds = self.spread.bounds(profile)
             cleared = [
                 i
                 for i in wrong
@@ -223,7 +223,7 @@ class Disturbance:
         """What each unknown series multiplies, within the profile."""
         firsts = [min(jet.first_term() for jet in series) for series in channels]
         for i, end in high.items():
-            for series, first, shift in zip(channels, firsts, self.reach.shifts[i], strict=True):
+            for series, first, shift in zip(channels, firsts, self.spread.shifts[i], strict=True):
                 if first + shift < end:
                     yield i, [jet.truncated(end - shift).shifted(shift) for jet in series]
 
@@ -261,7 +261,7 @@ class Disturbance:
 
     def _responses(self, sides: Sequence[Forcing], bounds: list[Precision]) -> list[LogVector]:
         """Their channels, as far as they are right although the sides were cut."""
-        views = map(self._view, self.space.responses(sides, self.reach.end(bounds)))
+        views = map(self._view, self.space.responses(sides, self.spread.end(bounds)))
         return [
             [
                 [jet.truncated(b) if b != -inf else Jet.zero(jet.field) for jet in series]

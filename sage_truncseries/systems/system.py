@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from math import inf
 from random import Random
-from typing import NamedTuple, NoReturn, TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..coefficients.kinds import Coefficient, Exact
 from ..coefficients.singular_terms import Head
@@ -53,7 +53,8 @@ class System:
     ``pencil`` is the known part in first order; its first unknowns and equations are the user's.
     The coefficient at a place in ``precisions`` has an unknown series of that valuation added.
     Equation i was divided by ``x^levels[i]``, and multiplied by the unit ``multipliers[i]``. These
-    and ``forms`` are as before the substitutions. A right side is a last unknown, with an equation of its own.
+    and ``forms`` are as before the substitutions. A right side is a last unknown, with an equation of
+    its own.
     """
 
     frame: Equation
@@ -97,11 +98,7 @@ class System:
         try:
             return simple_form(self.pencil, slope)
         except OutOfTerms:
-            self.search_further("the rank of the system")
-
-    def search_further(self, question: str) -> NoReturn:
-        self.frame.search_further(question)
-        raise AssertionError
+            self.frame.search_further("the rank of the system")
 
     def require(self, missing: Precision) -> None:
         """Start again if so many more rows must be expanded."""

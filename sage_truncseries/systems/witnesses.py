@@ -32,7 +32,7 @@ def _ends(stop: Stop) -> tuple[Ends, Ends]:
 def next_terms(system: System, stops: Sequence[Stop]) -> list[Number | None]:
     """For each, the one next term that a solution can have; None if the system leaves it open."""
     sieve, descent = absorption_of(system, Order()), system.frame.data.descent
-    if sieve.reach.blocked:
+    if sieve.spread.blocked:
         return [None] * len(stops)
     basis = sieve.space.basis(max(jet.prec for vector, _ in stops for jet in vector) + 1)
 
@@ -109,7 +109,7 @@ def special_prolongation(system: System, stop: Stop, random: Random) -> Prolonga
     It is needed where most prolongations leave that term free.
     """
     sieve, field, (ends, longer) = absorption_of(system, Order()), system.field, _ends(stop)
-    if sieve.reach.blocked:
+    if sieve.spread.blocked:
         return None
     profile = sieve.profile(longer)
     # An equation without tails holds in all rows; the late ones say nothing here.
