@@ -19,13 +19,12 @@ from math import inf, lcm
 
 from ..coefficients.errors import NoExpansion
 from ..coefficients.singular_terms import NeedsRoot
-from ..constants.element import Constant
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..nonlinear.beginnings import Beginning
 from ..nonlinear.lifting import over_constants
 from ..nonlinear.open_cases import open_cases
-from ..nonlinear.outcomes import Failure, Found, Gap, Outcome, only
+from ..nonlinear.outcomes import Excluded, Failure, Found, Gap, Outcome, only
 from ..nonlinear.problem import Problem
 from ..nonlinear.remarks import left_out
 from ..nonlinear.results import family
@@ -55,7 +54,7 @@ class Search:
         self.problem, self.chart = problem, problem.chart
         self.depth, self.is_formal = depth, is_formal
         self.unknowns = problem.shown_unknowns
-        self.members: list[tuple[Member, str | None]] = []
+        self.members: list[Member] = []
         self.others: list[FormalFamily] = []  # with no linearisation
         self.open: list[OpenCase | Unreached] = []
         self.notes: list[str] = []
@@ -82,7 +81,7 @@ class Search:
             if self.reasons and all(isinstance(reason, Disturbed) for reason in self.reasons):
                 raise ValueError(str(self.reasons[0]))
             raise no_dominant_part(problem.roots, self.chart, self.reasons)
-        found = [*(self._family(*entry) for entry in self._needed()), *self.others]
+        found = [*map(self._family, self._needed()), *self.others]
         orders = (max(order_of(root, j) for root in problem.roots) for j in range(problem.size))
         order = sum(orders) - len(problem.values)
         if has_factors and max((len(f._names) for f in found), default=-1) < order:
@@ -178,7 +177,7 @@ class Search:
         request = Request(self.problem.top, self.depth, not self.is_formal, spare)
 
         def compute(equations: Equations) -> Findings:
-            return Start(problem, case, terms, equations, request).findings(self.is_formal)
+            return Start(problem, outcome, terms, equations, request).findings(self.is_formal)
 
         try:
             if isinstance(outcome, Found) and outcome.question and not outcome.settled:
@@ -192,8 +191,7 @@ class Search:
             if not isinstance(outcome, Gap):
                 self._without_modes(split, outcome, reason)
             return False
-        question = outcome.question if isinstance(outcome, Found) else None
-        self.members += [(member, question) for member in findings.members]
+        self.members += findings.members
         if findings.border:
             text = " or ".join(
                 Plain(self.chart).in_one_line(mode.render) for mode in findings.border
@@ -203,12 +201,16 @@ class Search:
             self._open_case(case, "O-terms or logarithms hide some modes of the linearisation")
         return True
 
-    def _without_modes(self, split: Split, outcome: Found | Failure, reason: Exception) -> None:
+    def _without_modes(
+        self, split: Split, outcome: Found | Excluded | Failure, reason: Exception
+    ) -> None:
         if split.factors:
             self.reasons.append(reason)
             self._open_case(outcome.beginning, "the other terms are no small corrections there")
         elif isinstance(outcome, Failure):
             self._open_case(outcome.beginning, "a logarithm is needed, and is no small correction")
+        elif isinstance(outcome, Excluded):
+            self._note_lack_of_modes(outcome.cleared)
         else:
             plain = family(outcome.problem, outcome)
             jets, index = list(plain._jets), plain._index
@@ -220,9 +222,13 @@ class Search:
             ]
             conditions = plain._conditions, (), plain._open_question, self.unknowns, ()
             self.others.append(FormalFamily(self.chart, solutions, *conditions))
-            has_terms = any(y.poly for y in outcome.series)
-            if self.problem.size > 1 or not outcome.problem.is_rational or has_terms:
-                self._open_case(outcome.beginning, "the linearisation there gives no modes")
+            self._note_lack_of_modes(outcome)
+
+    def _note_lack_of_modes(self, found: Found) -> None:
+        """Near zero, the Newton polygon of one rational equation shows what else there is."""
+        has_terms = any(y.poly for y in found.series)
+        if self.problem.size > 1 or not found.problem.is_rational or has_terms:
+            self._open_case(found.beginning, "the linearisation there gives no modes")
 
     def _other_beginnings(
         self, problem: Problem, split: Split, found: Sequence[Outcome]
@@ -248,18 +254,20 @@ class Search:
                 for kind in with_enough_terms(split, self.chart, 1, root, request, compute):
                     yield f"in which {kind} may lead{where}"
 
-    def _needed(self) -> list[tuple[Member, str | None]]:
-        kept: list[tuple[Member, str | None]] = []
-        for member, question in self.members:
-            if not any(includes(other, member) for other, _ in kept):
-                kept = [entry for entry in kept if not includes(member, entry[0])]
-                kept.append((member, question))
-        return sorted(kept, key=lambda entry: rank(entry[0]))
+    def _needed(self) -> list[Member]:
+        kept: list[Member] = []
+        for member in self.members:
+            if not any(includes(other, member) for other in kept):
+                kept = [*(other for other in kept if not includes(member, other)), member]
+        return sorted(kept, key=rank)
 
-    def _family(self, member: Member, question: str | None) -> FormalFamily:
-        numbers = (c for y in member.solutions for c in y._numbers() if isinstance(c, Constant))
-        case = member.beginning.where_defined(numbers)
-        solved = case.values_of(self.problem.symbols)
-        conditions = member.names, (), case.needed_inequations(), solved
-        rest = member.conditions, question, self.unknowns, member.exponents
+    def _family(self, member: Member) -> FormalFamily:
+        case = member.beginning
+        conditions = (
+            member.names,
+            (),
+            case.needed_inequations(),
+            case.values_of(self.problem.symbols),
+        )
+        rest = member.conditions, member.question, self.unknowns, member.exponents
         return FormalFamily(self.chart, member.solutions, conditions, *rest)

@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, reduce
 from itertools import combinations_with_replacement
-from math import inf
+from math import inf, prod
 from operator import add, mul, sub
 
 from ..coefficients.singular_terms import Head
+from ..constants.element import Constant
 from ..constants.powers import summands
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet, Precision
@@ -34,6 +35,11 @@ def minus(first: Degree, second: Degree) -> Degree:
 
 def unit(place: int, count: int) -> Degree:
     return tuple(int(k == place) for k in range(count))
+
+
+def monomial(constants: Mapping[int, Constant], degree: Degree) -> Constant:
+    """In the constants that multiply the generators at some places."""
+    return prod((c ** degree[k] for k, c in constants.items()), start=CONSTANTS.one())
 
 
 def rational_power(head: Head) -> Number | None:

@@ -17,24 +17,46 @@ from ..series.assumptions import (
 )
 from ..solutions.formal import FormalSolution
 from .linearisation import Vector
+from .substituting import Equations
 
 Place = tuple[int, int, int]  # a power, one of the logarithm, and an unknown
 
 
 @dataclass(frozen=True)
 class Member:
-    """A family. Its part of degree 0, in the ``root``-th root, has each constant of ``places``
+    """A family, whose ``beginning`` has all its constants and the conditions on them.
+
+    Its part of degree 0, in the ``root``-th root, has each constant of ``places``
     times a number at its place; the other constants multiply the ``heads``."""
 
     beginning: Beginning
     solutions: list[FormalSolution]
-    names: tuple[str, ...]
     conditions: list[Constant]
-    root: int
+    equations: Equations
     degree_zero: Vector
     places: dict[str, tuple[Place, Constant]]
     heads: list[Head]
     exponents: list[Constant]  # of the modes without an exponential, in the local variable
+    question: str | None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.beginning.free
+
+    @property
+    def root(self) -> int:
+        return self.equations.root
+
+
+def _solves_equations_of(member: Member, other: Member) -> bool:
+    """Solutions of different factors of an equation may agree in any number of terms."""
+    if member.equations.split is other.equations.split or other.equations.split.factors:
+        return True
+    y = member.degree_zero
+    is_in_root = member.root == other.root or not any(series.parts for series in y)
+    if member.heads or not is_in_root or any(series.prec != inf for series in y):
+        return False
+    return not any(other.equations.near(y, 0).residuals())
 
 
 def includes(large: Member, small: Member) -> bool:
@@ -71,11 +93,12 @@ def includes(large: Member, small: Member) -> bool:
 
     try:
         return (
-            all(map(put, large.beginning.nonzero.values()))
+            all(small.beginning.never_vanishes(put(c)) for c in large.beginning.nonzero.values())
             and all(terms(large, j) == terms(small, j) for j in range(len(small.solutions)))
             and all(head in heads(large) for head in heads(small))
             and all(q or e._rational() is None for q, e in heads(large))
             and not any(can_hold(small.conditions, [put(c)]) for c in large.conditions)
+            and _solves_equations_of(small, large)
         )
     except (ValueError, ZeroDivisionError):
         return False

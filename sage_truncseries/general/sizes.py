@@ -63,11 +63,33 @@ class Taylor(NamedTuple):
                     series.valuation() - scale, degree[:first], channels, series.leading_logs()
                 )
 
-        terms = [
-            [*monomials({d: series for d, series in residual.items() if _counts(d, first)})]
-            for residual in near.residuals()
-        ]
+        residuals = [{d: w for d, w in r.items() if _counts(d, first)} for r in near.residuals()]
+        changes = _least((d, w.valuation() - n) for own, n in near.margins for d, w in own.items())
+        if changes:
+            # Functions go on, even if all those terms cancel. Each later term is one of the next
+            # few degrees times changes of arguments, which are small.
+            last = most + max(map(sum, changes))
+            rough = equations.near(y, last, length, is_rough=True).residuals()
+            for residual, bounds in zip(residuals, rough, strict=True):
+                covered = _covered(residual, changes, first, last)
+                later = ((d, w) for d, w in bounds.items() if sum(d) > most)
+                residual |= {d: w for d, w in later if w.valuation() < covered.get(d, inf)}
+        terms = [[*monomials(residual)] for residual in residuals]
         return cls(terms, [m for margin in near.margins for m in monomials(*margin)])
+
+
+def _covered(terms: Graded, small: Sizes, factors: int, last: int) -> Sizes:
+    """The multiples of some terms by small ones, with no new channel, up to the degree ``last``."""
+    sizes = {degree: series.valuation() for degree, series in terms.items()}
+    for _ in range(last):
+        multiples = [
+            (plus(degree, other), m + n)
+            for (degree, m), (other, n) in product(sizes.items(), small.items())
+            if sum(degree) + sum(other) <= last
+            and all(a or not b for a, b in zip(degree[factors:], other[factors:], strict=True))
+        ]
+        sizes = _least([*sizes.items(), *multiples])
+    return sizes
 
 
 class Conditions(NamedTuple):

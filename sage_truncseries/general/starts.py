@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, count
 from math import inf
@@ -14,12 +15,15 @@ from ..coefficients.singular_terms import NeedsRoot
 from ..constants.element import Constant
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
-from ..nonlinear.beginnings import Beginning
+from ..kernels.matrices import eliminated
+from ..nonlinear.endings import DOUBTFUL_DIVISOR
+from ..nonlinear.outcomes import Excluded, Found, Outcome
 from ..nonlinear.problem import Problem
+from ..reading.calculus import order_of
 from ..series.assumptions import can_hold, is_positive_part, without_implied
 from ..series.blocks import Block
 from ..support.limits import check_limit
-from .grading import Grading, rational_power, unit
+from .grading import Grading, monomial, rational_power, total, unit
 from .linearisation import PLAIN, Degenerate, Linearisation, Mode, Vector
 from .log_jets import LogJet
 from .loop import Expansion, degree_zero
@@ -51,14 +55,15 @@ class Start:
     def __init__(
         self,
         problem: Problem,
-        beginning: Beginning,
+        outcome: Outcome,
         terms: Sequence[Jet],
         equations: Equations,
         request: Request,
     ) -> None:
-        self.problem, self.beginning, self.equations = problem, beginning, equations
+        self.problem, self.outcome, self.equations = problem, outcome, equations
+        self.beginning = outcome.beginning
         self.request, self.root = request, equations.root
-        ratio, one = self.root // beginning.root, CONSTANTS.one()
+        ratio, one = self.root // self.beginning.root, CONSTANTS.one()
         self.start = [LogJet.of(jet.known_part().substituted(one, ratio)) for jet in terms]
         self.given = [[k for k, v in enumerate(own) if v is not None] for own in problem.initial]
         self.linear = degree_zero(equations, self.start)
@@ -104,13 +109,19 @@ class Start:
         return iter(sorted(terms, key=lambda term: (term[0][0], -term[0][1], term[0][2])))
 
     def _new_modes(self) -> list[Mode]:
-        """Those for which the beginning has no constant yet."""
-        taken: set[Place] = set()
-        for name in self.beginning.free:
-            places = (p for p, c in self._first_places(self.start) if name in c._parameters())
-            taken.add(next((place for place in places if place not in taken), (0, -1, 0)))
+        """Those for which the beginning has no constant yet.
+
+        A change of one of its constants is a sum of modes, which shows at their first terms.
+        """
         modes = self.linear.modes[0]
-        return [mode for mode in modes if (mode.power, mode.logs, mode.place) not in taken]
+        places = sorted((m.power, m.place) for m in modes if m.power is not None and not m.logs)
+        terms = [self.start[j].coefficient(power, 0) for power, j in places]
+        changes = []
+        for name in self.beginning.free:
+            moved = {name: CONSTANTS._parameter(name) + CONSTANTS.one()}
+            changes.append({k: d for k, c in enumerate(terms) if (d := c._substituted(moved) - c)})
+        taken = {places[k] for k in eliminated(changes)}
+        return [mode for mode in modes if mode.logs or (mode.power, mode.place) not in taken]
 
     def _seed_sizes(self, number: int) -> list[Sizes]:
         mode, place = self.modes[number], self.places.get(number)
@@ -138,6 +149,14 @@ class Start:
             return is_formal
         return self.problem.is_ramified or (mode.power is not None and power >= bool(mode.logs))
 
+    def _was_searched(self, mode: Mode) -> bool:
+        """Whether the engine has gone past it. Another case then has the solutions that it gives."""
+        power = rational_power(mode.head)
+        if power is None or mode.logs or not isinstance(self.outcome, (Found, Excluded)):
+            return False
+        own = power * self.beginning.root / self.root
+        return self.problem.is_ramified or (own.is_integer() and own >= 0)
+
     def _choices(self, small: Sequence[int]) -> list[tuple[int, ...]]:
         """The sets of modes that are all the small ones, for some values of the parameters."""
         kept: list[tuple[int, ...]] = []
@@ -164,13 +183,14 @@ class Start:
             raise NotSmall("the other terms are no small corrections")
         sought = [k for k, mode in enumerate(self.modes) if self._is_sought(mode, is_formal)]
         small = [k for k in sought if can_hold(self.conditions((k,)))]
+        border = [self._first_term(k) for k in sought if k not in small and self._is_on_border(k)]
+        small = [k for k in small if not self._was_searched(self.modes[k])]
         for mode in (self.modes[k] for k in small):
             power = rational_power(mode.head)
             if power is not None and mode.power is None:
                 raise NeedsRoot(int(power.denominator()))
-        border = [self._first_term(k) for k in sought if k not in small and self._is_on_border(k)]
         self.request.is_in_doubt = is_formal and not self.linear.modes[1]
-        members = [*map(self._member, self._choices(small))]
+        members = [*filter(None, map(self._member, self._choices(small)))]
         return Findings(members, border, self.linear.modes[1] or not is_formal)
 
     def _is_on_border(self, number: int) -> bool:
@@ -178,11 +198,34 @@ class Start:
         it tends to 0 at least."""
         if can_hold(self._kinds((number,)).smaller):  # it leads to other values or centres
             return False
+        if self._only_moves_the_centre(self.modes[number]):
+            return False
         exponential, numbers = self.modes[number].head.exponential, self.conditions((number,))
         grows = not can_hold(self.conditions(()), [-c for c in numbers])
         if not exponential.poly or any(map(is_positive_part, exponential.poly)):
             return not grows
         return not (grows and any(self.given)) and not is_positive_part(-self._relative(number))
+
+    def _only_moves_the_centre(self, mode: Mode) -> bool:
+        """Whether any constant multiples of its power solve the largest terms, as in ``y*y' = 1``.
+        At a simple root, no multiple such as ``1/log(x)`` then does."""
+        equations, power = self.equations, mode.power
+        logs = [other.logs for other in self.linear.modes[0] if other.power == power]
+        if power is None or logs != [0] * equations.count:
+            return False
+        first, most = len(equations.generators), equations.polynomial_degree() + 2
+        size, change = first + equations.count, LogJet.of(Jet.term(CONSTANTS, 1, power))
+        grading = Grading([*equations.generators, *[PLAIN] * equations.count], [1] * size)
+        y = [
+            total([{grading.zero: series, unit(first + j, size): change}])
+            for j, series in enumerate(self.linear.centre)
+        ]
+        at = equations.at(y, grading, lambda d: not any(d[:first]) and sum(d) <= most)
+        rows = [
+            min((w.valuation() for d, w in residual.items() if sum(d) > 1), default=inf)
+            for residual in at.residuals()
+        ]
+        return not at.margins and min(self.linear.reached(PLAIN, rows)) > power
 
     def _relative(self, number: int) -> Constant:
         """Its exponent, from the first power of the solution on."""
@@ -231,7 +274,8 @@ class Start:
         linear = linear.whole if self.grading.heads else linear
         return Expansion(linear, self.grading), self._comparison(linear, bool(self.grading.heads))
 
-    def _member(self, chosen: tuple[int, ...]) -> Member:
+    def _member(self, chosen: tuple[int, ...]) -> Member | None:
+        """None if a denominator vanishes on it."""
         powers = tuple(number for number in chosen if number not in self.places)
         others = [number for number in chosen if number not in powers]
         expansion, comparison = self._expansion(powers)
@@ -244,7 +288,8 @@ class Start:
         places = [*range(len(self.equations.generators)), *(self.places[k] for k in others)]
         summands = Summands(expansion, comparison, [self.grading.zero], places, self.request)
         conditions = without_implied(self.conditions(chosen))
-        solutions = summands.solutions({self.places[k]: names[k][1] for k in others}, conditions)
+        constants = {self.places[k]: names[k][1] for k in others}
+        solutions = summands.solutions(constants, conditions)
         y, own = expansion.linear.centre, [*self.beginning.free, *(names[k][0] for k in powers)]
         found = {}
         for name in own:
@@ -252,14 +297,45 @@ class Start:
             if (place := next((term for term in terms if term[1]._is_number()), None)) is not None:
                 found[name] = place
         regular = (m.head for m in self.linear.modes[0] if not m.head.exponential.poly)
-        return Member(
-            self.beginning,
+        numbers = (c for entry in solutions for c in entry._numbers() if isinstance(c, Constant))
+        case = self.beginning.where_defined(numbers)
+        member = Member(
+            replace(case, free=(*own, *(names[number][0] for number in others))),
             solutions,
-            (*own, *(names[number][0] for number in others)),
             conditions,
-            self.root,
+            self.equations,
             y,
             found,
             [self.modes[number].head for number in others],
             [head.exponent / self.root for head in regular],
+            self.outcome.question if isinstance(self.outcome, Found) else None,
         )
+        if isinstance(self.outcome, Found):  # the engine has examined its denominators
+            return member
+        if isinstance(self.outcome, Excluded) and not (chosen or self.equations.split.factors):
+            return None
+        return self._where_no_divisor_vanishes(member, summands, constants)
+
+    def _where_no_divisor_vanishes(
+        self, member: Member, summands: Summands, constants: Mapping[int, Constant]
+    ) -> Member | None:
+        """If one is zero at the centre, a constant that all its terms have must not be."""
+        near = self.equations.near(self.linear.centre, 0)
+        at = self.equations.at(summands.expansion.y, self.grading, summands.wanted.__contains__)
+        for divisor in self.equations.divisors:
+            if any(series.parts for series in near(divisor).values()):
+                continue
+            value = at(divisor)
+            own = (y for j, y in enumerate(member.solutions) if order_of(divisor, j) >= 0)
+            if not value and all(block.precision() == inf for y in own for block in y._blocks):
+                return None
+            terms = [c * monomial(constants, d) for d, w in value.items() for *_, c in w.terms()]
+            if not terms:
+                return replace(member, question=DOUBTFUL_DIVISOR)
+            needed = (
+                CONSTANTS._parameter(name)
+                for name in member.names[len(self.beginning.free) :]
+                if not any(c._substituted({name: CONSTANTS.zero()}) for c in terms)
+            )
+            member = replace(member, beginning=member.beginning.excluding(*needed))
+        return member

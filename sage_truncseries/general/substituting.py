@@ -41,7 +41,9 @@ class Equations:
         self.split, self.count, self.evaluator, self.length = split, count, evaluator, length
         self.root = evaluator.root
         exponent = partial(whole_exponent, evaluator=evaluator)
-        self.roots = [cleared(root, exponent)[0] for root in split.roots]
+        fractions = [cleared(root, exponent) for root in split.roots]
+        self.roots = [top for top, _ in fractions]
+        self.divisors = [divisor for _, own in fractions for divisor in own]
         self.orders = [max(0, *(order_of(root, j) for root in self.roots)) for j in range(count)]
         self.channels = [(j, k) for j, order in enumerate(self.orders) for k in range(order + 1)]
         heads = (factor.in_root(self.root) for factor in split.factors)
@@ -140,7 +142,9 @@ class Equations:
 
         return Substitution(self, channel, len(grading.zero), is_kept, self.length)
 
-    def near(self, y: Sequence[LogJet], most: int, length: int | None = None) -> Substitution:
+    def near(
+        self, y: Sequence[LogJet], most: int, length: int | None = None, is_rough: bool = False
+    ) -> Substitution:
         """At y plus a small change. A degree counts the generators of the factors, and then the
         channels of the change; ``most`` bounds their sum."""
         first, zero = len(self.generators), Jet.zero(CONSTANTS)
@@ -152,16 +156,18 @@ class Equations:
                 series = series.theta(zero)
             return total([{(0,) * size: series, unit(place, size): LogJet.number(1)}])
 
-        return Substitution(
-            self, cache(channel), size, lambda degree: sum(degree) <= most, length or self.length
-        )
+        def is_kept(degree: Degree) -> bool:
+            return sum(degree) <= most
+
+        return Substitution(self, cache(channel), size, is_kept, length or self.length, is_rough)
 
 
 class Substitution:
     """Trees with values for the unknowns, in the degrees that are kept.
 
     ``margins`` are the changes of the arguments of the functions that were met, each with the
-    power that it must be smaller than.
+    power that it must be smaller than. If it ``is_rough``, each derivative of a function counts as
+    an O-term, so that nothing cancels.
     """
 
     def __init__(
@@ -171,7 +177,9 @@ class Substitution:
         size: int,
         is_kept: Callable[[Degree], bool],
         length: int,
+        is_rough: bool = False,
     ) -> None:
+        self.is_rough = is_rough
         self.equations, self.channel, self.size = equations, channel, size
         self.is_kept, self.length, self.zero = cache(is_kept), length, (0,) * size
         self.margins: list[tuple[Graded, int]] = []
@@ -236,6 +244,7 @@ class Substitution:
             """The terms with these orders in the first arguments; for the rest, only their size."""
             if len(orders) == len(node.children):
                 outer = self.equations.outer(node, orders)
+                is_rest |= self.is_rough and any(orders)
                 if is_rest and not scales_with_first:
                     return self._plain(LogJet([], 0))
                 value = (

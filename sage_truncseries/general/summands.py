@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations_with_replacement, count, product
-from math import inf, prod
+from math import inf
 from typing import NamedTuple, TypeVar
 
 from sage.rings.rational_field import QQ
@@ -23,7 +23,7 @@ from ..series.blocks import Block, collected
 from ..solutions.formal import FormalSolution, SolutionRing
 from ..support.limits import check_length, check_limit
 from .corrections import Split
-from .grading import Degree, minus, plus
+from .grading import Degree, minus, monomial, plus
 from .linearisation import Degenerate
 from .log_jets import LogJet
 from .loop import Expansion
@@ -189,7 +189,7 @@ class Summands:
         """One for each unknown; ``constants`` multiply the generators at some places."""
         blocks: list[list[Block]] = [[] for _ in self.expansion.y]
         for degree in self._shown():
-            factor = prod((c ** degree[k] for k, c in constants.items()), start=CONSTANTS.one())
+            factor = monomial(constants, degree)
             end = self._end(degree)
             for own, series in zip(blocks, self.expansion.vector(degree), strict=True):
                 if end != inf and series.prec != inf:

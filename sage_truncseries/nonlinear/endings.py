@@ -22,13 +22,15 @@ from .constraints import Propagation, indicial_polynomial, propagation
 from .formulas import as_node
 from .leading_terms import first_terms
 from .lifting import Settled, over_constants
-from .outcomes import Found, Gap, Next, split, stopped_by_tail, zeros
+from .outcomes import Excluded, Found, Gap, Next, split, stopped_by_tail, zeros
 from .problem import Problem
 from .stops import stops
 from .system import Equation
 
 _TERMS_OF_A_WEIGHT = 4
-_DIVISOR = "a denominator of the equation vanishes as far as it was examined, perhaps for good"
+DOUBTFUL_DIVISOR = (
+    "a denominator of the equation vanishes as far as it was examined, perhaps for good"
+)
 
 
 def exact_values(problem: Problem, case: Beginning, nodes: Sequence[tree.Node]) -> list[Jet] | None:
@@ -62,10 +64,14 @@ def whole_places(problem: Problem, case: Beginning, settled: Settled) -> list[in
     return []
 
 
-def _unless_nonzero(problem: Problem, case: Beginning, value: Jet) -> Next | None:
+def _unless_nonzero(
+    problem: Problem, case: Beginning, value: Jet, settled: Settled | None = None
+) -> Next | None:
     """What becomes of a case at which a divisor has this value; None if it is never zero."""
+    if value.is_exact_zero():
+        return [Excluded(Found(problem, case, case.series, settled))]
     if not value.poly:
-        return [] if value.is_exact_zero() else [Gap(case, "tail")]
+        return [Gap(case, "tail")]
     return None if case.never_vanishes(c := case.witness(value.poly)) else split(problem, case, c)
 
 
@@ -148,8 +154,8 @@ class Ending:
         for divisor in problem.divisors:
             value = self._first_terms(divisor)
             if not value.poly and not value.is_exact_zero() and not problem.has_tails:
-                self.question = self.question or _DIVISOR
-            elif (cases := _unless_nonzero(problem, case, value)) is not None:
+                self.question = self.question or DOUBTFUL_DIVISOR
+            elif (cases := _unless_nonzero(problem, case, value, self.settled)) is not None:
                 return cases
         end = case.root * (problem.top + 1)
         goals = [max(end - k, 0) for k in self.settled.layout.known]

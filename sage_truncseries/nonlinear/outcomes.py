@@ -33,6 +33,17 @@ class Found:
 
 
 @dataclass(frozen=True)
+class Excluded:
+    """No solutions, since a denominator is zero; but others may differ from them by a small mode."""
+
+    cleared: Found
+
+    @property
+    def beginning(self) -> Beginning:
+        return self.cleared.beginning
+
+
+@dataclass(frozen=True)
 class Failure:
     """In a step that is a resonance, a row is ``condition``, and not zero."""
 
@@ -66,7 +77,7 @@ class Gap:
         return not self.is_unexamined and self.reason not in ("powers", "fractions", "logarithms")
 
 
-Outcome = Found | Failure | Gap
+Outcome = Found | Excluded | Failure | Gap
 Next = list[Outcome | Beginning]
 _Kind = TypeVar("_Kind")
 

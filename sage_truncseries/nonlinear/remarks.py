@@ -13,7 +13,7 @@ from ..kernels.matrices import eliminated
 from ..printing.notation import Plain
 from ..reading import tree
 from .lifting import over_constants
-from .outcomes import Found, Gap, Outcome, only
+from .outcomes import Excluded, Found, Gap, Outcome, only
 from .problem import Problem
 from .resonances import factors_of
 
@@ -103,7 +103,8 @@ def _misread(problem: Problem, outcomes: Sequence[Outcome]) -> list[str]:
 def left_out(problem: Problem, outcomes: Sequence[Outcome]) -> list[str]:
     """In words, with the call that lists them. Obstructions speak for themselves."""
     style = Plain(problem.chart)
-    settled = [found for found in only(Found, outcomes) if found.settled]
+    centres = [*only(Found, outcomes), *(other.cleared for other in only(Excluded, outcomes))]
+    settled = [found for found in centres if found.settled]
     reasons = {gap.reason for gap in only(Gap, outcomes)}
     powers = [power for found in settled for power in _other_powers(found)]
     kinds: dict[str, list[str]] = {"puiseux": [], "formal": []}
