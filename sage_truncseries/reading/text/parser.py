@@ -6,8 +6,8 @@ from collections.abc import Collection
 
 from .calls import at_point, normalised, repeated
 from .cursor import Cursor
+from .definitions import Definitions
 from .notations import NAMES
-from .statements import Definitions
 from .syntax import Syntax, number
 from .tokens import ReadError, Token, ambiguous, check_text_limit
 
