@@ -11,7 +11,22 @@ from ..coefficients.derivative_rules import ELEMENTARY_SLOPES
 from ..coefficients.expander import STEPS
 from ..constants.values import named
 from ..kernels.chart import Chart
-from .tree import BigOh, Call, Derived, Node, Number, Power, Product, Sum, Unknown, Variable
+from .rewriting import rewritten
+from .rewriting import with_children as with_children
+from .tree import (
+    BigOh,
+    Call,
+    Derived,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Unknown,
+    Variable,
+    negated,
+    reciprocal,
+)
 
 _Rule = Callable[[Node], "Node | None"]  # None stands for zero
 _MINUS_ONE = Number(-1)
@@ -27,7 +42,7 @@ def _outer_slope(call: Call, place: int) -> Node:
     if function.is_sages(*ELEMENTARY_SLOPES):
         sign, name = ELEMENTARY_SLOPES[function.name]
         other = call if name == function.name else Call(named(name), arguments, source=source)
-        return other if sign > 0 else Product((_MINUS_ONE, other))
+        return other if sign > 0 else negated(other)
     if function.is_sages("log", "abs") and len(arguments) == 1:
         inverse = Power(arguments[0], _MINUS_ONE, source=source)
         return inverse if function.name == "log" else Product((call, inverse))
@@ -73,18 +88,6 @@ def derivation_factor(node: Derived, chart: Chart) -> Node:
     return Product((Number(1), *factors))
 
 
-def with_children(node: Node, children: tuple[Node, ...]) -> Node:
-    """The same operation on other operands."""
-    source = node.source
-    if isinstance(node, Call):
-        return Call(node.function, children, source=source)
-    if isinstance(node, Derived):
-        return Derived(children[0], node.is_theta, node.is_local, source=source)
-    if isinstance(node, (Power, BigOh)):
-        return type(node)(*children, source=source)
-    return (Sum if isinstance(node, Sum) else Product)(children, source=source)
-
-
 def written_out(tree: Node, chart: Chart) -> Node:
     """With the derivatives carried out wherever an unknown is inside."""
 
@@ -96,31 +99,27 @@ def written_out(tree: Node, chart: Chart) -> Node:
             return None if node.is_constant else Derived(node, source=node.source)
         return _by_chain_rule(node, by_x)
 
-    @cache
-    def rewritten(node: Node) -> Node:
-        if not node.has_unknown or isinstance(node, Unknown):
+    def carried_out(node: Node) -> Node:
+        if not isinstance(node, Derived) or not node.has_unknown:
             return node
-        children, source = tuple(map(rewritten, node.children)), node.source
-        if isinstance(node, Derived):
-            slope = by_x(children[0]) or Number(0)
-            return Product((derivation_factor(node, chart), slope), source=source)
-        return with_children(node, children)
+        slope = by_x(node.inner) or Number(0)
+        return Product((derivation_factor(node, chart), slope), source=node.source)
 
-    return rewritten(tree)
+    return rewritten(tree, carried_out)
 
 
 def substituted(tree: Node, rule: _Rule) -> Node:
     """With other nodes for those that have an unknown, and for which the rule does not give None."""
 
     @cache
-    def rewritten(node: Node) -> Node:
+    def changed(node: Node) -> Node:
         if not node.has_unknown:
             return node
         if node.children:
-            node = with_children(node, tuple(map(rewritten, node.children)))
+            node = with_children(node, tuple(map(changed, node.children)))
         return rule(node) or node
 
-    return rewritten(tree)
+    return changed(tree)
 
 
 def cleared(
@@ -154,7 +153,7 @@ def cleared(
 
     def inverse(node: Node) -> tuple[Node, Counter[Node]]:
         if not counts(node):
-            return Power(node, _MINUS_ONE, source=node.source), Counter()
+            return reciprocal(node), Counter()
         if isinstance(node, Product):
             return product([*map(inverse, node.factors)], node)
         if isinstance(node, Power) and (k := whole_exponent(node) or 0) > 0:

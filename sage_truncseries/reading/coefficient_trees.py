@@ -37,7 +37,7 @@ def _tree(variable: tree.Node, part: Coefficient) -> tree.Node:
             return _known_terms(variable, part.top)
         case Exact():
             above, below = (_known_terms(variable, jet) for jet in (part.top, part.denominator))
-            return tree.Product((above, _power(below, -1)))
+            return tree.Product((above, tree.reciprocal(below)))
         case Truncated():
             size = _power(variable, part.precision)
             return tree.Sum((_known_terms(variable, part.jet), tree.BigOh(size)))
@@ -79,4 +79,4 @@ def _known_terms(variable: tree.Node, jet: Jet) -> tree.Node:
 def _derivative(inner: tree.Node, variable: tree.Node) -> tree.Node:
     if isinstance(variable, tree.Variable):
         return tree.Derived(inner, is_local=variable.is_local)
-    return tree.Product((tree.Derived(inner), _power(tree.Derived(variable), -1)))
+    return tree.Product((tree.Derived(inner), tree.reciprocal(tree.Derived(variable))))

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import reduce
 from typing import Any
 
+from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
@@ -29,7 +30,7 @@ from ..constants.fields import (
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.theta_forms import add_lists
-from ..support.aliases import Field
+from ..support.aliases import Field, Number
 from . import tree
 from .evaluation import Evaluator, with_enough_roots
 from .linear_forms import linear_equation
@@ -52,7 +53,7 @@ def as_tree(value: Any, chart: Chart) -> tree.Node:
     return tree.Series(value)
 
 
-def over_field(field: Field, read: Callable[[Field], list[Coefficient]]) -> list[Coefficient]:
+def _over_field(field: Field, read: Callable[[Field], list[Coefficient]]) -> list[Coefficient]:
     """Coefficients over ``field``; numbers outside it may occur on the way, if they cancel."""
     if field is CONSTANTS or not QQbar.has_coerce_map_from(numbers_of(field)):
         return read(field)
@@ -78,7 +79,7 @@ def tree_coefficient(node: tree.Node, field: Field, chart: Chart) -> Coefficient
     def read(evaluator: Evaluator) -> list[Coefficient]:
         return [ramified(evaluator.plain(node), evaluator.root)]
 
-    return over_field(field, lambda over: with_enough_roots(chart, over, read))[0]
+    return _over_field(field, lambda over: with_enough_roots(chart, over, read))[0]
 
 
 def as_coefficient(value: Any, field: Field, chart: Chart) -> Coefficient:
@@ -104,7 +105,7 @@ def operator_coefficients(
                     return _term_by_term(root, evaluator.field, chart, derivatives)
             return equation.coefficients
 
-        return over_field(field, lambda over: with_enough_roots(chart, over, coefficients))
+        return _over_field(field, lambda over: with_enough_roots(chart, over, coefficients))
 
     try:
         return read(False)
@@ -133,13 +134,34 @@ class NotHomogeneous(ValueError):
     pass
 
 
+def field_for_reading(root: tree.Node, chart: Chart) -> Field:
+    """QQ if that plainly holds all its values, since it is quicker; else the symbolic constants."""
+
+    def is_rational(node: tree.Node) -> bool:
+        if isinstance(node, tree.Power):
+            return isinstance(node.exponent, tree.Number) and _plain_number(node.exponent) in ZZ
+        if isinstance(node, tree.Number):
+            return _plain_number(node) is not None
+        return not isinstance(node, (tree.Call, tree.Series))
+
+    is_at_rational = chart.point is None or parent(chart.point) is QQ
+    return QQ if is_at_rational and all(map(is_rational, root.walk())) else CONSTANTS
+
+
+def _plain_number(node: tree.Number) -> Number | None:
+    value = node.value
+    if isinstance(value, Expression) and value.is_numeric():
+        value = value.pyobject()
+    return value if parent(value) in (int, ZZ, QQ) else None
+
+
 def field_of_formula(node: tree.Node, chart: Chart) -> Field:
     """The least field for its value at the point."""
     value = with_enough_roots(chart, CONSTANTS, lambda evaluator: evaluator(node))
     return field_holding(constants_of([value]))
 
 
-def constants_of(values: Iterable[Terms]) -> list:
+def constants_of(values: Iterable[Terms]) -> list[Number]:
     return [
         number
         for value in values

@@ -115,7 +115,7 @@ def all_conditions(problem: Problem) -> tuple[tree.Node, ...]:
         rows = [entry if isinstance(entry, (list, tuple)) else [entry] for entry in entries]
         given = [(k, p, point, v) for p, row in enumerate(rows) for k, v in enumerate(row)]
     elif len(entries) == 3 and _order(problem.equations[0]) == 2:
-        if str(entries[1]) == str(point):
+        if same_point(entries[1], point):
             raise ValueError(
                 f"four ics are read as [x0, y(x0), x1, y(x1)], but both points are {point}; to give "
                 "the second derivative, write the conditions as equations"
@@ -133,5 +133,4 @@ def _order(equation: tree.Equation) -> int:
 def _fixing(problem: Problem, order: int, place: int, point: Any, value: Any) -> tree.Node:
     name = problem.unknowns[place] + "'" * order + f"({point})"
     left = tree.ValueAt(order, place, tree.Number(point, source=point), source=name)
-    right = tree.Product((tree.Number(-1), number_tree(value)))
-    return tree.Sum((left, right), source=f"{name} = {value}")
+    return tree.Sum((left, tree.negated(number_tree(value))), source=f"{name} = {value}")

@@ -9,9 +9,9 @@ from ..constants.element import Constant
 from ..constants.symbolic_field import CONSTANTS
 from ..support.interrupts import guarded
 from . import tree
-from .calculus import with_children
-from .conditions import constant_value, exact_constant, plain_value, points_of, signed, values_in
+from .conditions import constant_value, exact_constant, plain_value, points_of, signed
 from .problems import Problem
+from .rewriting import rewritten
 
 _Key = tuple[int, int]  # which unknown, and which derivative
 _Form = dict[_Key | None, Constant]  # a linear form; None is the key of its constant term
@@ -80,12 +80,13 @@ def _stated(condition: tree.Node) -> tuple[_Key, Any] | None:
     return _key(value), constant_value(second, -sign)
 
 
-def _substituted(node: tree.Node, known: dict[_Key, Any]) -> tree.Node:
-    if isinstance(node, tree.ValueAt):
-        return tree.Number(known[_key(node)], source=node.source) if _key(node) in known else node
-    if not values_in(node):
+def _substituted(condition: tree.Node, known: dict[_Key, Any]) -> tree.Node:
+    def value(node: tree.Node) -> tree.Node:
+        if isinstance(node, tree.ValueAt) and _key(node) in known:
+            return tree.Number(known[_key(node)], source=node.source)
         return node
-    return with_children(node, tuple(_substituted(child, known) for child in node.children))
+
+    return rewritten(condition, value)
 
 
 def _combined(first: _Form, second: _Form, factor: Constant) -> _Form:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache, partial, reduce
 from itertools import zip_longest
 from math import inf
-from typing import Any
+from typing import Any, TypeVar
 
 from sage.arith.power import generic_power
 from sage.rings.rational_field import QQ
@@ -27,6 +27,7 @@ from ..support.aliases import Field, Number, Polynomial
 from . import tree
 from .calculus import cleared
 from .coefficient_trees import coefficient_tree
+from .errors import unknown_is_absent
 from .evaluation import Evaluator, blame_heads, quoted
 from .sage_series import CoefficientTerms, series_coefficient, series_ring
 
@@ -36,6 +37,8 @@ Sum = Mapping[Powers, Coefficient]
 Tail = tuple[tuple[int, int], ...]
 Tailed = Mapping[Tail, Sum]  # the empty product has the known part
 Monomial = Tail  # in the unknowns too
+_Key = TypeVar("_Key")
+_Term = TypeVar("_Term", Coefficient, Terms)
 
 
 @stored("differential polynomial")
@@ -63,7 +66,7 @@ class DifferentialPolynomial:
             (k + 1 for whole in flat for _, p in whole for k, e in enumerate(p) if e), default=0
         )
         if not any(any(powers) for _, powers in flat[0]):
-            raise ValueError("the equation does not contain the unknown function")
+            raise unknown_is_absent()
         cleared: list[dict[Tail, dict[Powers, Coefficient]]] = [{} for _ in flat]
         for whole, target in zip(flat, cleared, strict=True):
             for (tail, p), c in zip(whole, without_denominators([*whole.values()]), strict=True):
@@ -104,7 +107,12 @@ class DifferentialPolynomial:
     def mapped(self, embedding: FieldMap) -> DifferentialPolynomial:
         if embedding.function is None:
             return self
-        return self._of_wholes([termwise(w, lambda c: c.mapped(embedding)) for w in self.wholes()])
+
+        def image(part: Sum) -> Sum:
+            terms = ((powers, c.mapped(embedding)) for powers, c in part.items())
+            return {powers: c for powers, c in terms if not c.is_zero()}
+
+        return self._of_wholes([{t: image(part) for t, part in w.items()} for w in self.wholes()])
 
 
 def as_tree(equation: DifferentialPolynomial, variable: str, root: int | None = None) -> tree.Node:
@@ -130,16 +138,11 @@ def as_tree(equation: DifferentialPolynomial, variable: str, root: int | None = 
         tree.Sum(tuple(term(tail, *e) for tail, part in whole.items() for e in part.items()))
         for whole in equation.wholes()
     )
-    return tree.Product((top, *(tree.Power(node, tree.Number(-1)) for node in below)))
+    return tree.Product((top, *map(tree.reciprocal, below)))
 
 
-def add_term(total: dict[Any, Any], key: Any, term: Any) -> None:
+def _add_term(total: dict[_Key, _Term], key: _Key, term: _Term) -> None:
     total[key] = total[key] + term if key in total else term
-
-
-def termwise(whole: Tailed, function: Callable[[Coefficient], Coefficient]) -> Tailed:
-    images = {t: {p: function(c) for p, c in part.items()} for t, part in whole.items()}
-    return {t: {p: c for p, c in part.items() if not c.is_zero()} for t, part in images.items()}
 
 
 class _Polynomial:
@@ -149,14 +152,14 @@ class _Polynomial:
     def __add__(self, other: _Polynomial) -> _Polynomial:
         total = dict(self.terms)
         for monomial, c in other.terms.items():
-            add_term(total, monomial, c)
+            _add_term(total, monomial, c)
         return _Polynomial(total)
 
     def __mul__(self, other: _Polynomial) -> _Polynomial:
         total: dict[Monomial, Terms] = {}
         for mine, a in self.terms.items():
             for theirs, b in other.terms.items():
-                add_term(total, tuple(sorted(mine + theirs)), a * b)
+                _add_term(total, tuple(sorted(mine + theirs)), a * b)
         return _Polynomial(total)
 
 
@@ -173,9 +176,8 @@ def expanded(
             return _Polynomial({(): evaluator(node)})
         if isinstance(node, tree.Unknown):
             constant, varies = centre(node)
-            return _Polynomial(
-                {(): constant, **{((node.place, node.order),): unit}} if varies else {(): constant}
-            )
+            variable: dict[Monomial, Terms] = {((node.place, node.order),): unit} if varies else {}
+            return _Polynomial({(): constant, **variable})
         with evaluator.blaming(node):
             if isinstance(node, tree.Power):
                 k = whole_exponent(node, evaluator)
@@ -260,7 +262,7 @@ def from_sage_polynomial(
             if has_series
             else Exact(Jet.term(field, c, shift))
         )
-        add_term(terms, powers, value)
+        _add_term(terms, powers, value)
     whole: dict[Tail, Sum] = {(): terms}
     for powers, c in list(terms.items()):
         if c.precision != inf:

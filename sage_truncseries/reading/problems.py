@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,8 +48,6 @@ def read_problem(de: Any, unknowns: Any = None, variable: Any = None, ics: Any =
     if isinstance(de, Problem):
         return de
     is_list = isinstance(de, (list, tuple))
-    if is_list and not de:
-        raise ValueError("the list of equations is empty")
     if isinstance(unknowns, str):
         unknowns = [name.strip() for name in _without_braces(unknowns).split(",")]
     elif not isinstance(unknowns, (list, tuple)):
@@ -58,7 +56,7 @@ def read_problem(de: Any, unknowns: Any = None, variable: Any = None, ics: Any =
     parts = [*_parts(de if is_list else [de], _setting(unknowns, variable))]
     if len(unknowns) == 2 and _is_with_variable(unknowns[1], parts):
         unknowns, variable = unknowns[:1], _variable_name(unknowns[1])  # as desolve takes them
-    given, stated = _sorted(parts, _setting(unknowns, variable))
+    given, stated = _equations_and_conditions(parts, _setting(unknowns, variable))
     is_system = len(given) > 1 or len(unknowns) > 1 or (is_list and not stated)
     if is_system:
         equations = read_equations(given, unknowns, variable)
@@ -105,7 +103,7 @@ def _setting(unknowns: Sequence[Any], variable: str | None) -> Setting:
     return Setting(variable=variable, unknowns=tuple(names))
 
 
-def _parts(entries: Any, setting: Setting) -> Iterator[Any]:
+def _parts(entries: Iterable[Any], setting: Setting) -> Iterator[Any]:
     for entry in entries:
         entry = native(entry)
         if isinstance(entry, _COLLECTIONS):
@@ -118,14 +116,15 @@ def _is_with_variable(second: Any, parts: Sequence[Any]) -> bool:
     """Whether the second of two unknowns is rather the variable of one equation."""
     is_name = isinstance(second, str) and second.isidentifier()
     is_name |= isinstance(second, Expression) and second.is_symbol()
-    return is_name and len(_sorted(parts, Setting())[0]) == 1
+    return is_name and len(_equations_and_conditions(parts, Setting())[0]) == 1
 
 
-def _sorted(parts: Sequence[Any], setting: Setting) -> tuple[list[Any], list[Any]]:
-    """The equations, and the conditions."""
-    if len(parts) < 2:
-        if not parts:
-            raise ValueError("the list of equations is empty")
+def _equations_and_conditions(
+    parts: Sequence[Any], setting: Setting
+) -> tuple[list[Any], list[Any]]:
+    if not parts:
+        raise ValueError("the list of equations is empty")
+    if len(parts) == 1:
         return list(parts), []
     symbolic = [symbolic_uses(part) for part in parts if not isinstance(part, str)]
     functions = {use.name for uses in symbolic for use in uses if use.order}
@@ -181,8 +180,8 @@ def _condition(part: Any, texts: ConditionTexts) -> tree.Node:
         return tree.Number(value, source=value)
 
     if isinstance(part, tuple):
-        negated = tree.Product((tree.Number(-1), side(part[1])))
-        node: tree.Node = tree.Sum((side(part[0]), negated), source="{} = {}".format(*part))
+        left, right = map(side, part)
+        node: tree.Node = tree.Sum((left, tree.negated(right)), source="{} = {}".format(*part))
     else:
         node = side(part)
     if not node.has_unknown:

@@ -5,8 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache
 
-from .calculus import with_children
-from .tree import Node
+from .tree import BigOh, Call, Derived, Node, Power, Product, Sum
+
+
+def with_children(node: Node, children: tuple[Node, ...]) -> Node:
+    """The same operation on other operands."""
+    source = node.source
+    if isinstance(node, Call):
+        return Call(node.function, children, source=source)
+    if isinstance(node, Derived):
+        return Derived(children[0], node.is_theta, node.is_local, source=source)
+    if isinstance(node, (Power, BigOh)):
+        return type(node)(*children, source=source)
+    return (Sum if isinstance(node, Sum) else Product)(children, source=source)
 
 
 def rewritten(root: Node, rule: Callable[[Node], Node]) -> Node:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any, Protocol
 
 from sage.rings.infinity import Infinity
@@ -17,8 +16,8 @@ from ..constants.element import Constant
 from ..constants.symbolic_field import CONSTANTS
 from ..storage import stored
 from . import tree
-from .calculus import with_children
 from .evaluation import quoted
+from .rewriting import rewritten
 
 # The kind, what the user wrote, the places of the children among the earlier rows, and the rest.
 Row = tuple[str, "str | None", list[int], tuple]
@@ -109,20 +108,17 @@ class Values(Protocol):
 
 
 def with_values(roots: Sequence[tree.Node], put: Values) -> tuple[tree.Node, ...]:
-    @cache
     def changed(node: tree.Node) -> tree.Node:
-        if isinstance(node, tree.Number):
-            if node.is_uncertain:
-                return node
+        if isinstance(node, tree.Number) and not node.is_uncertain:
             number = as_constant(node.value, CONSTANTS)
             is_met = number._parameters() & set(put.values)
             return replace(node, value=SR(put(number))) if is_met else node
         if isinstance(node, tree.Series):
             return replace(node, value=_TermsWithValues(node, put.values))
-        children = tuple(map(changed, node.children))
-        return with_children(node, children) if children else node
+        return node
 
-    return tuple(map(changed, roots))
+    # As one tree, so that what the roots share stays shared.
+    return rewritten(tree.Sum(tuple(roots)), changed).children
 
 
 @stored("terms of a sum with values")

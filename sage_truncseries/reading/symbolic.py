@@ -22,6 +22,7 @@ from ..constants.values import Function
 from ..support.aliases import Symbolic
 from ..support.interrupts import text_of
 from . import tree
+from .errors import several_unknowns, unknown_is_absent
 from .uses import Use
 
 
@@ -77,12 +78,9 @@ def unknown_name(unknown: Any) -> str:
 def _only_function(expression: Symbolic) -> str:
     names = differentiated_functions(expression) or functions_in(expression)
     if len(names) > 1:
-        raise ValueError(
-            f"the equation has more than one unknown function: {', '.join(names)}; say which is "
-            "to be solved for, and the others are arbitrary"
-        )
+        raise several_unknowns(names)
     if not names:
-        raise ValueError("the equation does not contain the unknown function")
+        raise unknown_is_absent()
     return names[0]
 
 
@@ -105,7 +103,7 @@ def read_symbolic(
     names = tuple(map(unknown_name, unknowns)) or (_only_function(whole),)
     uses = [e for e in subexpressions(whole) if (_derivative_order(e) or ("",))[0] in names]
     if not uses:
-        raise ValueError(f"the equation does not contain the unknown function {', '.join(names)}")
+        raise unknown_is_absent(names)
     variable = _variable_of(uses + [u for u in unknowns if isinstance(u, Expression)], variable)
     return tree.Equation(SymbolicReader(variable, names).difference(equation), variable, names)
 
@@ -147,8 +145,7 @@ class SymbolicReader:
     def difference(self, equation: Any) -> tree.Node:
         # Symbolically, Order(x) - Order(x) is 0; read side by side, both O-terms survive.
         left, *right = map(self.node, sides(equation))
-        negated = (tree.Product((tree.Number(-1), side), source=side.source) for side in right)
-        return tree.Sum((left, *negated), source=equation)
+        return tree.Sum((left, *map(tree.negated, right)), source=equation)
 
     def node(self, expression: Symbolic) -> tree.Node:
         """Equal subtrees are shared. Comparing expressions could compare algebraic numbers."""

@@ -16,9 +16,10 @@ from ..coefficients.singular_terms import Terms
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from . import tree
-from .calculus import with_children, written_out
+from .calculus import written_out
 from .evaluation import Evaluator, with_enough_roots
 from .polynomials import whole_exponent
+from .rewriting import rewritten, with_children
 from .symbolic_output import as_symbolic as as_symbolic
 
 
@@ -87,16 +88,12 @@ def tails_in(root: tree.Node, count: int = 1) -> list[tuple[int, int]]:
 
 def known_part(root: tree.Node, count: int = 1) -> tree.Node:
     """The prolongation in which all O-terms are zero."""
-    if not tails_in(root, count):
-        return root
     zero = tree.Number(0)
 
-    @cache
-    def rewritten(node: tree.Node) -> tree.Node:
-        if isinstance(node, tree.Unknown) or not node.has_unknown:
-            return zero if getattr(node, "place", 0) >= count else node
-        children = tuple(map(rewritten, node.children))
-        is_zero = isinstance(node, tree.Product) and zero in children
-        return zero if is_zero else with_children(node, children)
+    def without_tail(node: tree.Node) -> tree.Node:
+        is_tail = isinstance(node, tree.Unknown) and node.place >= count
+        return (
+            zero if is_tail or (isinstance(node, tree.Product) and zero in node.factors) else node
+        )
 
-    return rewritten(root)
+    return rewritten(root, without_tail)

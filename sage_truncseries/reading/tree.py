@@ -165,3 +165,11 @@ class Equation:
     tree: Node
     variable: str
     unknowns: tuple[str, ...]
+
+
+def negated(node: Node) -> Node:
+    return Product((Number(-1), node), source=node.source)
+
+
+def reciprocal(node: Node) -> Node:
+    return Power(node, Number(-1), source=node.source)

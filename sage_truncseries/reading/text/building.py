@@ -25,7 +25,7 @@ from ...support.limits import check_limit
 from .. import tree
 from ..coefficients import tree_coefficient
 from . import functions
-from .derivation_scope import check_reach
+from .derivation_scope import check_scope
 from .numbers import COUNTING, ROOT_DEGREE, counting, numbered_root
 from .pieces import Piece, applied, product, total, whole_power
 from .setting import Setting
@@ -64,8 +64,7 @@ class Builder:
         except ReadError:
             raise
         except (ValueError, ArithmeticError) as error:
-            culprit = getattr(getattr(error, "culprit", None), "source", None)
-            raise ReadError(str(error), getattr(culprit, "position", node.position)) from None
+            raise ReadError.of(error, node.position) from None
 
     def _piece(self, node: Syntax) -> Piece:
         kind, children = node.kind, node.children
@@ -157,8 +156,8 @@ class Builder:
         pieces = [*map(self, node.children)]
         x = Syntax("variable", node.position, text=self.variable)
         for k, (before, factor) in enumerate(pairwise(node.children), 1):
-            if factor.is_glued:
-                check_reach(before, factor, node.children[k + 1 :], pieces[k - 1 : k + 2], x)
+            if factor.lacks_star:
+                check_scope(before, factor, node.children[k + 1 :], pieces[k - 1 : k + 2], x)
         return product(pieces, node)
 
     def _power(self, node: Syntax) -> Piece:
@@ -199,16 +198,14 @@ class Builder:
         if len(flat) == len(children) and name in COUNTING:
             if (counted := counting(name, pieces, self.rational(pieces[-1]), node)) is not None:
                 return counted
-        for piece in (
-            pieces if node.kind == "function" and name not in ("log", "sin", "cos") else ()
-        ):
-            check_limit("max_text_exponent", int(abs(piece.rational or 0)), "the argument")
+        if node.kind == "function" and name not in ("log", "sin", "cos"):
+            for piece in pieces:
+                check_limit("max_text_exponent", int(abs(piece.rational or 0)), "the argument")
         size = Size.of_sum([piece.size for piece in pieces]).of_function()
         nodes = iter([piece.node for piece in pieces if piece.node])
         if node.kind == "arbitrary" and not node.has("list"):
-            function = Function(
-                arbitrary_function(name, len(flat)), (None,) * len(flat), node.orders
-            )
+            head = arbitrary_function(name, len(flat))
+            function = Function.of(head, len(flat))._replace(orders=node.orders)
             return Piece(tree.Call(function, tuple(nodes), source=node), size)
         if name != "hypergeometric" and any(child.kind == "list" for child in children):
             raise ValueError(f"{name} takes no list")
@@ -255,7 +252,7 @@ class Builder:
 
 
 def _shape(node: Syntax) -> str:
-    return repr([(n.kind, n.text, n.orders, len(n.children), n.is_glued) for n in node.walk()])
+    return repr([(n.kind, n.text, n.orders, len(n.children), n.lacks_star) for n in node.walk()])
 
 
 def _by_gamma(node: Syntax) -> Syntax:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .syntax import Syntax, number
-from .tokens import ReadError, check_text_limit
+from .tokens import ReadError, as_count, check_text_limit
 
 _DERIVATIVES = ("diff", "Diff", "derivative", "Derivative")
 _SUMS = ("Sum", "sum", "add")
@@ -42,7 +42,7 @@ def at_point(function: Syntax, point: Syntax) -> Syntax | None:
     while function.kind == "derived" and function.children[1].text.isdigit():
         function, times, *by = function.children
         variables.update(map(str, by))
-        order += int(times.text[:20])
+        order += as_count(times.text)
     variables.update(map(str, function.children))
     if function.kind not in ("name", "call", "prime") or len(variables) > 1:
         return None

@@ -17,7 +17,7 @@ from .reader import built
 from .roles import NAMED
 from .setting import Dialect, Setting
 from .syntax import Syntax
-from .tokens import ReadError, tokenize
+from .tokens import ReadError, as_count, tokenize
 
 _NUMBERS = {*INFINITIES, *CONSTANT_NAMES, "Pi"} - {"e", "I"}
 
@@ -61,7 +61,7 @@ def _uses(root: Syntax, applied: Collection[str]) -> Iterator[Use]:
         children = node.children
         if node.kind in ("derived", "euler"):
             body, times, *_ = children
-            order += int(times.text[:20]) if times.text.isdigit() else 1
+            order += as_count(times.text) if times.text.isdigit() else 1
             if body.kind in (*NAMED, "derived"):
                 waiting.append((body, order))
                 continue
@@ -70,7 +70,7 @@ def _uses(root: Syntax, applied: Collection[str]) -> Iterator[Use]:
             yield Use("", 1)
         elif node.kind == "raised" and children[1].text.isdigit():
             if children[2:] or children[0].text in applied:
-                yield _use(children[0].text, int(children[1].text[:20]), children[2:])
+                yield _use(children[0].text, as_count(children[1].text), children[2:])
                 continue
         elif node.kind in NAMED and may_be_a_symbol(node.text):
             yield _use(node.text, order + len(node.orders), children)
@@ -103,7 +103,7 @@ class ConditionTexts:
             parsed = ParsedText(text, self._setting, at_points=True, functions=self.unknowns)
             if self._equations:
                 parsed.beside(self._equations)
-            parsed.unglue(self._setting)
+            parsed.cut_products(self._setting)
             meant = parsed.meant(self.variable, parsed.survey.unknowns())
             node = built(meant, self._setting).node
             if node is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .calls import repeated
 from .notations import kinds_at
-from .tokens import ReadError, Token
+from .tokens import ReadError, Token, as_count
 
 
 class Cursor:
@@ -38,7 +38,7 @@ class Cursor:
 
     def _whole(self) -> int | None:
         is_whole = self.next.kind == "number" and self.next.text.isdigit() and self.take("number")
-        return int(self.tokens[self.at - 1].text[:20]) if is_whole else None
+        return as_count(self.tokens[self.at - 1].text) if is_whole else None
 
     def derived_function(self) -> tuple[str, str, tuple[int, ...]] | None:
         """``D(y)``, ``(D@@2)(y)``, ``D[1](f)`` if arguments follow, or ``Derivative[2][y]``: its

@@ -9,7 +9,7 @@ from .syntax import Syntax, number
 from .tokens import ambiguous
 
 
-def check_reach(
+def check_scope(
     before: Syntax, factor: Syntax, later: Sequence[Syntax], pieces: Sequence[Piece], x: Syntax
 ) -> None:
     """For a product without ``*``; the pieces are those of ``before``, ``factor`` and the next."""
@@ -25,7 +25,7 @@ def check_reach(
         return
     is_leibniz = before.kind == "leibniz"
     if right.has_unknown:
-        is_open = is_leibniz and not factor.is_bracketed and bool(later) and later[0].is_glued
+        is_open = is_leibniz and not factor.is_bracketed and bool(later) and later[0].lacks_star
         is_open = is_open and not (following[0].node and following[0].node.is_constant)
     elif factor.is_bracketed:
         is_open = before.kind != "+" and not before.is_bracketed

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from ...printing.function_names import MAPLE, MATHEMATICA
-from .notations import kinds_at
 from .parsing import located
 from .passages import Passage, Statements, cut, inside
 from .setting import EITHER, Dialect
@@ -67,7 +66,7 @@ def _rows(tokens: list[Token]) -> _Grid:
 def _between_angles(tokens: list[Token]) -> _Grid:
     """Maple stacks blocks at a comma and puts them side by side at a bar; in ``<a, b; c, d>``
     the rows are written out."""
-    inner = inside(tokens) if kinds_at(tokens, 0, 1) == ("[",) and tokens[0].text == "<" else None
+    inner = inside(tokens) if tokens[0].text == "<" else None
     if inner is None:
         return [[tokens]]
     if len(rows := cut(inner, ";")) > 1:

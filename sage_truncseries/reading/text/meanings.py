@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from decimal import Decimal
 
 from ...constants.floats import exact_value, is_uncertain
@@ -20,7 +20,7 @@ from .functions import in_other_case, is_function, may_be_a_symbol
 from .roles import Roles, Survey
 from .setting import EITHER, Dialect
 from .syntax import Syntax, number
-from .tokens import GREEK_NAMES, ReadError, ambiguous
+from .tokens import GREEK_NAMES, ReadError, ambiguous, as_count
 
 _CONSTANTS = {spelling: name for name, row in CONSTANT_NAMES.items() for spelling in (name, *row)}
 _CONSTANTS.update({name: name for name in ("khinchin", "glaisher", "mertens", "twinprime")})
@@ -57,18 +57,15 @@ class Meanings:
         kind = node.kind
         if kind == "number" and not node.text.isdigit():
             meant = _fraction(node)
-        elif kind in ("name", "call", "prime", "slots", "raised", "sum"):
-            meant = getattr(self, "_" + kind.replace("prime", "call"))(node)
-        elif kind in ("derived", "euler", "leibniz"):
-            meant = self._derivative(node)
+        elif kind in _METHODS:
+            meant = _METHODS[kind](self, node)
         else:
             meant = node.changed(*map(self, node.children))
-        if meant.kind == "^" and (meant.children[0].kind, meant.children[0].text) == (
-            "constant",
-            "e",
-        ):
-            meant = Syntax("function", meant.position, meant.children[1], text="exp")
-        meant.is_glued, meant.is_bracketed = node.is_glued, node.is_bracketed
+        if meant.kind == "^":
+            base, exponent = meant.children
+            if base.kind == "constant" and base.text == "e":
+                meant = Syntax("function", meant.position, exponent, text="exp")
+        meant.lacks_star, meant.is_bracketed = node.lacks_star, node.is_bracketed
         return meant
 
     def _name(self, node: Syntax) -> Syntax:
@@ -156,8 +153,7 @@ class Meanings:
                 self._check_variable(*node.arguments(1))
             unknown = Syntax("unknown", node.position, text=self.plain(name))
             return unknown.changed(orders=node.orders)
-        variable = Syntax("variable", node.position, text=self.plain(roles.variable))
-        arguments = [*map(self, node.children)] or [variable]
+        arguments = [*map(self, node.children)] or [self._variable(node)]
         if (base := re.fullmatch(r"log_(\d+)", name)) and not node.orders:
             node, name = node.changed(text="log", opening="("), "log"
             arguments.append(number(base[1], node.position))
@@ -235,11 +231,13 @@ class Meanings:
             raise ambiguous(f"{base}^({order})", first, second, node.position)
         function = self._call(base.changed(*arguments))
         if function.kind == "value":
-            return function.changed(orders=repeated([(0, int(order.text[:20]))], order.position))
+            return function.changed(orders=repeated([(0, as_count(order.text))], order.position))
         if function.kind != "unknown" and arguments and arguments[0].text != self.roles.variable:
             raise ReadError(f"write primes for this derivative of {base}", node.position)
-        variable = Syntax("variable", node.position, text=self.plain(self.roles.variable))
-        return Syntax("derived", node.position, function, self(order), variable)
+        return Syntax("derived", node.position, function, self(order), self._variable(node))
+
+    def _variable(self, beside: Syntax) -> Syntax:
+        return Syntax("variable", beside.position, text=self.plain(self.roles.variable))
 
     def _check_variable(self, node: Syntax) -> None:
         if node.kind != "name" or node.text != self.roles.variable:
@@ -253,8 +251,7 @@ class Meanings:
                 return meant
         for variable in by:
             self._check_variable(variable)
-        variable = Syntax("variable", node.position, text=self.plain(self.roles.variable))
-        return node.changed(*parts, variable)
+        return node.changed(*parts, self._variable(node))
 
     def _by_parameter(self, function: Syntax, order: Syntax, by: Syntax) -> Syntax | None:
         """``diff(f(a), a)``, as Sage prints the derivative of f at a."""
@@ -264,7 +261,7 @@ class Meanings:
             return None
         if order.kind != "number":
             return None
-        more = repeated([(uses[0], int(order.text[:20]))], order.position)
+        more = repeated([(uses[0], as_count(order.text))], order.position)
         return function.changed(orders=tuple(sorted(function.orders + more)))
 
     def _sum(self, node: Syntax) -> Syntax:
@@ -276,6 +273,17 @@ class Meanings:
         is_infinite = last.kind == "name" and last.text in INFINITIES
         end = last.changed(kind="infinity", text="infinity") if is_infinite else self(last)
         return node.changed(self(term), self(first), end)
+
+
+_METHODS: dict[str, Callable[[Meanings, Syntax], Syntax]] = {
+    "name": Meanings._name,
+    "call": Meanings._call,
+    "prime": Meanings._call,
+    "slots": Meanings._slots,
+    "raised": Meanings._raised,
+    "sum": Meanings._sum,
+    **dict.fromkeys(("derived", "euler", "leibniz"), Meanings._derivative),
+}
 
 
 def _fraction(decimal: Syntax) -> Syntax:

@@ -15,11 +15,12 @@ ELEMENTARY = frozenset(
     "exp log ln sqrt abs".split()
     + [a + f + h for a in ("", "arc") for f in "sin cos tan cot sec csc".split() for h in ("", "h")]
 )
-ONE_EQUATION = (
+_ONE_EQUATION = (
     "expected one equation, with a point in its decimals; conditions and systems are for "
     "desolve_series and desolve_certified"
 )
 _CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|"}
+_STARTS_OF_FACTORS = (*NAMES, "(", "[", "leibniz", "quotient")
 _ENDS_OF_TERMS = ("+", "-", "=", ")", "]", ",", ";", ":", "end")
 
 
@@ -63,7 +64,7 @@ class Parser(Cursor):
             if self.next.kind == "end" and argument is None:
                 break
             if self.next.kind == ",":
-                raise ReadError(ONE_EQUATION, self.next.position)
+                raise ReadError(_ONE_EQUATION, self.next.position)
             if not ended or name is None or self.next.kind == "end":
                 raise ReadError(
                     "expected an operator or the end of one equation", self.next.position
@@ -71,7 +72,7 @@ class Parser(Cursor):
             self.definitions.define(name, argument, body)
         self.definitions.check_all_used()
         if body.kind == "list" and body.children:
-            raise ReadError(ONE_EQUATION, body.position)
+            raise ReadError(_ONE_EQUATION, body.position)
         return body
 
     def _assigned(self) -> tuple[Token | None, str | None]:
@@ -141,10 +142,12 @@ class Parser(Cursor):
                 factors.append(
                     factor if sign.kind == "*" else Syntax("inverse", sign.position, factor)
                 )
-            elif self.next.kind in (*NAMES, "(", "[", "leibniz", "quotient", "|"[self.in_bars :]):
+            elif self.next.kind in _STARTS_OF_FACTORS or (
+                self.next.kind == "|" and not self.in_bars
+            ):
                 start, factor = self.at, self._power()
                 self._check_juxtaposition(factors, start, factor)
-                factors.append(factor.changed(is_glued=True))
+                factors.append(factor.changed(lacks_star=True))
             else:
                 break
         node = factors[0] if len(factors) == 1 else Syntax("*", factors[0].position, *factors)

@@ -20,7 +20,7 @@ from .roles import Roles, Survey
 from .setting import Dialect, Setting
 from .syntax import Syntax
 from .tokens import ReadError, tokenize
-from .unspaced_products import glued_names, unglued
+from .unspaced_products import unspaced_products, with_names_cut
 
 
 @contextmanager
@@ -34,8 +34,7 @@ def located(text: str) -> Iterator[None]:
     except RecursionError:
         raise ReadError("the nesting is too deep for Python").located_in(text) from None
     except (ValueError, ArithmeticError) as error:
-        source = getattr(getattr(error, "culprit", None), "source", None)
-        raise ReadError(str(error), getattr(source, "position", 0)).located_in(text) from None
+        raise ReadError.of(error).located_in(text) from None
 
 
 @dataclass(frozen=True)
@@ -71,16 +70,16 @@ class ParsedText:
         self.dialect = replace(self.dialect, system=equations[0].dialect.system)
         self._neighbours = [equation.root for equation in equations]
 
-    def _parse(self, multiplying: Sequence[int] | set[int] = ()) -> None:
+    def _parse(self, multiplying: Collection[int] = ()) -> None:
         names, style = self.setting.names, (self._is_mathematica, self.at_points)
         self.root = Parser(self.tokens, names, multiplying, *style).equation()
         self.survey = Survey([self.root], self.setting)
 
-    def unglue(self, setting: Setting) -> None:
+    def cut_products(self, setting: Setting) -> None:
         """``setting`` may know more than it did at first."""
         self.setting, self.survey = setting, Survey([self.root], setting)
-        if glued := glued_names(self.survey, self.dialect):
-            self.tokens = unglued(self.tokens, glued)
+        if cuts := unspaced_products(self.survey, self.dialect):
+            self.tokens = with_names_cut(self.tokens, cuts)
             self._parse()
 
     def meant(self, variable: str, unknowns: Sequence[str]) -> Meant:
@@ -100,6 +99,6 @@ class ParsedText:
 
 def meant_in_ring(text: str, setting: Setting) -> Meant:
     parsed = ParsedText(text, setting)
-    parsed.unglue(setting)
+    parsed.cut_products(setting)
     unknowns = parsed.survey.unknowns()
     return parsed.meant(parsed.survey.variable(unknowns), unknowns)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from ...coefficients.kinds import Coefficient
 from .. import tree
 from ..coefficients import NotHomogeneous, operator_coefficients, tree_coefficient
+from ..errors import several_unknowns, unknown_is_absent
 from .building import Builder
 from .parsing import Meant, ParsedText, located, meant_in_ring
 from .pieces import Piece
@@ -66,14 +67,11 @@ def read_texts(
         setting = replace(setting, unknowns=tuple(survey.differentiated))
     for each in parsed:
         with located(each.text):
-            each.unglue(setting)
+            each.cut_products(setting)
     survey = Survey([each.root for each in parsed], setting)
     found = survey.unknowns()
     if len(found) > 1 and not is_system and not unknowns:
-        raise ValueError(
-            f"the equation has more than one unknown function: {', '.join(found)}; say which is "
-            "to be solved for, and the others are arbitrary"
-        )
+        raise several_unknowns(found)
     with located(texts[0]):
         by = survey.variable(found)
     if by in found:
@@ -92,7 +90,5 @@ def _equation(
             raise ValueError("an operator lacks the unknown function; write it after the operator")
     root = piece.node or piece.on(tree.Unknown(), source)
     if not root.has_unknown:
-        raise ValueError(
-            f"the equation does not contain the unknown function {', '.join(unknowns)}".strip()
-        )
+        raise unknown_is_absent(unknowns)
     return tree.Equation(root, meant.variable, meant.unknowns or ("y",))

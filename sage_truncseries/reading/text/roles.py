@@ -18,7 +18,7 @@ NAMED = ("name", "call", "prime", "slots")
 _VARIABLES_OR_PARAMETERS = ("r", "rho", "s", "tau", "eta", "zeta", "theta", "phi")
 
 
-def distinct(names: Iterable[str | None]) -> list[str]:
+def _distinct(names: Iterable[str | None]) -> list[str]:
     return list(dict.fromkeys(filter(None, names)))
 
 
@@ -49,7 +49,7 @@ class Survey:
         return [node for root in self.roots for node in root.walk()]
 
     def names(self, *kinds: str) -> list[str]:
-        return distinct(node.text for node in self.nodes if node.kind in kinds)
+        return _distinct(node.text for node in self.nodes if node.kind in kinds)
 
     @cached_property
     def mentioned(self) -> set[str]:
@@ -78,14 +78,14 @@ class Survey:
             body, _, *by = node.children
             if body.kind in ("name", "call") and may_be_a_symbol(body.text):
                 if not (is_ring and by and self.written(self.setting.variable) != by[0].text):
-                    uses += [body] * all(body.text != variable.text for variable in by)
+                    uses += [] if by and body.text == by[0].text else [body]
         uses = [use for use in uses if use.text not in self.setting.names]
         plain = [use for use in uses if use.sole_name or not use.children or use.text == "y"]
         plain = plain or [use for use in uses if use.kind == "prime"]
         own = {use.text for use in plain if use.kind != "call" or not is_function(use.text)}
         if not own and not is_ring:
             own = {use.text for use in plain}
-        return distinct(
+        return _distinct(
             use.text
             for use in plain
             if use.text in own and (use.sole_name not in own or use.sole_name == use.text)
@@ -124,7 +124,7 @@ class Survey:
     def unknowns(self) -> list[str]:
         setting = self.setting
         if setting.unknowns or setting.is_coefficient:
-            return distinct(map(self.written, setting.unknowns))
+            return _distinct(map(self.written, setting.unknowns))
         operators, is_ring = self.operators(setting.variable), setting.chart is not None
         values = operators | setting.names
         last = [n for root in self.roots for n in _last_factors(root, values) if n.text != "0"]
@@ -133,7 +133,7 @@ class Survey:
         if any(node.kind == "leibniz" or node.text in operators for node in last):
             return ["y"] if has_y and not (is_ring and setting.is_open) else []
         found, is_applied = self.differentiated, bool(operators or self.names("leibniz"))
-        inside = distinct(
+        inside = _distinct(
             part.text
             for node in self.derivatives
             for part in node.children[0].walk()
@@ -141,7 +141,7 @@ class Survey:
         )
         ends_in_y = is_ring and all(node.text == "y" for node in last)
         if has_y and (not found or "y" in found + inside or is_applied or ends_in_y):
-            found = distinct(["y", *found])
+            found = _distinct(["y", *found])
         if found:
             return found[:1] if is_ring else found
         # Nothing is plainly differentiated, so these are the next best.
@@ -150,12 +150,12 @@ class Survey:
         called = [n.text for n in self.nodes if n.kind == "call" and n.sole_name]
         taken = {*variables, *values, *CONSTANT_NAMES, "Pi", *([] if any(variables) else ["x"])}
         inside, raised, ends, called = (
-            [name for name in distinct(names) if name not in taken and not is_function(name)]
+            [name for name in _distinct(names) if name not in taken and not is_function(name)]
             for names in (inside, raised, ends, called)
         )
         if not is_ring:
             return inside or raised or ends or called
-        names = distinct([*inside, *raised, *ends, *(called if "y" in setting.names else [])])
+        names = _distinct([*inside, *raised, *ends, *(called if "y" in setting.names else [])])
         return self._only_called(names, last, is_applied)
 
     def _only_called(self, names: list[str], last: list[Syntax], is_applied: bool) -> list[str]:
@@ -175,7 +175,7 @@ class Survey:
         if (given := self.written(self.setting.variable)) is not None:
             return given
         uses = (n for n in self.nodes if n.kind in NAMED and n.text in unknowns)
-        stated = distinct(use.sole_name for use in uses if use.sole_name not in unknowns)
+        stated = _distinct(use.sole_name for use in uses if use.sole_name not in unknowns)
         stated += [node.text for node in self.stated_variables]
         stated += [name[1:] for name in sorted(self.operators(None)) if re.fullmatch("D.", name)]
         if stated:
@@ -188,7 +188,7 @@ class Survey:
         arguments = (
             n.sole_name for n in self.nodes if n.kind == "call" and not is_function(n.text)
         )
-        likely = likely or [name for name in distinct(arguments) if name in free]
+        likely = likely or [name for name in _distinct(arguments) if name in free]
         if not likely and "x" not in unknowns:
             usual = ("z", "xi") if "y" in unknowns else ("z", "xi", "r", "s")
             likely = [*(name for name in usual if name in free), "x"]

@@ -108,7 +108,7 @@ class Dialect:
             system = MAPLE if is_program or not is_ring else EITHER
         else:
             system = EITHER if is_maple or (is_program and not is_sage) else SAGE
-        is_typed = has_primes or any(node.is_glued for node in nodes)
+        is_typed = has_primes or any(node.lacks_star for node in nodes)
         return cls(system, is_program, is_typed, "*" in kinds)
 
     def unescaped(self, name: str, is_ring: bool) -> str:

@@ -20,7 +20,7 @@ from .sizes import Size
 from .syntax import Syntax, Writer
 from .tokens import ReadError
 
-SHAPE_OF_SUM = "the term of an infinite sum must be a number times x^(a*i + b), with a > 0"
+_SHAPE_OF_SUM = "the term of an infinite sum must be a number times x^(a*i + b), with a > 0"
 
 
 @stored("infinite sum")
@@ -33,13 +33,13 @@ class InfiniteSum:
         if not builder.chart.is_origin:
             raise ValueError("an infinite sum is read only at the origin")
         if self.term.has("unknown", "operator", "leibniz"):
-            raise ValueError(SHAPE_OF_SUM)
+            raise ValueError(_SHAPE_OF_SUM)
         try:
             self.step, self.offset = self._degree(self.term)
         except ReadError as error:
             raise ValueError(str(error)) from None
         if self.step <= 0:
-            raise ValueError(SHAPE_OF_SUM)
+            raise ValueError(_SHAPE_OF_SUM)
         self.start = self.step * builder.integer(first) + self.offset
         check_limit("max_text_exponent", abs(self.start), "the first exponent")
         self.text = _SageWriter(builder.setting.is_open).text(node)
@@ -74,7 +74,7 @@ class InfiniteSum:
         except (ValueError, ArithmeticError) as error:
             raise ValueError(f"for {self.node.text} = {i}, {error}") from None
         if constant is None:
-            raise ValueError(SHAPE_OF_SUM)
+            raise ValueError(_SHAPE_OF_SUM)
         return constant
 
     def _degree(self, node: Syntax) -> tuple[int, int]:
@@ -99,7 +99,7 @@ class InfiniteSum:
                 slope, offset = steps.pop(1, 0), steps.pop(0, 0)
                 if not steps and slope is not None and offset is not None and not a * slope:
                     return a * offset + b * slope, b * offset
-        raise ValueError(SHAPE_OF_SUM)
+        raise ValueError(_SHAPE_OF_SUM)
 
 
 class _SageWriter(Writer):

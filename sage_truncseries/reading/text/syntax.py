@@ -24,11 +24,11 @@ class Syntax:
     unknown, value (point), arbitrary, or function, which is one of Sage's. A long decimal is of the
     kind decimal.
 
-    ``is_glued`` says that a factor has no ``*`` before it. ``opening`` is the bracket of a call,
+    ``lacks_star`` says that a factor has no ``*`` before it. ``opening`` is the bracket of a call,
     after any space; ``is_bracketed`` is about brackets around the whole.
     """
 
-    is_glued = is_bracketed = False
+    lacks_star = is_bracketed = False
     opening = ""
     orders: tuple[int, ...] = ()
 
@@ -76,7 +76,9 @@ class Syntax:
 
     def substituted(self, values: Mapping[str, Syntax]) -> Syntax:
         if self.kind == "name" and self.text in values:
-            return values[self.text].changed(is_glued=self.is_glued, is_bracketed=self.is_bracketed)
+            return values[self.text].changed(
+                lacks_star=self.lacks_star, is_bracketed=self.is_bracketed
+            )
         return (
             self.changed(*(c.substituted(values) for c in self.children)) if self.children else self
         )

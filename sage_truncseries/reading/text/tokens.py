@@ -18,6 +18,12 @@ class ReadError(ValueError):
         super().__init__(message)
         self.position = position
 
+    @classmethod
+    def of(cls, error: Exception, position: int = 0) -> ReadError:
+        """At the formula that the error blames, or else at this position."""
+        source = getattr(getattr(error, "culprit", None), "source", None)
+        return cls(str(error), getattr(source, "position", position))
+
     def located_in(self, text: str) -> ReadError:
         lines = (text[: self.position] + "^").splitlines()
         near = " ".join(text[self.position : self.position + 20].split())
@@ -35,6 +41,11 @@ class Token(NamedTuple):
     text: str
     position: int
     gap: str = ""  # what stands before it: "", " " or "\n"
+
+
+def as_count(digits: str) -> int:
+    """An order or a place. Python refuses very many digits, and twenty are past every limit."""
+    return int(digits[:20])
 
 
 def check_text_limit(name: str, value: float, what: str, position: int) -> None:

@@ -31,7 +31,7 @@ def _is_letter(name: str) -> bool:
     return len(name) == 1 or name in GREEK_NAMES
 
 
-class Gluing:
+class _Cutting:
     """Decides, for each name in a text, whether it is a product.
 
     It is one for ``certain`` if all its parts have a role, as x and y do. If only some have, as in
@@ -151,7 +151,7 @@ def _is_word(name: str) -> bool:
     return is_known or name in GREEK_NAMES or name in CONSTANT_NAMES
 
 
-def unglued(tokens: list[Token], products: dict[str, list[str]]) -> list[Token]:
+def with_names_cut(tokens: list[Token], products: dict[str, list[str]]) -> list[Token]:
     result = []
     for token in tokens:
         parts, offset = products.get(token.text) if token.kind == "name" else None, 0
@@ -162,5 +162,5 @@ def unglued(tokens: list[Token], products: dict[str, list[str]]) -> list[Token]:
     return result
 
 
-def glued_names(survey: Survey, dialect: Dialect) -> dict[str, list[str]]:
-    return {} if dialect.system == MATHEMATICA else Gluing(survey, dialect).products()
+def unspaced_products(survey: Survey, dialect: Dialect) -> dict[str, list[str]]:
+    return {} if dialect.system == MATHEMATICA else _Cutting(survey, dialect).products()
