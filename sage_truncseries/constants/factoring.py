@@ -40,7 +40,10 @@ def _by_pari(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
         factors = held_if(_is_small(polynomial), polynomial.factor)
         return [(factor.monic(), int(power)) for factor, power in factors]
     # Sage's factorization objects take longer than a short series. This is their order.
-    ring, columns = polynomial.parent(), held_if(_is_small(polynomial), polynomial.__pari__().factor)
+    ring, columns = (
+        polynomial.parent(),
+        held_if(_is_small(polynomial), polynomial.__pari__().factor),
+    )
     found = [(ring([*map(QQ, f.Vecrev())]).monic(), int(k)) for f, k in zip(*columns, strict=True)]
     return sorted(found, key=lambda entry: (entry[0].degree(), entry[1], entry[0]))
 
