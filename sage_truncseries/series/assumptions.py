@@ -18,17 +18,16 @@ from ..support.aliases import Number, Symbolic
 from .substitution import Substitution
 
 # Rational multiples of the real parts of monomials, which count as independent; the key None has
-# the constant term. It stands for the claim that the sum is positive, or for False not negative.
+# the constant term, which is exact. It stands for the claim that the real part of the sum is
+# positive, or for False not negative.
 _Inequality = tuple[dict[Hashable, Number], bool]
 _LARGE = 1000
 
 
 def is_positive_part(number: Constant) -> bool | None:
     """Whether the real part is proved positive; None if that depends on parameters."""
-    if (rational := number._rational()) is not None:
-        return bool(rational > 0)
     if number._is_number():
-        return bool(accurate_ball(number).real() > 0)
+        return _sign(number) > 0
     return None if can_hold([number]) else False
 
 
@@ -38,11 +37,11 @@ def _split(number: Constant) -> tuple[list[tuple[Number, Constant]], Constant]:
     return terms, number - CONSTANTS.sum(unit * c for c, unit in terms)
 
 
-def _real_value(number: Constant) -> Number:
-    """The real part; if it is irrational, to so many digits that equal ones get equal values."""
-    if (rational := number._rational()) is not None:
-        return rational
-    return accurate_ball(number).real().mid().nearby_rational(max_denominator=10**20)
+def _sign(number: Number) -> int:
+    """Of the real part of a rational number or a constant; 0 unless another sign is proved."""
+    real = number._rational() if isinstance(number, Constant) else number
+    real = accurate_ball(number).real() if real is None else real
+    return int(real > 0) - int(real < 0)
 
 
 def _inequalities(number: Constant, is_strict: bool) -> list[_Inequality]:
@@ -50,7 +49,8 @@ def _inequalities(number: Constant, is_strict: bool) -> list[_Inequality]:
     terms, rest = _split(number)
     form: dict[Hashable, Number] = {unit._key(): c for c, unit in terms}
     roots = [({unit._key(): QQ.one()}, False) for _, unit in terms if _is_principal_root(unit)]
-    return [(form | {None: _real_value(rest)}, is_strict), *roots]
+    form[None] = rest if (rational := rest._rational()) is None else rational
+    return [(form, is_strict), *roots]
 
 
 def _is_principal_root(unit: Constant) -> bool:
@@ -69,7 +69,7 @@ def can_hold(positive: Iterable[Constant], not_positive: Iterable[Constant] = ()
         for (up, one), (down, other) in product(above, below):
             form = {k: up.get(k, 0) / up[key] - down.get(k, 0) / down[key] for k in {*up, *down}}
             rows += [row for row in [(form, one or other)] if row not in rows]
-    return all(f.get(None, 0) > 0 or (not f.get(None) and not strict) for f, strict in rows)
+    return all(_sign(form.get(None, 0)) >= int(is_strict) for form, is_strict in rows)
 
 
 def without_implied(conditions: Iterable[Constant]) -> list[Constant]:
@@ -100,11 +100,23 @@ def _sides(condition: Constant) -> tuple[Constant, bool, Constant]:
     """What is bounded, whether from below, and the bound."""
     terms, rest = _split(condition)
     if not accurate_ball(rest).imag().is_zero():
-        real = CONSTANTS(_real_value(rest))
-        rest, condition = real, condition - rest + real
+        real = _real_part(rest)
+        condition, rest = (
+            (condition, CONSTANTS.zero()) if real is None else (condition - rest + real, real)
+        )
     if all(c < 0 for c, _ in terms):
         return rest - condition, False, rest
     return condition - rest, True, -rest
+
+
+def _real_part(number: Constant) -> Constant | None:
+    """Sage's formula for it, if there is one and its value agrees."""
+    ball = accurate_ball(number)
+    try:
+        real = CONSTANTS(to_formula(number).real_part())
+        return real if accurate_ball(real).overlaps(ball.parent()(ball.real())) else None
+    except (TypeError, ValueError, ArithmeticError):
+        return None
 
 
 def as_relation(condition: Constant) -> Symbolic:
