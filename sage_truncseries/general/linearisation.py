@@ -127,7 +127,9 @@ class Linearisation:
         system = self.system.times_exponential(exponential) if exponential.poly else self.system
         if system.tails and ErrorSpread(system).blocked:
             unknown = {
-                p: n for p, n in system.tails.items() if not self.entries[p[0]][p[1:]].parts[1:]
+                p: n
+                for p, n in system.tails.items()
+                if not self.entries[p[0]][p[1:]].has_logarithms()
             }
             if not unknown or not ErrorSpread(system, unknown).blocked:  # more terms would not help
                 raise NotSmall("its logarithms reach the exponents of the linearisation")
@@ -184,7 +186,7 @@ class Linearisation:
         feeding = [{j for i in own for j in system.forms[i]} for own in system.sources]
         return [  # an unknown is zero if all that feed it are, past their last resonance
             series.scaled(weight).truncated(power + length)
-            if any(vector[j].parts for j in own)
+            if any(vector[j].has_terms() for j in own)
             else LogJet()
             for series, own in zip(vector, feeding, strict=True)
         ]
@@ -214,15 +216,16 @@ class Linearisation:
     def response(self, head: Head, sides: Vector, end: int) -> Vector:
         """The terms below ``end`` of a solution for the known terms of the right sides."""
         levels, gains = self.system.levels, self.gains(head.exponential)
-        forcing = {
-            i: [w.shifted(-levels[i]).scaled(factorial(k)) for k, w in enumerate(side.parts)]
-            for i, side in enumerate(sides)
-            if side.first_term() + min(gains[i]) < end
-        }
-        if not forcing:
+        own = [i for i, side in enumerate(sides) if side.first_term() + min(gains[i]) < end]
+        if not own:
             return [LogJet()] * self.size
-        (vector,) = self._space(head).responses([forcing], end)
-        return [series.truncated(end).known_part() for series in _from_log_series(vector)]
+        space, forcing = self._space(head), {}
+        rows = max(end, space.window) + space.recurrence.foresight
+        for i in own:
+            parts = sides[i].truncated(rows + levels[i]).parts
+            forcing[i] = [w.shifted(-levels[i]).scaled(factorial(k)) for k, w in enumerate(parts)]
+        (vector,) = space.responses([forcing], end)
+        return _from_log_series(vector, end)
 
     def reached(self, head: Head, rows: Sequence[Precision]) -> list[Precision]:
         """The first power of each unknown that errors in the equations from these rows on change."""
@@ -264,7 +267,7 @@ class Linearisation:
         later = (
             start - k * pole + min(gains[i])
             for i, j, k, start in self.rest
-            if self.entries[i][j, k].parts[1:]
+            if self.entries[i][j, k].has_logarithms()
         )
         return min(later, default=inf)
 
@@ -292,12 +295,15 @@ class Linearisation:
             if head == PLAIN and k and series.prec == inf:
                 series = series.theta(head.exponential)  # of a constant, nothing is left
             first = entry.prec + series.valuation() - k * pole
-            errors[i] += LogJet([], first, entry.logs + series.leading_logs())
+            errors[i] += LogJet.big_oh(first, entry.logs + series.leading_logs())
         return errors
 
 
-def _from_log_series(vector: LogVector) -> Vector:
+def _from_log_series(vector: LogVector, end: Precision = inf) -> Vector:
+    """Its terms below ``end``."""
     return [
-        LogJet([w.known_part().scaled(QQ((1, factorial(k)))) for k, w in enumerate(series)])
+        LogJet.of_parts(
+            [w.truncated(end).scaled(QQ((1, factorial(k)))) for k, w in enumerate(series)]
+        )
         for series in vector
     ]

@@ -1,68 +1,97 @@
 """Series with logarithms whose powers may rise without end, and one O-term for them all.
 
-They are what the loop computes with: unlike a ``Block`` they have no head, and their products are cut.
+They are what the loop computes with: unlike a ``Block`` they have no head, and their products are
+cut. The logarithm is one more parameter in the terms, so that all arithmetic is that of one ``Jet``.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cached_property
+from itertools import zip_longest
 from math import inf
 
 from ..constants.element import Constant
+from ..constants.frames import Fraction
+from ..constants.generators import Parameter
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet, Precision
-from ..kernels.theta_forms import add_lists
+from ..support.aliases import Number
+
+_LOGARITHM = Parameter.named("the logarithm")  # no name of the user's has a space
+_ZERO = Jet.zero(CONSTANTS)
 
 
 class LogJet:
-    """``sum(parts[k] * log(x)^k) + O(x^prec * log(x)^logs)``, over the symbolic constants.
+    """``known + O(x^prec * log(x)^logs)``, where ``known`` is exact."""
 
-    The parts are exact, and the last one is not zero.
-    """
-
-    __slots__ = ("logs", "parts", "prec")
-
-    def __init__(self, parts: Sequence[Jet] = (), prec: Precision = inf, logs: int = 0) -> None:
-        kept = list(parts)
+    def __init__(self, known: Jet = _ZERO, prec: Precision = inf, logs: int = 0) -> None:
         if prec != inf:
-            logs = max([logs, *(k for k, part in enumerate(kept) if part[prec])])
-            kept = [part.truncated(prec).known_part() for part in kept]
-        while kept and not kept[-1].poly:
-            kept.pop()
-        self.parts, self.prec, self.logs = kept, prec, logs
+            logs = max(logs, _degree(known[prec]))
+            known = known.truncated(prec).known_part()
+        self.known, self.prec, self.logs = known, prec, logs
 
     @classmethod
     def of(cls, jet: Jet, logs: int = 0) -> LogJet:
         """A series times a power of the logarithm."""
-        return cls([*[Jet.zero(CONSTANTS)] * logs, jet.known_part()], jet.prec, logs)
+        factor = CONSTANTS._of_generator(_LOGARITHM) ** logs
+        return cls(jet.known_part().scaled(factor), jet.prec, logs if jet.prec != inf else 0)
 
     @classmethod
-    def number(cls, value: object) -> LogJet:
-        return cls([Jet.term(CONSTANTS, value)])
+    def of_parts(cls, parts: Sequence[Jet]) -> LogJet:
+        """From the known terms that each power of the logarithm multiplies."""
+        return sum((cls.of(part.known_part(), k) for k, part in enumerate(parts)), cls())
+
+    @classmethod
+    def number(cls, value: Number) -> LogJet:
+        return cls(Jet.term(CONSTANTS, value))
+
+    @classmethod
+    def big_oh(cls, prec: Precision, logs: int = 0) -> LogJet:
+        return cls(_ZERO, prec, logs)
+
+    @cached_property
+    def parts(self) -> list[Jet]:
+        """What each power of the logarithm multiplies; the last is not zero."""
+        terms = map(_by_logarithms, self.known.poly.list())
+        columns = zip_longest(*terms, fillvalue=CONSTANTS.zero())
+        parts = [Jet.of_list(CONSTANTS, list(column), self.known.shift) for column in columns]
+        while parts and not parts[-1].poly:
+            parts.pop()
+        return parts
+
+    def has_terms(self) -> bool:
+        return bool(self.known.poly)
 
     def is_exact_zero(self) -> bool:
-        return not self.parts and self.prec == inf
+        return not self.known.poly and self.prec == inf
 
     def first_term(self) -> Precision:
-        return min((part.first_term() for part in self.parts), default=inf)
+        return self.known.first_term()
 
     def valuation(self) -> Precision:
         return min(self.first_term(), self.prec)
 
+    def span(self) -> int:
+        """From the first known power to the last."""
+        return max(int(self.known.poly.degree()), 0)
+
     def leading_logs(self) -> int:
         """The power of the logarithm in the largest term, known or not."""
-        first = self.first_term()
-        present = (k for k, part in enumerate(self.parts) if part.first_term() == first)
-        return max(present, default=self.logs)
+        return _degree(self.known.poly[0]) if self.known.poly else self.logs
 
     def first_logarithm(self) -> Precision:
         """The first power that has a logarithm, or may have one."""
-        return min([self.prec, *(part.first_term() for part in self.parts[1:])])
+        return next((n for n, c in self.known.terms() if _degree(c)), self.prec)
+
+    def has_logarithms(self) -> bool:
+        """Among the known terms."""
+        return self.first_logarithm() < self.prec
 
     def plain_part(self) -> Jet:
         """The known terms without a logarithm."""
-        return self.parts[0] if self.parts else Jet.zero(CONSTANTS)
+        terms = [next(_by_logarithms(c), c) for c in self.known.poly.list()]
+        return Jet.of_list(CONSTANTS, terms, self.known.shift)
 
     def coefficient(self, power: int, logs: int) -> Constant:
         return self.parts[logs][power] if logs < len(self.parts) else CONSTANTS.zero()
@@ -72,33 +101,31 @@ class LogJet:
         return ((n, k, c) for k, part in enumerate(self.parts) for n, c in part.terms())
 
     def known_part(self) -> LogJet:
-        return LogJet(self.parts)
+        return self if self.prec == inf else LogJet(self.known)
 
     def truncated(self, prec: Precision, logs: int = 0) -> LogJet:
         """Plus ``O(x^prec * log(x)^logs)``."""
         if prec > self.prec or prec == inf:
             return self
-        return LogJet(self.parts, prec, max(logs, self.logs) if prec == self.prec else logs)
+        return LogJet(self.known, prec, max(logs, self.logs) if prec == self.prec else logs)
 
     def cut(self, end: Precision) -> LogJet:
         """Without the terms from this power on; an exact one that has none stays exact."""
-        is_short = all(part.shift + part.poly.degree() < end for part in self.parts)
+        is_short = not self.has_terms() or self.known.shift + self.span() < end
         return self if is_short and self.prec == inf else self.truncated(end)
 
-    def scaled(self, factor: object) -> LogJet:
-        if not factor:
-            return LogJet()
-        return LogJet([part.scaled(factor) for part in self.parts], self.prec, self.logs)
+    def scaled(self, factor: Number) -> LogJet:
+        return LogJet(self.known.scaled(factor), self.prec, self.logs) if factor else LogJet()
 
     def __neg__(self) -> LogJet:
-        return LogJet([-part for part in self.parts], self.prec, self.logs)
+        return LogJet(-self.known, self.prec, self.logs)
 
     def __add__(self, other: LogJet) -> LogJet:
         if self.is_exact_zero() or other.is_exact_zero():
             return other if self.is_exact_zero() else self
         prec = min(self.prec, other.prec)
         logs = max(term.logs for term in (self, other) if term.prec == prec)
-        return LogJet(add_lists(self.parts, other.parts), prec, logs)
+        return LogJet(self.known + other.known, prec, logs)
 
     def __sub__(self, other: LogJet) -> LogJet:
         return self + -other
@@ -108,35 +135,52 @@ class LogJet:
         if self.is_exact_zero() or other.is_exact_zero():
             return LogJet()
         pairs = (self, other), (other, self)
-        ends = [(one.prec + two.valuation(), one.logs + two.leading_logs()) for one, two in pairs]
+        ends = [
+            (one.prec + two.valuation(), one.logs + two.leading_logs())
+            for one, two in pairs
+            if one.prec != inf
+        ]
         first = self.valuation() + other.valuation()
         if first + self.span() + other.span() >= (end := min(end, first + length)):
-            ends.append(
-                (max(end, first), (first >= end) * (self.leading_logs() + other.leading_logs()))
-            )
-        prec = min(power for power, _ in ends)
-        logs = max(logs for power, logs in ends if power == prec)
-        if not self.parts or not other.parts:
-            return LogJet([], prec, logs)
-        zero = Jet.zero(CONSTANTS)
-
-        def product(a: Jet, b: Jet) -> Jet:
-            """With one more term, which shows the logarithms of the O-term."""
-            if not a.poly or not b.poly or a.shift + b.shift > prec:
-                return zero
-            return (a.truncated(prec + 1 - b.shift) * b).known_part()
-
-        rows = ([zero] * k + [product(a, b) for b in other.parts] for k, a in enumerate(self.parts))
-        return LogJet(reduce(add_lists, rows), prec, logs)
-
-    def span(self) -> Precision:
-        """From the first known power to the last."""
-        last = max((part.shift + part.poly.degree() for part in self.parts if part.poly), default=0)
-        return last - self.first_term() if self.parts else 0
+            logs = self.leading_logs() + other.leading_logs() if first >= end else 0
+            ends.append((max(end, first), logs))
+        prec = min((power for power, _ in ends), default=inf)
+        logs = max((logs for power, logs in ends if power == prec), default=0)
+        # One more term shows the logarithms of the O-term.
+        product = self.known.truncated(prec + 1 - other.known.shift) * other.known
+        return LogJet(product.known_part(), prec, logs)
 
     def theta(self, offset: Jet) -> LogJet:
         """``(theta + offset)`` of it, for an exact offset with no positive power."""
-        own = [part.theta() + offset * part if offset.poly else part.theta() for part in self.parts]
-        lowered = [part.scaled(k) for k, part in enumerate(self.parts) if k]
+        known = self.known
+        lowered = Jet.of_list(CONSTANTS, [*map(_lowered, known.poly.list())], known.shift)
         prec = self.prec + min(offset.first_term(), 0)
-        return LogJet(add_lists(own, lowered), prec, self.logs)
+        return LogJet(known.theta() + offset * known + lowered, prec, self.logs)
+
+
+def _degree(term: Constant) -> int:
+    """In the logarithm. Its highest powers may have coefficients that only look nonzero."""
+    frame, top, _ = term._fraction
+    if _LOGARITHM not in frame.generators:
+        return 0
+    if frame.is_generic:
+        return max(int(top.degree(frame.variable(_LOGARITHM))), 0)
+    return max((k for k, c in enumerate(_by_logarithms(term)) if c), default=0)
+
+
+def _by_logarithms(term: Constant) -> Iterator[Constant]:
+    frame, top, factors = term._fraction
+    if _LOGARITHM not in frame.generators:
+        yield term
+        return
+    z = frame.variable(_LOGARITHM)
+    for k in range(top.degree(z) + 1):
+        yield term._new(Fraction(frame, top.coefficient({z: k}), factors).reduced())
+
+
+def _lowered(term: Constant) -> Constant:
+    """Its derivative by the logarithm."""
+    frame, top, factors = term._fraction
+    if _LOGARITHM not in frame.generators:
+        return CONSTANTS.zero()
+    return term._new(Fraction(frame, top.derivative(frame.variable(_LOGARITHM)), factors).reduced())

@@ -101,7 +101,7 @@ def _newton(equations: Equations, y: Vector) -> Vector:
         respond = partial(_known_response, linear, sides, ends)
         last = min(limit, max(ends))
         step = _next_terms(respond, min(starts), window, last) if min(starts) < last else []
-        if not any(series.parts for series in step):
+        if not any(series.has_terms() for series in step):
             ends = [min(end, max(limit, start)) for end, start in zip(ends, starts, strict=True)]
             logs = max(max(side.logs, side.leading_logs()) for side in sides)
             return _ending(y, linear, PLAIN, ends, logs)
@@ -139,7 +139,7 @@ class Expansion:
         limit, vector = min(firsts) + self.equations.length, [w.known_part() for w in seed]
         ends = linear.reached(head, [side.prec for side in forcing])
         sides = forcing
-        if any(w.parts for w in seed) and linear.gain_of_logarithms(head) != inf:
+        if any(w.has_terms() for w in seed) and linear.gain_of_logarithms(head) != inf:
             rows = [limit - min(gains) for gains in linear.gains(head.exponential)]
             sides = linear.applied(vector, head, rows)
         response = _response(linear, head, sides, min(limit, max(ends)))

@@ -53,7 +53,7 @@ def _solves_equations_of(member: Member, other: Member) -> bool:
     if member.equations.split is other.equations.split or other.equations.split.factors:
         return True
     y = member.degree_zero
-    is_in_root = member.root == other.root or not any(series.parts for series in y)
+    is_in_root = member.root == other.root or not any(series.has_terms() for series in y)
     if member.heads or not is_in_root or any(series.prec != inf for series in y):
         return False
     return not any(other.equations.near(y, 0).residuals())

@@ -52,7 +52,9 @@ class Taylor(NamedTuple):
             near = equations.near(y, most, length)
             with suppress(NoExpansion) if length < equations.length else nullcontext():
                 values = [*near.residuals(), *(margin for margin, _ in near.margins)]
-                if all(w.parts for value in values for d, w in value.items() if _counts(d, first)):
+                if all(
+                    w.has_terms() for value in values for d, w in value.items() if _counts(d, first)
+                ):
                     break
 
         def monomials(value: Graded, scale: int = 0) -> Iterator[Monomial]:

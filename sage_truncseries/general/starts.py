@@ -100,7 +100,7 @@ class Start:
     def _check_divisors(self, y: Vector) -> None:
         at = self.equations.near(y, 0)
         for parts in self.equations.split.divisors:
-            if not any(series.parts for part in parts for series in at(part).values()):
+            if not any(series.has_terms() for part in parts for series in at(part).values()):
                 raise NotSmall("a denominator vanishes")
 
     def _first_places(self, y: Vector) -> Iterator[tuple[Place, Constant]]:
@@ -267,7 +267,7 @@ class Start:
             mode = self.modes[number]
             assert mode.power is not None
             seed = self.linear.seed(mode, PLAIN, self.equations.length)
-            end = 1 + max(series.first_term() for series in seed if series.parts)
+            end = 1 + max(series.first_term() for series in seed if series.has_terms())
             factor = term - y[mode.place].coefficient(mode.power, mode.logs) / self.root**mode.logs
             y = [a + b.cut(end).known_part().scaled(factor) for a, b in zip(y, seed, strict=True)]
         linear = degree_zero(self.equations, y)
@@ -323,7 +323,7 @@ class Start:
         near = self.equations.near(self.linear.centre, 0)
         at = self.equations.at(summands.expansion.y, self.grading, summands.wanted.__contains__)
         for divisor in self.equations.divisors:
-            if any(series.parts for series in near(divisor).values()):
+            if any(series.has_terms() for series in near(divisor).values()):
                 continue
             value = at(divisor)
             own = (y for j, y in enumerate(member.solutions) if order_of(divisor, j) >= 0)

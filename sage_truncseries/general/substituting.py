@@ -71,7 +71,7 @@ class Equations:
         tail: Coefficient = Truncated(Jet.zero(CONSTANTS, 0))
         for _ in range(node.order):
             tail = tail.derivative() * self.evaluator.slope
-        return LogJet([], tail.precision)
+        return LogJet.big_oh(tail.precision)
 
     def _in_theta(self, order: int) -> list[LogJet]:
         """The coefficients of a derivative by x, as a polynomial in theta."""
@@ -246,7 +246,7 @@ class Substitution:
                 outer = self.equations.outer(node, orders)
                 is_rest |= self.is_rough and any(orders)
                 if is_rest and not scales_with_first:
-                    return self._plain(LogJet([], 0))
+                    return self._plain(LogJet.big_oh(0))
                 value = (
                     LogJet()
                     if outer is None
@@ -270,17 +270,17 @@ class Substitution:
         scale = jet.first_term() if is_relative else 0
         if scale == inf:
             raise NotSmall("its base vanishes in the dominant part")
-        logarithmic = LogJet([jet - jet, *plain.parts[1:]], plain.prec, plain.logs)
+        logarithmic = plain - LogJet.of(jet)
         change = {degree: series for degree, series in value.items() if degree != self.zero}
         self.margins.append((dict(change), scale))
         steps = 0
-        if logarithmic.parts or (plain.logs and plain.prec != inf):
+        if logarithmic.has_terms() or (plain.logs and plain.prec != inf):
             if (gain := logarithmic.valuation() - scale) <= 0:
                 raise NotSmall("the logarithm in it is no small correction")
             steps = self.length // gain + 1
         higher, powers = change, [self._plain(LogJet.number(1))]
         change = total([change, {self.zero: logarithmic}]) if steps else change
-        sizes = {degree: LogJet([], 0) for degree in higher}
+        sizes = {degree: LogJet.big_oh(0) for degree in higher}
         reached = dict(sizes)
         while reached:
             steps, reached = steps + 1, self._times(reached, sizes)

@@ -203,7 +203,7 @@ class Summands:
             (j, degree, power) for j, own in enumerate(omitted) for degree, power in own.items()
         ]
         for j, degree, power in [*rest, *(entry[:3] for entry in self.intruders)]:
-            size = LogJet([], power, self._logarithms(degree, power))
+            size = LogJet.big_oh(power, self._logarithms(degree, power))
             blocks[j].append(self._block(degree, size, CONSTANTS.one()))
         ring = SolutionRing._at(self.expansion.equations.evaluator.chart)
         return [ring._of(collected(_in_least_field(own), is_sorted=False)) for own in blocks]

@@ -116,6 +116,7 @@ class MatrixRecurrence:
         self._right = _ratios({n: m.matrix_from_rows(first) for n, m in form.right.items()})
         self._is_unchanged = form.right == {0: identity(self.field, count)}
         self.lag = -min(self._right)  # the unknowns begin so much earlier than the simple form's
+        self.foresight = self.lag - min(form.left)  # a term may depend on rows so much later
         # In a large number field, or with roots of parameters, elimination swells the entries;
         # Cayley and Hamilton divide once.
         is_large = (

@@ -103,7 +103,7 @@ class ErrorSpread:
         space, plain = self.integer_space, self._plain_gains(self.system.simple)
         seen = {i: [inf] * len(self.channels) for i in plain}
         count = depth * self.system.pencil.size + max(self._monomials) + 1 if proved else 1
-        first = max(space.window, 0) + space.recurrence.lag - min(self.system.simple.left)
+        first = max(space.window, 0) + space.recurrence.foresight
         first += _SAMPLE_OFFSET - min(self.drops)
         length = depth + max(
             g for row in plain.values() for g in row[: self.system.size] if g != inf
@@ -249,7 +249,7 @@ class ErrorSpread:
         rows = [{j: system.entry(i, j) for j in system.forms[i]} for i in equations]
         # The terms from `end` on have no say in which solution this is.
         order = max(len(form.columns) for row in system.forms for form in row.values())
-        end = space.window + space.recurrence.lag - min(system.simple.left)
+        end = space.window + space.recurrence.foresight
         end -= order * min(system.frame.exponential.first_term(), 0)
         checks = []
         for vector in space.basis(end):

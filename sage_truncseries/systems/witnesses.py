@@ -114,7 +114,7 @@ def special_prolongation(system: System, stop: Stop, random: Random) -> Prolonga
     profile = sieve.profile(longer)
     # An equation without tails holds in all rows; the late ones say nothing here.
     far = max(*profile.values(), *longer, sieve.space.window)
-    far += sieve.space.recurrence.lag - min(system.simple.left) + system.pencil.size
+    far += sieve.space.recurrence.foresight + system.pencil.size
     forms: dict[tuple, ThetaForm] = {
         (i, j, None): form for i, row in enumerate(system.forms) for j, form in row.items()
     }
