@@ -13,7 +13,7 @@ from ..constants.embeddings import FieldMap
 from ..kernels.jets import Jet, Precision
 from ..printing.notation import Plain
 from ..storage import stored
-from ..support.aliases import Field, Number, Symbolic
+from ..support.aliases import Field, Number
 from ..support.interrupts import held
 from ..support.limits import check_length, limits, undecided
 from .kinds import Coefficient, Exact, Move
@@ -159,17 +159,6 @@ class Algorithmic(Coefficient):
         )
         return style.sum(style.product(factor, *powers) for powers, factor in terms)
 
-    def symbolic(self, x: Symbolic) -> Symbolic | None:
-        total = 0
-        for monomial, factor in self.terms.items():
-            term = factor.symbolic(x)
-            for atom, power in monomial:
-                if (formula := atom.symbolic(x)) is None:
-                    return None
-                term *= formula**power
-            total += term
-        return total
-
 
 @dataclass(unsafe_hash=True)
 class OfOne(Atom):
@@ -208,9 +197,6 @@ class Group(OfOne):
 
     def render(self, style: Plain) -> str:
         return self.inner.render(style)
-
-    def symbolic(self, x: Symbolic) -> Symbolic | None:
-        return self.inner.symbolic(x)
 
 
 def _search_valuation(series: Coefficient) -> int | None:

@@ -10,9 +10,8 @@ from typing import cast
 from sage.functions import all as sage_functions
 from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I, pi
-from sage.symbolic.ring import SR
 
-from ..constants.conversions import as_constant, to_symbolic
+from ..constants.conversions import as_constant
 from ..constants.embeddings import FieldMap
 from ..constants.fields import integer_value
 from ..constants.powers import is_positive
@@ -20,7 +19,7 @@ from ..constants.values import Function, named
 from ..kernels.jets import Jet, Precision
 from ..printing.notation import Plain
 from ..storage import stored
-from ..support.aliases import Number, Symbolic
+from ..support.aliases import Number
 from .algorithmic import Atom, OfOne, nonzero_valuation
 from .derivative_rules import ELEMENTARY_SLOPES
 from .elementary import unit_power
@@ -273,10 +272,6 @@ class Applied(Differentiable):
     def render(self, style: Plain) -> str:
         return style.applied(self.function, [a.render(style) for a in self.arguments])
 
-    def symbolic(self, x: Symbolic) -> Symbolic | None:
-        arguments = [argument.symbolic(x) for argument in self.arguments]
-        return None if any(a is None for a in arguments) else self.function.symbolic(arguments)
-
 
 @stored("power")
 @dataclass
@@ -330,10 +325,6 @@ class Power(Atom):
             return style.call("sqrt", base)
         return style.raised(base, style.number(self.exponent))
 
-    def symbolic(self, x: Symbolic) -> Symbolic | None:
-        base = self.base.symbolic(x)
-        return None if base is None else base ** to_symbolic(self.exponent)
-
 
 class _ContinuedApplied(Applied):
     is_continued = True
@@ -364,8 +355,3 @@ class Derivative(Differentiable, OfOne):
         if style.chart.at_infinity:
             return style.product(style.term(-style.chart.sign / step, -1 - step), by_x)
         return style.product(style.term(1 / step, 1 - step), by_x)
-
-    def symbolic(self, x: Symbolic) -> Symbolic | None:
-        own = x if x.is_symbol() else SR.symbol()
-        inner = self.inner.symbolic(own)
-        return None if inner is None else inner.derivative(own).subs({own: x})

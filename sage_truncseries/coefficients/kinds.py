@@ -13,11 +13,10 @@ from sage.rings.rational_field import QQ
 
 from ..constants.embeddings import FieldMap
 from ..constants.factoring import coprime
-from ..kernels.chart import symbolic_sum
 from ..kernels.jets import Jet, Precision
 from ..printing.notation import Plain
 from ..storage import stored
-from ..support.aliases import Field, Number, Polynomial, Symbolic
+from ..support.aliases import Field, Number, Polynomial
 from ..support.limits import check_length
 from .errors import UnknownDivisor
 
@@ -73,10 +72,6 @@ class Coefficient:
 
     def render(self, style: Plain) -> str:
         raise NotImplementedError
-
-    def symbolic(self, x: Symbolic) -> Symbolic | None:
-        """A formula for the whole series, if there is one."""
-        return None
 
     def constants(self) -> Iterator[Number]:
         """Numbers that generate the field of its terms, as far as that can be told beforehand."""
@@ -271,9 +266,6 @@ class Exact(Coefficient):
 
     def render(self, style: Plain) -> str:
         return style.quotient(style.series(self.top), style.series(self.denominator))
-
-    def symbolic(self, x: Symbolic) -> Symbolic:
-        return symbolic_sum(self.top, x) / symbolic_sum(self.denominator, x)
 
 
 @lru_cache(maxsize=256)  # reading a short equation is mostly making these

@@ -11,7 +11,7 @@ from ..constants.embeddings import FieldMap
 from ..kernels.jets import Jet, Precision
 from ..printing.notation import Plain
 from ..storage import stored
-from ..support.aliases import Number, Symbolic
+from ..support.aliases import Number
 from .errors import NoExpansion
 from .kinds import Coefficient, Exact, Move, Truncated
 
@@ -89,6 +89,3 @@ class Ramified(Coefficient):
 
     def render(self, style: Plain) -> str:
         return self.inner.render(style.in_root(self.index))
-
-    def symbolic(self, x: Symbolic) -> Symbolic | None:
-        return self.inner.symbolic(x ** QQ((1, self.index)))

@@ -46,6 +46,8 @@ class Generator:
     radicand: Number | None = None  # of a root of a positive integer
     as_power: tuple[Hashable, Constant] | None = None  # a key for the base, and the exponent
     is_parameter = False
+    logarithm_of: Constant | None = None
+    is_logarithmic = False  # whether it is a sum of ``logarithms``
     has_branches = False  # whether algebraic identities in it depend on the parameters' signs
     is_closed_form = True  # whether Sage has a number for it once the parameters have one
 
@@ -84,6 +86,10 @@ class Generator:
     def refined(self, index: int) -> Generator:
         """The member of the same family with a multiple of this index."""
         return self
+
+    def logarithms(self) -> list[tuple[Number, Constant]]:
+        """Rational multiples, each with the number whose principal logarithm it multiplies."""
+        raise NotImplementedError
 
     def algebraic(self) -> Number:
         """An algebraic generator as an element of QQbar."""

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
-from sage.functions.log import exp as symbolic_exp
 from sage.misc.misc_c import prod
 from sage.rings.complex_arb import ComplexBall, ComplexBallField
 from sage.rings.integer_ring import ZZ
@@ -24,7 +23,7 @@ from .certify import accurate_ball, enclosure
 from .element import Constant
 from .frames import LONGEST_FACTORED, Fraction, irreducible_factors, product
 from .generators import Generator, cached_root
-from .symbolic_powers import symbolic_power
+from .symbolic_powers import symbolic_exp, symbolic_power
 
 # Powers of one number share a generator while its exponents stay small enough for Singular.
 _LARGEST_MULTIPLE, _COMMON_DENOMINATOR = 20, 120
@@ -153,10 +152,10 @@ def exp(exponent: Constant) -> Constant:
     field, total = exponent.parent(), exponent.parent().one()
     half_turn = field(pi) * power(field(-1), field(QQ((1, 2))))
     for multiple, unit in summands(exponent):
-        logarithms = [g for g in unit._generators() if getattr(g, "logarithm_of", None) is not None]
-        if len(logarithms) == 1 and _is_linear_in(unit, logarithms[0]):
-            rest = unit / field._of_generator(logarithms[0])
-            total *= power(logarithms[0].arguments[0], rest * multiple)
+        found = [generator for generator in unit._generators() if generator.is_logarithmic]
+        if len(found) == 1 and _is_linear_in(unit, found[0]):
+            rest = unit * multiple / field._of_generator(found[0])
+            total *= prod(power(base, rest * k) for k, base in found[0].logarithms())
         elif _is_linear_in(unit, *half_turn._generators()):
             total *= power(field(-1), unit * multiple / half_turn)
         else:

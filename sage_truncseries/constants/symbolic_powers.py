@@ -1,8 +1,9 @@
-"""Principal powers as symbolic expressions, where Sage's own rules would take another branch."""
+"""Exponentials and principal powers as symbolic expressions, where Sage's rules are wrong."""
 
 from __future__ import annotations
 
 import operator
+import re
 
 from sage.functions.log import exp
 from sage.rings.integer_ring import ZZ
@@ -12,6 +13,18 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..support.aliases import Symbolic
 
+_AREAS = re.compile(r"arc(sin|cos|tan|cot|sec|csc)h")
+
+
+def symbolic_exp(exponent: Symbolic) -> Symbolic:
+    """Sage takes ``exp(2*arccosh(x))`` for ``(x + sqrt(x^2 - 1))^2``, also for a negative x."""
+    heads = (factor.operator() for factor in _factors(exponent))
+    return exp(exponent, hold=any(_AREAS.fullmatch(str(head)) for head in heads))
+
+
+def _factors(formula: Symbolic) -> list[Symbolic]:
+    return formula.operands() if formula.operator() is mul_vararg else [formula]
+
 
 def symbolic_power(base: Symbolic, exponent: Symbolic) -> Symbolic:
     """Sage takes ``sqrt(exp(4*I))`` for ``exp(2*I)``, and
@@ -19,8 +32,7 @@ def symbolic_power(base: Symbolic, exponent: Symbolic) -> Symbolic:
     formula = base**exponent
     if exponent.is_numeric() and exponent.is_integer():
         return formula
-    factors = base.operands() if base.operator() is mul_vararg else [base]
-    if all(_takes_any_root(factor) or formula.has(factor) for factor in factors):
+    if all(_takes_any_root(factor) or formula.has(factor) for factor in _factors(base)):
         return formula
     return exp(exponent * base.log(hold=True), hold=True)
 

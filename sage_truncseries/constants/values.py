@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from sage.functions import all as sage_functions
 from sage.rings.complex_arb import ComplexBall, ComplexBallField
 from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I, pi
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
@@ -21,7 +22,7 @@ from .certify import enclosure
 from .element import Constant
 from .enclosures import NoValue, estimate, is_narrow, value_ball
 from .generators import Generator, sample
-from .powers import exp, is_positive, prime_powers
+from .powers import exp, is_positive, power, prime_powers
 
 _BITS_OF_A_CHECK = 128
 
@@ -141,6 +142,7 @@ class Value(Generator):
         super().__init__(*arguments)
         self.function = function
         self.logarithm_of = arguments[0] if self._is("log") else None
+        self.is_logarithmic = self._is("log", *_INVERSE_HYPERBOLIC, *_OF_RECIPROCAL)
 
     def _state(self) -> tuple:
         return self.function, self.arguments
@@ -159,6 +161,19 @@ class Value(Generator):
     def is_algebraic(self) -> bool:
         (angle, *_) = self.arguments
         return self._is(*_QUOTIENTS) and (angle / angle.parent()(pi))._rational() is not None
+
+    def logarithms(self) -> list[tuple[Number, Constant]]:
+        name, (z,) = self.function.name, self.arguments
+        if name in _OF_RECIPROCAL:
+            name, z = _OF_RECIPROCAL[name], ~z
+        one, half = z.parent().one(), z.parent()(QQ((1, 2)))
+        if name == "arctanh":
+            return [(QQ((1, 2)), one + z), (QQ((-1, 2)), one - z)]
+        if name == "arcsinh":
+            return [(1, z + power(z * z + one, half))]
+        if name == "arccosh":
+            return [(1, z + power(z + one, half) * power(z - one, half))]
+        return [(1, z)]
 
     def algebraic(self) -> Number:
         return QQbar(self.in_basic_terms(self.arguments[0].parent()))
@@ -196,6 +211,8 @@ class Value(Generator):
         return super().in_basic_terms(field)
 
 
+_INVERSE_HYPERBOLIC = ("arcsinh", "arccosh", "arctanh")
+_OF_RECIPROCAL = {"arccsch": "arcsinh", "arcsech": "arccosh", "arccoth": "arctanh"}
 _QUOTIENTS = {
     "sin": ("sin", "1"),
     "cos": ("cos", "1"),

@@ -11,7 +11,7 @@ from sage.symbolic.ring import SR
 from ..coefficients.derivative_rules import derivative
 from ..constants.conversions import as_constant, to_symbolic
 from ..constants.symbolic_field import CONSTANTS
-from ..constants.symbolic_powers import symbolic_power
+from ..constants.symbolic_powers import symbolic_exp, symbolic_power
 from ..kernels.chart import Chart
 from ..support.aliases import Symbolic
 from . import tree
@@ -38,7 +38,8 @@ def as_symbolic(
         if isinstance(node, tree.Derived):
             return written(derivation_factor(node, chart)) * derivative(parts[0], x)
         if isinstance(node, tree.Call):
-            return node.function.symbolic(parts)
+            is_exponential = node.function.is_sages("exp")
+            return symbolic_exp(*parts) if is_exponential else node.function.symbolic(parts)
         if isinstance(node, tree.Power):
             return symbolic_power(*parts)
         return reduce({tree.Sum: operator.add, tree.Product: operator.mul}[type(node)], parts)

@@ -71,3 +71,17 @@ def test_roots_of_any_size_have_one_numbering(scale):
     for k in range(5):
         formula = root_of(k, *coefficients)
         assert abs(CC(CONSTANTS(formula).n()) / CC(formula.n()) - 1) < 1e-10
+
+
+@pytest.mark.parametrize("name", ["sinh", "cosh", "tanh", "coth", "sech", "csch"])
+@pytest.mark.parametrize("point", ["1/3", "2", "-2", "-1/3", "2*I", "-2*I", "-1/2*I", "-1 - I"])
+def test_the_exponential_of_an_inverse_hyperbolic_function(name, point):
+    """Also on the cuts, it agrees with the value that the function has there."""
+
+    def term(text):
+        return CONSTANTS(SR(desolve_series(f"y' = {text}", ics=[0, 0], top=1)[1]))
+
+    value = complex(term(f"arc{name}({point})"))
+    for k in ("1", "-1/2", "pi"):
+        expected = mpmath.exp(complex(SR(k)) * value)
+        assert complex(term(f"exp({k}*arc{name}({point}))")) == pytest.approx(complex(expected))

@@ -12,6 +12,7 @@ CASES = {
     "diff(arcsec(x - 2), x)": 1 / mpmath.sqrt(12),
     "diff(struve_L(1, x + 2), x)": mpmath.diff(lambda z: mpmath.struvel(1, z), 2),
     "sqrt(1/(x - 1))": 1j,
+    "exp(2*arccosh(x - 2 + I))": mpmath.exp(2 * mpmath.acosh(-2 + 1j)),
     "(1/(x - 2)^3)^(-1/3)": 2 * mpmath.expjpi(-mpmath.mpf(1) / 3),
     "sqrt(exp(x + 4*I))": mpmath.sqrt(mpmath.exp(4j)),
 }
