@@ -281,7 +281,7 @@ class CertifiedFunction(SageObject):
         """
         solution = self._solution
         wanted = max(bits_for(digits), solution.start.least_bits)
-        if not (names := [*solution.start.constants(solution.at_least(wanted))]):
+        if not (names := [*solution.start.constants(0)]):
             return {}
         values = self._delivered(
             lambda: [*solution.start.constants(solution.bits).values()], wanted

@@ -97,6 +97,12 @@ class BoundaryProblem:
             self._solved = self.solve(self.refined(bits), bits)
         return self._solved
 
+    def constants(self, bits: int) -> dict[str, ComplexBall]:
+        """All that was guessed. The unknown numbers need neither a solution nor spare bits."""
+        if self.zero and len(self.unknowns) == len(self.conditions.guesses):
+            return self.named(self.refined(bits - _SPARE_BITS))
+        return self.solved(bits).constants
+
     def refined(self, bits: int) -> Vector:
         """The unknown numbers, for steps at this precision."""
         try:

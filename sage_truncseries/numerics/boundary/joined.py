@@ -89,8 +89,11 @@ class _Solving(Start):
         return self.at(bits).without_zero(place, toward, bits)
 
     def constants(self, bits: int) -> dict[str, tuple[ComplexBall, bool]]:
-        solved, names = self.problem.solved(bits), [g.name for g in self.problem.conditions.guesses]
-        return {n: (solved.constants[n], solved.constants[n].imag().is_zero()) for n in names}
+        found, names = (
+            self.problem.constants(bits),
+            [g.name for g in self.problem.conditions.guesses],
+        )
+        return {name: (found[name], found[name].imag().is_zero()) for name in names}
 
 
 class _Share(NamedTuple):

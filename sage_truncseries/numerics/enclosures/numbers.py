@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
@@ -33,6 +33,7 @@ from .balls import ball_field, is_finite
 from .special_functions import enclosed, is_whole, varying_and_others
 
 _ROUNDED_BITS = 2  # a float that was computed may be off by so many of its last bits
+_FEWEST, _MOST_REMEMBERED = ball_field(512), 4096  # fewer bits would save no time
 STEPS = {"sgn": (-1, 1), "heaviside": (0, 1), "unit_step": (0, 1)}  # to the left and the right
 PIECEWISE = ("abs", *STEPS)  # analytic on the real axis, between the zeros of the argument
 
@@ -43,6 +44,7 @@ class Numbers:
     def __init__(self, values: Mapping[str, Number] | None = None) -> None:
         self.values = dict(values or {})
         self._known: dict[tuple[Hashable, Field], list[ComplexBall]] = {}
+        self._best: dict[int, tuple[object, ComplexBall]] = {}
 
     def kept(self, key: Hashable, values: Iterable[Number], balls: Field) -> list[ComplexBall]:
         """The balls of numbers that each step needs."""
@@ -59,12 +61,28 @@ class Numbers:
         home = parent(value)
         if home is QQ or home is ZZ or home is int:
             return balls(value)
+        return self._remembered(value, balls, self._of_number)
+
+    def _remembered(self, value: Number, balls: Field, compute: Callable) -> ComplexBall:
+        """The terms of an expansion are asked for again and again, first roughly."""
+        _, ball = self._best.get(id(value), (None, None))
+        if ball is None or ball.parent().precision() < balls.precision():
+            ball = compute(value, max(balls, _FEWEST, key=lambda field: field.precision()))
+            if len(self._best) > _MOST_REMEMBERED:
+                self._best = {}
+            self._best[id(value)] = value, ball  # with the value, so that its id is not reused
+        return balls(ball)
+
+    def _of_number(self, value: Number, balls: Field) -> ComplexBall:
+        home = parent(value)
         if home is QQbar or home is AA:
             return _by_intervals(value, balls)
         if isinstance(value, Expression):
             return self._of_formula(value, balls)
         if isinstance(value, Constant):
-            return balls(value._evaluated(lambda g: self._of_generator(g, balls), balls))
+            return balls(
+                value._evaluated(lambda g: self._remembered(g, balls, self._of_generator), balls)
+            )
         if is_uncertain(value):
             return uncertain_ball(value, balls)
         if isinstance(home, abc.NumberField_quadratic) and QQbar.has_coerce_map_from(home):

@@ -297,7 +297,7 @@ class Kind:
         return Summed(values, sizes, residuals)
 
 
-@dataclass
+@dataclass(eq=False)
 class Member:
     """A formal solution, whose series begins at position ``offset`` in the equation of its kind."""
 
@@ -311,7 +311,7 @@ class Member:
         return self.kind.rate + self.kind.rate.number(self.offset)
 
 
-@dataclass
+@dataclass(eq=False)
 class Truncation(Member):
     """Summed, with ``count`` exact positions."""
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from math import factorial, inf
 
 from sage.rings.complex_arb import ComplexBall
@@ -36,7 +37,7 @@ from ..enclosures.balls import (
 )
 from ..enclosures.models import Divisor, Model
 from ..stepping.formal_solutions import Formal, are_equal, difference
-from ..stepping.steps import places_of
+from ..stepping.steps import Place, places_of
 from .local_series import Frame, Member, Truncation, with_logarithms
 
 _TRACE_BITS = 24
@@ -174,6 +175,8 @@ class Certificate:
         self.frame, self.liouville, self.margin, self.turns = frame, liouville, margin, turns
         self.places, balls = places_of(frame.orders), frame.scale.parent()
         self._log = (frame.log + 2 * turns * balls(0, 1) * balls.pi()) / frame.index
+        self.size, self._values = cache(self._size), cache(self._values_at_one)
+        self._logarithms = cache(self._logarithm_sizes)
         self._inverse_leads = [self._inverse_lead(i) for i in range(len(frame.orders))]
         self.values = [self._values(own) for own in basis]
         sizes = [[self.size(own, place) for place in self.places] for own in basis]
@@ -217,12 +220,12 @@ class Certificate:
             raise TooWide
         return known / (1 - change)
 
-    def _logarithms(self, levels: int) -> list[Bound]:
+    def _logarithm_sizes(self, levels: int) -> list[Bound]:
         """Bounds on ``log^k/k!``, times ``t^margin``."""
         size = above(self._log)
         return [size.max(BOUNDS(k / self.margin)) ** k / factorial(k) for k in range(levels)]
 
-    def _values(self, own: Truncation) -> list[ComplexBall]:
+    def _values_at_one(self, own: Truncation) -> list[ComplexBall]:
         one, levels = self._log.parent().one(), own.summed.levels
         logarithms = [self._log**k / factorial(k) for k in range(levels)]
         powers = {
@@ -233,7 +236,8 @@ class Certificate:
             for j, k in self.places
         ]
 
-    def size(self, own: Truncation, place: tuple[int, int]) -> Bound:
+    def _size(self, own: Truncation, place: Place) -> Bound:
+        """Of a derivative of the truncated solution, for any t."""
         (j, k), logarithms = place, self._logarithms(own.summed.levels)
         factors = enumerate(own.kind.derivatives[k])
         return above(
@@ -275,7 +279,7 @@ class Certificate:
         )
         return error / size if size > 0 else error
 
-    def error_sizes(self, basis: Sequence[Truncation], place: tuple[int, int]) -> Bound:
+    def error_sizes(self, basis: Sequence[Truncation], place: Place) -> Bound:
         """What an error of 1 in all coordinates may amount to at a place, for any t."""
         return sum(
             (

@@ -50,12 +50,12 @@ class VariedNumbers(Numbers):
         super().__init__(values)
         self.varied, self.moves_cut = {*varied}, moves_cut
 
-    def ball(self, value: Number, balls: Field) -> ComplexBall:
+    def _of_number(self, value: Number, balls: Field) -> ComplexBall:
         """The many terms of an expansion are mostly rational functions of one parameter."""
         home = parent(value)
         if not (has_parameters(home) and home.base_ring() is QQ and home.ngens() == 1):
-            return super().ball(value, balls)
-        z, ring = super().ball(SR.symbol(home.variable_name()), balls), ball_polynomials(balls)
+            return super()._of_number(value, balls)
+        z, ring = self._of_formula(SR.symbol(home.variable_name()), balls), ball_polynomials(balls)
         top, bottom = (
             ring((p.univariate_polynomial() if hasattr(p, "univariate_polynomial") else p).list())
             for p in (value.numerator(), value.denominator())
