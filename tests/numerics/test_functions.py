@@ -229,7 +229,7 @@ def test_graphs():
         ("(2 - x^2)*y' = y", [0, 1], 3, r"singular point sqrt\(2\)"),
         ("(1 + x^2)*y' = 1", [0, 0], 2 * I, "singular point I"),
         ("y' = tan(x)*y", [0, 1], 2, r"tan\(x\) at 1/2\*pi"),
-        ("y' = exp(1/x)*y", [1, 1], -1, "singular point at 0"),
+        ("y' = exp(1/x)*y", [1, 1], -1, "meets the singular point 0"),
         ("y' = sqrt(1 - x)*y", [0, 1], 2, "branch cut"),
         ("y' = log(x)*y", [-1 + I, 1], -1 - I, "branch cut of the equation at -1"),
         ("y' = sqrt(x^2)*(x + 1/2)*y", [1, 1], -1, "branch cut of the equation at 0; give corners"),

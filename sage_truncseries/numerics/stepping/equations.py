@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from ...reading import tree
 from ...reading.calculus import partial_derivative
-from ...support.aliases import Number
+from ...support.aliases import Number, Polynomial
 from ..enclosures.balls import ROUGH, Bound, TooWide, ball_field
 from ..enclosures.formulas import Formulas, Written
 from ..enclosures.models import Divisor, Model
@@ -18,7 +18,14 @@ from ..enclosures.numbers import Numbers
 from ..enclosures.points import Disc, Gaussian, Point, as_complex
 from .formal_solutions import Expansions, LocalSolver
 from .linear_steps import Row, linear_step
-from .polynomial_rows import Singularity, VanishingLead, as_polynomials, singularities
+from .polynomial_rows import (
+    Singularity,
+    VanishingLead,
+    as_polynomials,
+    divisors_in,
+    polynomial_factors,
+    singularities,
+)
 from .statements import NotSolved, Statement, solved_rows, without
 from .states import State
 from .steps import Place, Step, places_of
@@ -34,6 +41,7 @@ class Equation:
     """``bounds`` has one for each O-term."""
 
     is_affine = True  # whether a state ends in the constant 1
+    divisors: list[Polynomial]  # in x, at whose zeros a coefficient is singular
 
     def __init__(self, statement: Statement, bounds: Sequence[Bound]) -> None:
         self.statement, self.bounds, self.orders = statement, bounds, statement.orders
@@ -51,7 +59,7 @@ class Equation:
     @cached_property
     def singularities(self) -> list[Singularity]:
         """Those that are known beforehand."""
-        return []
+        return singularities(self.divisors, self.numbers)
 
     def clearance(self, point: Point) -> float:
         """The size of the local variable at the nearest other one of those."""
@@ -112,14 +120,13 @@ class LinearEquation(Equation):
             (n.polynomial.degree() for n in entries if isinstance(n, Written)), default=0
         )
         self._is_polynomial = all(isinstance(node, Written) for node in entries)
+        leads = map(self.lead, range(len(self.rows)))
+        self.divisors = [p for lead in leads for p in polynomial_factors(lead)] + divisors_in(
+            entries
+        )
 
     def lead(self, i: int) -> tree.Node:
         return self.rows[i][i, self.orders[i]]
-
-    @cached_property
-    def singularities(self) -> list[Singularity]:
-        leads = (self.lead(i) for i in range(len(self.rows)))
-        return singularities([n.polynomial for n in leads if isinstance(n, Written)], self.numbers)
 
     @property
     def has_unseen_singularities(self) -> bool:

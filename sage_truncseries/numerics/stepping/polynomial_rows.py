@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, reduce
 from math import lcm
@@ -125,7 +125,7 @@ def are_close(first: Gaussian, second: Gaussian) -> bool:
 
 @dataclass(frozen=True)
 class Singularity:
-    """A zero of a leading coefficient; ``factor`` is its minimal polynomial, if that is rational."""
+    """A zero of a leading coefficient or a divisor; ``factor`` is its minimal polynomial, if that is rational."""
 
     near: Gaussian
     factor: Polynomial | None = None
@@ -147,6 +147,27 @@ class Singularity:
         roots = in_degree(self.factor.degree(), self.factor.roots, QQbar, False)
         balls = ball_field(_ROOT_BITS)
         return Point.of(min(roots, key=lambda z: (balls(z) - balls(self.near)).above_abs().mid()))
+
+
+def divisors_in(roots: Iterable[tree.Node]) -> list[Polynomial]:
+    """Polynomials in x by which these trees are seen to divide."""
+    powers = (n for root in roots for n in root.walk() if isinstance(n, tree.Power))
+    bases = {n.base: None for n in powers if not n.is_constant and (whole_exponent(n) or 0) < 0}
+    return [factor for base in bases for factor in polynomial_factors(base)]
+
+
+def polynomial_factors(node: tree.Node) -> list[Polynomial]:
+    """Polynomials in x whose zeros are seen to be zeros of a tree."""
+    if isinstance(node, Written):
+        return [node.polynomial]
+    if node.is_constant:
+        return []
+    if not node.has_unknown and (value := rational_function([node])):
+        return [value[0].polynomials()[0]]
+    if isinstance(node, tree.Power) and (whole_exponent(node) or 0) > 0:
+        return polynomial_factors(node.base)
+    factors = node.factors if isinstance(node, tree.Product) else ()
+    return [polynomial for factor in factors for polynomial in polynomial_factors(factor)]
 
 
 def singularities(leads: list[Polynomial], numbers: Numbers) -> list[Singularity]:

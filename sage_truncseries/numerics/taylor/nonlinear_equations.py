@@ -23,7 +23,12 @@ from ..enclosures.formulas import JUMP, Formulas
 from ..enclosures.models import Model
 from ..enclosures.points import GAUSSIAN, Disc, Gaussian, Point, as_complex
 from ..stepping.equations import Equation
-from ..stepping.polynomial_rows import Singularity, rational_function, singularities, whole_exponent
+from ..stepping.polynomial_rows import (
+    Singularity,
+    divisors_in,
+    rational_function,
+    singularities,
+)
 from ..stepping.statements import NotSolved, Statement, solved_rows
 from ..stepping.states import State
 from ..stepping.steps import Step
@@ -65,9 +70,8 @@ class NonlinearEquation(Equation):
         if self._jump and bounds:
             raise ValueError(f"an O-term may be complex, and there {self._jump} is not analytic")
         self._varying = [node for node in program.known if not node.is_constant]
-        rational = [rational_function([node]) for node in self._varying]
-        self._denominators = [own[0].polynomials()[1] for own in rational if own]
-        self._is_rational = all(rational)
+        self.divisors = divisors_in(self._varying)
+        self._is_rational = rational_function(self._varying) is not None
         self._starts: list[Singularity] = []
         self._constants: dict[tuple[tree.Node, int], Rounded] = {}
 
@@ -85,7 +89,7 @@ class NonlinearEquation(Equation):
 
     @cached_property
     def singularities(self) -> list[Singularity]:
-        return singularities(self._denominators, self.numbers) + self._starts
+        return singularities(self.divisors, self.numbers) + self._starts
 
     def can_leave(self, point: Point, state: State) -> bool:
         """Whether no formula is singular at this state."""
@@ -107,7 +111,7 @@ class NonlinearEquation(Equation):
 
     @property
     def has_unseen_singularities(self) -> bool:
-        return not self._is_rational or any(map(_divides, self._varying))
+        return not self._is_rational
 
     def formulas(self, disc: Disc, bits: int) -> Formulas:
         """On a disc that has its entry as its centre."""
@@ -161,11 +165,3 @@ def _side(lead: tree.Node, rest: tree.Node | None) -> tree.Node:
         return tree.Number(0)
     inverse = tree.Power(lead, MINUS_ONE, source=lead.source)
     return elementary(tree.Product((MINUS_ONE, rest or tree.Number(0), inverse)))
-
-
-def _divides(root: tree.Node) -> bool:
-    """By a function of x, which may have zeros that cancel."""
-    return any(
-        isinstance(node, tree.Power) and not node.is_constant and (whole_exponent(node) or 0) < 0
-        for node in root.walk()
-    )
