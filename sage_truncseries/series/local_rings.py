@@ -23,7 +23,7 @@ from sage.structure.parent import Parent
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
-from ..constants.fields import has_parameters, is_polynomial_ring
+from ..constants.fields import is_polynomial_ring
 from ..constants.formulas import to_formula
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
@@ -122,8 +122,8 @@ class LocalRing:
             into = joined(value.base_ring(), numbers)[0]
             value = shown(value) if numbers is SR else value
             value = mapped(value, into) if into.codomain is numbers is not SR else value
-        elif numbers is CONSTANTS and has_parameters(parent(value)):
-            value = CONSTANTS(value)
+        elif numbers in (CONSTANTS, SR) and variable_names(parent(value)):
+            value = numbers(value)  # Sage would take its parameter for the local variable
         return self._element(ring(value, *more, **options))._ended_like(given)
 
     def _from_constants(self, terms: Form, given: Any, *more: Any, **options: Any) -> Any:

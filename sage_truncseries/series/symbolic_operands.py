@@ -14,6 +14,7 @@ from typing import Any
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.integer_ring import ZZ
 from sage.rings.laurent_series_ring_element import LaurentSeries
+from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.rational_field import QQ
@@ -132,6 +133,8 @@ def _in_kind_of(own: Form, other: Form, chart: Chart) -> Form:
     if isinstance(other, LaurentPolynomial_univariate):
         other = as_series(other)
         return other if is_series(own) else _expanded(_coefficient(other, chart), own, chart)
+    if isinstance(other, Polynomial) and is_lazy(own):
+        return LazyLaurentSeriesRing(other.base_ring(), chart.variable)(other.list(), valuation=0)
     if isinstance(other, Polynomial):
         return as_series(other) if is_series(own) else other
     is_infinite = is_fraction(other) or (is_lazy(other) and not is_lazy(own))

@@ -66,3 +66,13 @@ def test_an_integral_by_x_takes_constants(point):
     assert f.integral(SR.var("x"), constants=[5]).value(point + 1) == 6 + QQ(2) / 3
     with pytest.raises(ValueError, match="takes constants"):
         f.integral(SR.var("a"), constants=[5])
+
+
+@pytest.mark.parametrize("field", [QQ, SR])
+@pytest.mark.parametrize("point", [0, 1, Infinity])
+def test_a_lazy_series_combines_with_a_polynomial(field, point):
+    moved = operator(field, "x^2*y' = y" if point is Infinity else "y' = y").at(point)
+    lazy, long = moved.series_solution([1], 2, lazy=True), moved.series_solution([1], 9)
+    p = long.truncate(2)
+    for combined in (lambda f: f + p, lambda f: p * f, lambda f: p / f, lambda f: f + (p - p)):
+        assert [combined(lazy)[n] for n in range(9)] == combined(long).padded_list(9)

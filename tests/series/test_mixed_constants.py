@@ -115,3 +115,12 @@ def test_a_family_with_one_constant_takes_symbolic_factors():
 def test_keywords_reach_the_point_and_the_variable():
     f = desolve_series("y' = y", ics=[a, 1], top=1)
     assert repr(f(a=2)) == "1 + (x - 2) + O((x - 2)^2)" and f(a=2, x=5) == 4
+
+
+@pytest.mark.parametrize("point", [0, 1, "sqrt(2)"])
+@pytest.mark.parametrize("is_shown", [False, True])
+def test_a_polynomial_in_a_parameter_is_not_taken_for_the_local_variable(point, is_shown):
+    f = DiffOperatorRing(SR["x"])("y' = log(2)*y").at(SR(point)).series_solution([1], 2)
+    f, a = f.change_ring(SR) if is_shown else f, QQ["a"].gen()
+    for found in (a / f.truncate(), vector([a, f])[0], vector([f.truncate(), a])[1]):
+        assert found.subs(a=5)(0) == 5
