@@ -45,7 +45,8 @@ def problem_of(result: object, method: str) -> Any:
     if problem is None:
         raise ValueError(
             f"{method}() needs the problem that this solves, but it keeps none: a solution from a "
-            "solver does, and what arithmetic or calculus makes of one does not"
+            "solver does, and what arithmetic or calculus makes of one does not; nor does a family's "
+            "series(), so ask the family"
         )
     if method in _WITH_INITIAL_VALUES and not hasattr(problem, method):
         raise ValueError(
