@@ -22,9 +22,11 @@ from ..operators.kept_functions import Initial
 from ..operators.listed_solutions import ListedSolution
 from ..operators.stated_operators import Place, linear_places
 from ..reading import tree
-from ..reading.calculus import order_of, with_children, written_out
+from ..reading.calculus import order_of, written_out
+from ..reading.each_o_term import with_each_o_term
 from ..reading.evaluation import quoted
 from ..reading.linear_forms import nonlinear_part
+from ..reading.rewriting import with_children
 from ..reading.stored_trees import as_rows, from_rows, with_values
 from ..reading.symbolic_output import as_symbolic
 from ..series.kept_problem import KeepsProblem
@@ -103,20 +105,10 @@ class StatedTrees:
         return cls(from_rows(*rows), *rest)
 
     def _with_tails(self, change: Callable[[int, tree.BigOh], tree.Node]) -> StatedTrees:
-        """O-terms are counted from left to right; equal ones may be one node, and differ."""
+        """O-terms are counted from left to right."""
         numbers = count()
-
-        @cache
-        def has_tail(node: tree.Node) -> bool:
-            return isinstance(node, tree.BigOh) or any(map(has_tail, node.children))
-
-        def changed(node: tree.Node) -> tree.Node:
-            if not has_tail(node):
-                return node
-            node = with_children(node, tuple(map(changed, node.children)))
-            return change(next(numbers), node) if isinstance(node, tree.BigOh) else node
-
-        return replace(self, roots=tuple(map(changed, self.roots)))
+        roots = (with_each_o_term(r, lambda node: change(next(numbers), node)) for r in self.roots)
+        return replace(self, roots=tuple(roots))
 
     @cached_property
     def _tails(self) -> list[tree.BigOh]:

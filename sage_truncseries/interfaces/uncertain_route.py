@@ -32,11 +32,11 @@ from ..numerics.enclosures.numbers import Numbers
 from ..numerics.generic_answers import Region, Undecided
 from ..operators.initial_value_problem import Initial
 from ..reading import tree
-from ..reading.calculus import with_children
 from ..reading.conditions import constant_value, number_tree
 from ..reading.initial_values import as_ics
 from ..reading.linear_forms import nonlinear_part
 from ..reading.problems import Problem
+from ..reading.rewriting import with_children
 from ..series.local_element import in_chart, plain
 from ..series.sage_forms import is_series
 from ..storage import stored_function

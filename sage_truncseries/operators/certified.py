@@ -56,7 +56,7 @@ def _tree(coefficient: Coefficient, chart: Chart) -> tree.Node:
         numerator, bottom = map(Written, coefficient.polynomials())
         if bottom.polynomial.is_one():
             return numerator
-        return tree.Product((numerator, tree.Power(bottom, tree.Number(-1))))
+        return tree.Product((numerator, tree.reciprocal(bottom)))
     if (node := coefficient_tree(coefficient, tree.Variable(True))) is None:
         raise ValueError(
             "a certified value needs formulas as coefficients, not series term by term"
@@ -93,7 +93,7 @@ def _statement(stated: StatedOperators) -> Statement:
     chart = rows[0][0].parent()._chart
     terms = [[term for j, entry in enumerate(row) for term in _applied(entry, j)] for row in rows]
     for own, side in zip(terms, sides, strict=False):
-        own.append(tree.Product((tree.Number(-1), _tree(side._coefficient(0), chart))))
+        own.append(tree.negated(_tree(side._coefficient(0), chart)))
     names = [f"y{j + 1}" for j in range(len(rows))] if stated.is_system else ["y"]
     return Statement.of([tree.Sum(tuple(own)) for own in terms], names, chart)
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Protocol
 
 from sage.rings.infinity import Infinity
 
 from ..kernels.chart import Chart
+from ..series.kept_problem import keeping
 from ..series.substitution import Substitution
 from ..storage import stored_function
 from ..support.aliases import Number
@@ -63,6 +65,10 @@ class Certifiable:
 
     def start(self, bound: Any) -> Start:
         raise NotImplementedError
+
+    def kept_by(self: Any, solutions: Sequence[Any]) -> list[Any]:
+        """The solutions, one for each unknown; a subclass has that as its field ``place``."""
+        return [keeping(y, replace(self, place=j)) for j, y in enumerate(solutions)]
 
     def functions(self, bound: Any) -> list[CertifiedFunction]:
         return named_functions(_start, self, bound)

@@ -10,10 +10,11 @@ from typing import NamedTuple
 from sage.rings.complex_arb import ComplexBall
 
 from ...reading import tree
-from ...reading.calculus import partial_derivative, substituted
+from ...reading.calculus import partial_derivative
 from ...reading.conditions import constant_value, points_of, same_point, values_in
 from ...reading.evaluation import quoted
 from ...reading.linear_forms import nonlinear_part
+from ...reading.rewriting import rewritten
 from ...support.aliases import Field
 from ..enclosures.balls import ball_field
 from ..enclosures.points import Gaussian, Point
@@ -54,7 +55,7 @@ class Condition:
             return None
         spots = [*dict.fromkeys(self.spots.values())]
         named = {node: tree.Unknown(0, spots.index(spot)) for node, spot in self.spots.items()}
-        root = substituted(self.root, named.get)
+        root = rewritten(self.root, lambda node: named.get(node, node))
         form: Form = {s: partial_derivative(root, 0, k) or _NOTHING for k, s in enumerate(spots)}
         form[None] = without(root, lambda leaf: leaf.has_unknown) or _NOTHING
         return form
@@ -67,8 +68,7 @@ class Condition:
         terms = (
             c if s is None else tree.Product((c, known[s])) for s, c in form.items() if s != spot
         )
-        inverse = tree.Power(form[spot], tree.Number(-1))
-        return tree.Product((tree.Number(-1), tree.Sum(tuple(terms)), inverse))
+        return tree.Product((tree.negated(tree.Sum(tuple(terms))), tree.reciprocal(form[spot])))
 
     def ball(
         self, numbers: VariedNumbers, balls: Field, values: Mapping[Spot, ComplexBall]
@@ -133,6 +133,5 @@ def miscounted(given: int, order: int, names: Iterable[str], remark: str = "") -
     return ValueError(
         f"there are too {'many' if given > needed else 'few'} conditions for a single solution: "
         f"the equation needs {order}{unknown}, but they amount to {given}{remark}"
-        + f"; {advice}"
-        * bool(advice)
+        + (f"; {advice}" if advice else "")
     )

@@ -243,11 +243,11 @@ class _Splitter:
             return None
         if not (sign := self._growth(argument)):
             return None
-        negated = tree.Product((_MINUS_ONE, argument))
+        negated = tree.negated(argument)
         if name in _HYPERBOLIC:
             rising, falling = _exp(argument), _exp(negated)
             pair = (
-                tree.Sum((rising, tree.Product((_MINUS_ONE, falling)))),
+                tree.Sum((rising, tree.negated(falling))),
                 tree.Sum((rising, falling)),
             )
             powers = zip(pair, _HYPERBOLIC[name], strict=True)
@@ -285,7 +285,7 @@ def flat_row(
     if not (chart.at_infinity and has_exponential) or any(isinstance(n, Tail) for n in nodes):
         return None
     splitter, found = _Splitter(chart, values), FlatRow({lead: _ONE}, {})
-    inverse = tree.Power(readable(row[lead]), _MINUS_ONE)
+    inverse = tree.reciprocal(readable(row[lead]))
     try:
         for place in (place for place in row if place != lead):
             node = tree.Product((readable(row[place]), inverse))

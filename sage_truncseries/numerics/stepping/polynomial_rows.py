@@ -113,7 +113,7 @@ def as_polynomials(row: Mapping[_Key, tree.Node], lead: _Key) -> dict[_Key, tree
     if None in row and None not in keys:
         top, bottom = leading.polynomials()
         top, bottom = coprime(polynomials[keys.index(lead)] * bottom, top)
-        below = tree.Power(Written(bottom), tree.Number(-1))
+        below = tree.reciprocal(Written(bottom))
         written[None] = tree.Product((row[None], Written(top), below))  # type: ignore[index]
     return written
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 from sage.matrix.constructor import matrix
@@ -18,10 +18,11 @@ from ...reading.calculus import (
     derivation_factor,
     order_of,
     partial_derivative,
-    with_children,
     written_out,
 )
+from ...reading.each_o_term import with_each_o_term
 from ...reading.evaluation import quoted
+from ...reading.rewriting import rewritten, with_children
 from ...support.aliases import Number, Polynomial
 from ..enclosures.balls import ROUGH, Bound, above, is_finite
 from ..enclosures.formulas import Tail
@@ -65,36 +66,29 @@ class Statement:
         return SR.symbol(name)
 
     def plain(self, root: tree.Node, chart: Chart) -> tree.Node:
+        """In x alone, with a ``Tail`` for each O-term and a parameter for each uncertain number."""
         local = local_variable(chart)
 
-        @cache
-        def has_tail(node: tree.Node) -> bool:
-            return isinstance(node, tree.BigOh) or any(map(has_tail, node.children))
+        def tail(node: tree.BigOh) -> tree.Node:
+            self.tails.append(node)
+            return tree.Product((node.size, Tail(len(self.tails) - 1)), source=node.source)
 
         def changed(node: tree.Node) -> tree.Node:
-            """Equal O-terms may be one node, and are different functions all the same."""
-            return (new if has_tail(node) else shared)(node)
+            match node:
+                case tree.Number() if node.is_uncertain:
+                    return replace(node, value=self.parameter(node.value))
+                case tree.Variable(is_local=True):
+                    return local
+                case tree.Power() if _is_written(node.exponent, 1):
+                    return node.base  # or an unknown in it would count as nonlinear
+                case tree.Power() if node.has_unknown and _is_written(node.exponent, 0):
+                    return tree.Number(1)
+                case tree.Derived() if node.is_theta or node.is_local:
+                    factor = rewritten(derivation_factor(node, chart), changed)
+                    return tree.Product((factor, tree.Derived(node.inner, source=node.source)))
+            return node
 
-        def new(node: tree.Node) -> tree.Node:
-            if isinstance(node, tree.Number):
-                return tree.Number(self.parameter(node.value), source=node.source)
-            if isinstance(node, tree.Variable):
-                return local if node.is_local else node
-            children = tuple(map(changed, node.children))
-            if isinstance(node, tree.Power) and _is_written(node.exponent, 1):
-                return children[0]  # or an unknown in it would count as nonlinear
-            if isinstance(node, tree.Power) and node.has_unknown and _is_written(node.exponent, 0):
-                return tree.Number(1)
-            if isinstance(node, tree.BigOh):
-                self.tails.append(node)
-                return tree.Product((*children, Tail(len(self.tails) - 1)), source=node.source)
-            if isinstance(node, tree.Derived):
-                factor = shared(derivation_factor(node, chart))
-                return tree.Product((factor, tree.Derived(children[0], source=node.source)))
-            return with_children(node, children) if children else node
-
-        shared = cache(new)
-        return changed(root)
+        return rewritten(with_each_o_term(root, tail), changed)
 
     def bounds(self, bound: object) -> list[Bound]:
         """One for each O-term, from the user's ``bound``."""
@@ -131,13 +125,9 @@ def _is_written(node: tree.Node, whole: int) -> bool:
     return isinstance(node, tree.Number) and str(node.value) == str(whole)
 
 
-def _power(base: tree.Node, exponent: int) -> tree.Node:
-    return tree.Power(base, tree.Number(exponent))
-
-
 def local_variable(chart: Chart) -> tree.Node:
     if chart.at_infinity:
-        return tree.Product((tree.Number(chart.sign), _power(tree.Variable(), -1)))
+        return tree.Product((tree.Number(chart.sign), tree.reciprocal(tree.Variable())))
     if chart.point is None:
         return tree.Variable()
     return tree.Sum((tree.Variable(), tree.Number(-chart.point)))
@@ -147,10 +137,10 @@ def without(root: tree.Node, is_zero: Callable[[tree.Node], bool]) -> tree.Node 
     """With zero for some leaves; None if nothing is left."""
 
     @cache
-    def rewritten(node: tree.Node) -> tree.Node | None:
+    def kept_of(node: tree.Node) -> tree.Node | None:
         if not node.children:
             return None if is_zero(node) else node
-        children = [*map(rewritten, node.children)]
+        children = [*map(kept_of, node.children)]
         if all(new is old for new, old in zip(children, node.children, strict=True)):
             return node
         if isinstance(node, tree.Sum):
@@ -160,7 +150,7 @@ def without(root: tree.Node, is_zero: Callable[[tree.Node], bool]) -> tree.Node 
             return None
         return with_children(node, tuple(_NOTHING if c is None else c for c in children))
 
-    return rewritten(root)
+    return kept_of(root)
 
 
 def without_tails(root: tree.Node) -> tree.Node:

@@ -36,7 +36,7 @@ from .entry_discs import EntryDisc
 from .fixed_point import TOO_LARGE, FixedPoint
 from .fixed_series import Rounded
 from .nonlinear_steps import WIDE, nonlinear_step
-from .programs import ENTIRE, MINUS_ONE, Program, elementary
+from .programs import ENTIRE, Program, elementary
 
 _PROBE_BITS = 10
 _TRIAL_RADII = (12, 64, 200)  # as negative powers of 2
@@ -163,5 +163,5 @@ def _side(lead: tree.Node, rest: tree.Node | None) -> tree.Node:
         raise NotSolved
     if rest is None and not lead.has_unknown:
         return tree.Number(0)
-    inverse = tree.Power(lead, MINUS_ONE, source=lead.source)
-    return elementary(tree.Product((MINUS_ONE, rest or tree.Number(0), inverse)))
+    factors = tree.Number(-1), rest or tree.Number(0), tree.reciprocal(lead)
+    return elementary(tree.Product(factors))

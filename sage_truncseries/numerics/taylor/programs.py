@@ -24,7 +24,7 @@ from .applied_series import Composed, Exponential, Inverse, Logarithm, Stepped
 from .fixed_point import FixedPoint
 from .fixed_series import Dot, FixedSeries, Known, Rounded
 
-UNIT, MINUS_ONE = tree.Number(1), tree.Number(-1)
+UNIT = tree.Number(1)
 ENTIRE = ("known", "unknown", "dot", "exp", "sin", "sinh", "partner")  # kinds of operations
 _QUOTIENTS = {
     **{f"tan{h}": (f"sin{h}", f"cos{h}") for h in ("", "h")},
@@ -54,7 +54,7 @@ def elementary(root: tree.Node) -> tree.Node:
             UNIT if name is None else tree.Call(named(name), node.arguments, source=node.source)
             for name in _QUOTIENTS[node.function.name]
         )
-        return tree.Product((top, tree.Power(bottom, MINUS_ONE, source=node.source)))
+        return tree.Product((top, tree.reciprocal(bottom)))
 
     return rewritten(root, quotient)
 
