@@ -15,8 +15,9 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..printing.notation import Plain
 from ..reading import tree
-from ..reading.calculus import cleared, order_of, with_children
+from ..reading.calculus import cleared, order_of
 from ..reading.evaluation import Evaluator, quoted, with_enough_roots
+from ..reading.rewriting import rewritten, with_children
 from ..support.limits import check_limit
 from .factors import ZERO, Classes, Factor, Sorter, corrections_in, factors_in
 
@@ -30,18 +31,15 @@ def _is_factor(node: tree.Node) -> bool:
 def _without(root: tree.Node, is_zero: Callable[[tree.Node], bool]) -> tree.Node:
     """With 0 for some leaves."""
 
-    @cache
-    def rewritten(node: tree.Node) -> tree.Node:
-        if not node.has_unknown or not node.children:
-            return ZERO if is_zero(node) else node
-        children = tuple(map(rewritten, node.children))
-        if isinstance(node, tree.Sum):
-            children = tuple(child for child in children if child is not ZERO)
-        if not children or (isinstance(node, tree.Product) and ZERO in children):
+    def rule(node: tree.Node) -> tree.Node:
+        if is_zero(node) or (isinstance(node, tree.Product) and ZERO in node.factors):
             return ZERO
-        return node if children == node.children else with_children(node, children)
+        if isinstance(node, tree.Sum) and ZERO in node.terms:
+            terms = tuple(term for term in node.terms if term is not ZERO)
+            return with_children(node, terms) if terms else ZERO
+        return node
 
-    return rewritten(root)
+    return rewritten(root, rule)
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,15 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I
 
 from ..coefficients.errors import NoExpansion
-from ..coefficients.expander import named
 from ..coefficients.singular_terms import Head, Terms
 from ..constants.powers import summands
 from ..constants.symbolic_field import CONSTANTS
+from ..constants.values import named
 from ..kernels.chart import Chart
 from ..reading import tree
-from ..reading.calculus import with_children
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..reading.polynomials import whole_exponent
+from ..reading.rewriting import with_children
 
 ZERO, _ONE, _LOCAL = tree.Number(0), tree.Number(1), tree.Variable(True)
 _LOGARITHM = tree.Call(named("log"), (_LOCAL,))
@@ -93,7 +93,7 @@ class Sorter:
                 source = next((n.source for n in node.walk() if n.source is not None), None)
                 factor = Factor(head, self.root, source=source)
                 return tree.Product((factor, tree.Product((node, inverse))))
-            if isinstance(node, tree.Call) and node.function.name == "log":
+            if isinstance(node, tree.Call) and node.function.is_sages("log"):
                 (order,) = (c.expand(1)[0] for head, c in value.terms if head.logarithms)
                 rest = tree.Product((tree.Number(-order / self.root), _LOGARITHM))
                 factor = Factor(self.logarithm.head, self.root, source=node.source)
@@ -110,7 +110,7 @@ class Sorter:
 
     def _power_taken_out(self, node: tree.Node) -> tree.Node | None:
         """``(x*y)^n`` and ``log(x*y)``, written so that their factors show."""
-        is_logarithm = isinstance(node, tree.Call) and node.function.name == "log"
+        is_logarithm = isinstance(node, tree.Call) and node.function.is_sages("log")
         is_power = isinstance(node, tree.Power) and node.exponent.is_constant
         if is_power and self.evaluator.plain(node.children[1]).expand(1)[0]._rational() is not None:
             return None
@@ -150,7 +150,7 @@ class Sorter:
             if part.has_unknown:
                 return node
             formula = self._formula(self.heads[number])
-            rate = tree.Product((derived(formula), tree.Power(formula, tree.Number(-1))))
+            rate = tree.Product((derived(formula), tree.reciprocal(formula)))
             slope = tree.Sum((derived(part), tree.Product((rate, part))))
             lower = tree.Product((tree.Number(QQ((logs, self.root))), derived(_LOGARITHM), part))
             terms.append(self.term((number, logs), slope))

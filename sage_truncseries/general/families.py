@@ -68,7 +68,7 @@ class Search:
             for split in group if not self.members else ():
                 try:
                     self._follow(split)
-                except ValueError as reason:
+                except (ValueError, ZeroDivisionError) as reason:
                     if not split.factors:
                         raise
                     self.reasons.append(reason)

@@ -231,7 +231,7 @@ class Substitution:
     def _function(self, node: tree.Node) -> Graded:
         """By Taylor's formula about the terms of degree 0 that have no logarithm."""
         scales_with_first = isinstance(node, tree.Power) or (
-            isinstance(node, tree.Call) and node.function.name == "log"
+            isinstance(node, tree.Call) and node.function.is_sages("log")
         )
         centres, powers = {}, {}
         for place, child in enumerate(node.children):

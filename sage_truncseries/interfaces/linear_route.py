@@ -11,7 +11,6 @@ from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
-from sage.symbolic.ring import SR
 
 from ..coefficients.kinds import Coefficient, Exact
 from ..coefficients.ramified import ramified
@@ -25,7 +24,8 @@ from ..operators.moving import translated
 from ..operators.rings import OperatorRing
 from ..operators.source import OperatorSource
 from ..reading import tree
-from ..reading.coefficients import constants_of
+from ..reading.coefficients import constants_of, field_for_reading
+from ..reading.errors import unknown_is_absent
 from ..reading.evaluation import Evaluator, with_enough_roots
 from ..reading.linear_forms import LinearEquation, linear_equation
 from ..solutions.inhomogeneous import InhomogeneousSolutions
@@ -45,9 +45,9 @@ def solve_linear(root: tree.Node, chart: Chart, initial: Sequence[Any], top: int
             require_whole_powers(equation.rhs)
         return equation
 
-    equation = with_enough_roots(chart, CONSTANTS, read)
+    equation = with_enough_roots(chart, field_for_reading(root, chart), read)
     if all(c.is_zero() for c in equation.coefficients):
-        raise ValueError("the equation does not contain the unknown function")
+        raise unknown_is_absent()
     numbers = [number for c in equation.coefficients for number in c.constants()]
     field = field_holding([*numbers, *constants_of([equation.rhs]), chart.point or 0, *initial])
     try:
@@ -63,13 +63,14 @@ def _at_algebraic_point(
     home = parent(chart.point)
     is_algebraic = home in (AA, QQbar) or (isinstance(home, NumberField) and home is not QQ)
     is_algebraic = is_algebraic and rational_value(chart.point) is None
-    if not is_algebraic or not all(map(_is_rational, root.walk())):
-        return None
     origin = Chart(chart.name)
-    try:
-        equation = linear_equation(root, Evaluator(origin, QQ), True, cancel=False)
-    except OutsideField:
+    if not is_algebraic or field_for_reading(root, origin) is not QQ:
         return None
+    if any(
+        isinstance(node, tree.BigOh) or getattr(node, "is_local", False) for node in root.walk()
+    ):
+        return None  # these mean another thing there
+    equation = linear_equation(root, Evaluator(origin, QQ), True, cancel=False)
     rational = OperatorRing._named_by_default(True, QQ, origin)._of(equation.coefficients)
     if not rational or not equation.rhs.is_zero():
         return None
@@ -78,17 +79,10 @@ def _at_algebraic_point(
     return translated(rational, field, chart)._source if is_numbers else None
 
 
-def _is_rational(node: tree.Node) -> bool:
-    if isinstance(node, tree.Power):
-        return isinstance(node.exponent, tree.Number) and SR(node.exponent.value).is_integer()
-    is_local = getattr(node, "is_local", False)
-    return not is_local and not isinstance(node, (tree.Call, tree.Series, tree.BigOh))
-
-
 def _solved(
     equation: LinearEquation, field: Field, chart: Chart, initial: Sequence[Any], top: int | None
 ) -> Any:
-    into = conversion(CONSTANTS, field)
+    into = conversion(equation.rhs.field, field)
     ring = OperatorRing._named_by_default(True, field, chart, equation.names())
     source = OperatorSource(ring._of([c.mapped(into) for c in equation.coefficients]))
     return _solutions(source, mapped_terms(equation.rhs, into), equation.root, initial, top)

@@ -20,7 +20,7 @@ from ..operators.rings import OperatorRing
 from ..operators.system.differential_system import DifferentialSystem
 from ..operators.system.source import MatrixSource
 from ..reading import tree
-from ..reading.coefficients import constants_of
+from ..reading.coefficients import constants_of, field_for_reading
 from ..reading.evaluation import Evaluator, blame_heads, with_enough_roots
 from ..reading.linear_forms import linear_form
 from ..solutions.vectors import InhomogeneousVectors, as_vector
@@ -51,7 +51,7 @@ def solve_linear_system(
             require_whole_powers(equation.rhs)
         return equations
 
-    equations = with_enough_roots(chart, CONSTANTS, read)
+    equations = with_enough_roots(chart, field_for_reading(tree.Sum(tuple(roots)), chart), read)
     numbers = [n for e in equations for entry in e.entries for c in entry for n in c.constants()]
     values = [value for own in initial for value in own]
     sides = constants_of([e.rhs for e in equations])
@@ -87,7 +87,7 @@ def _solved(
     initial: Sequence[Sequence[Any]],
     top: int | None,
 ) -> Any:
-    into, root = conversion(CONSTANTS, field), equations[0].root
+    into, root = conversion(equations[0].rhs.field, field), equations[0].root
     ring = OperatorRing._named_by_default(True, field, chart, names)
     rows = [[ring._of([c.mapped(into) for c in entry]) for entry in e.entries] for e in equations]
     source, sides = DifferentialSystem._from_state(rows)._source, _sides(equations, field)
@@ -104,7 +104,7 @@ def _solved(
 
 def _sides(equations: list[_Equation], field: Field) -> list[RightSide]:
     """One for each head; solving for each equation alone might need more logarithms."""
-    into = conversion(CONSTANTS, field)
+    into = conversion(equations[0].rhs.field, field)
     zero: Coefficient = Exact.term(field, 0)
     sides: list[tuple[Head, list[Coefficient]]] = []
     for i, equation in enumerate(equations):

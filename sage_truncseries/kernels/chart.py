@@ -8,7 +8,6 @@ from sage.rings.infinity import InfinityRing, unsigned_infinity
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..constants.conversions import to_symbolic
 from ..constants.embeddings import into_common_field
 from ..constants.fields import parameter_free, rational_value
 from ..constants.floats import is_float
@@ -111,7 +110,3 @@ class Chart:
         base, sign = self.symbolic_base()
         terms = (to_formula(c) * base ** QQ((sign * n, index)) for n, c in jet.terms())
         return SR.zero().add(*terms)
-
-
-def symbolic_sum(jet: Jet, variable: Symbolic, index: int = 1) -> Symbolic:
-    return sum((to_symbolic(c) * variable ** QQ((n, index)) for n, c in jet.terms()), SR.zero())

@@ -80,7 +80,7 @@ class Case:
         return value
 
     def _open_factors(self, value: Constant) -> dict[str, Constant]:
-        factors = {str(factor): factor for factor in vanishing_factors(value, self.free)}
+        factors = vanishing_factors(value, self.free)
         return {text: factor for text, factor in factors.items() if text not in self.nonzero}
 
     def never_vanishes(self, value: Constant) -> bool:

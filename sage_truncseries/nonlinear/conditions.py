@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 
 from sage.rings.rational_field import QQ
 
@@ -27,28 +28,38 @@ class Unsolved(ValueError):
         self.condition = condition
 
 
-def vanishing_factors(condition: Constant, free: Collection[str]) -> Iterator[Constant]:
-    """The factors that can vanish, with a root or a logarithm replaced by what is inside."""
+def vanishing_factors(condition: Constant, free: Collection[str]) -> Mapping[str, Constant]:
+    """The factors that can vanish, by their text; what is inside stands for a root or a logarithm."""
     frame, top, _ = condition._fraction
-    if not condition._parameters() & set(free):
-        return
+    return (
+        _vanishing_factors(frame, top, names)
+        if (names := condition._parameters() & set(free))
+        else {}
+    )
+
+
+@lru_cache(maxsize=1024)  # a search asks about the same few again and again, and texts are dear
+def _vanishing_factors(frame: Frame, top: Polynomial, free: frozenset[str]) -> dict[str, Constant]:
+    found: dict[str, Constant] = {}
     for factor, _ in irreducible_factors(top):
         generators = frame.used([factor])
-        if not any(g.parameters & set(free) for g in generators):
+        if not any(g.parameters & free for g in generators):
             continue
         if factor.is_monomial() and (inner := _vanishes_with(generators[0])) is not None:
-            yield from vanishing_factors(inner, free)
+            found |= vanishing_factors(inner, free)
         else:
-            yield primitive(condition, factor)
+            number = primitive(frame, factor)
+            found[str(number)] = number
+    return found
 
 
 def numerator_of(number: Constant) -> Constant:
     return number._of_polynomial(number._fraction.top)
 
 
-def primitive(number: Constant, polynomial: Polynomial) -> Constant:
-    """A polynomial in the frame of a number, scaled as one would write it in a condition."""
-    value = number._of_polynomial(polynomial * ~QQ(polynomial.content()))
+def primitive(frame: Frame, polynomial: Polynomial) -> Constant:
+    """Scaled as one would write it in a condition."""
+    value = CONSTANTS._of_polynomial(frame, polynomial * ~QQ(polynomial.content()))
     return -value if str(value).startswith("-") else value
 
 
@@ -105,19 +116,16 @@ def linear_part(value: Constant, name: str) -> tuple[Constant, Constant] | None:
 def never_zero(numbers: Iterable[Constant], free: set[str]) -> Iterator[Constant]:
     """The factors of denominators, and of what stands under a root or a logarithm."""
     numbers = list(numbers)
-    for generator in {g for number in numbers for g in number._generators() if g.parameters & free}:
-        inner = (
-            generator.base
-            if isinstance(generator, Power)
-            else getattr(generator, "logarithm_of", None)
-        )
+    used = dict.fromkeys(g for number in numbers for g in number._generators())
+    for generator in (g for g in used if g.parameters & free):
+        inner = generator.base if isinstance(generator, Power) else generator.logarithm_of
         yield from never_zero([*generator.arguments, *([] if inner is None else [~inner])], free)
-    factors = {(n._fraction.frame, f): n for n in numbers for f in n._fraction.factors}
-    for (frame, factor), number in factors.items():
+    factors = dict.fromkeys((n._fraction.frame, f) for n in numbers for f in n._fraction.factors)
+    for frame, factor in factors:
         generators = frame.used([factor])
         is_power = factor.is_monomial() and isinstance(generators[0], Power)
         if not is_power and any(generator.parameters & free for generator in generators):
-            yield primitive(number, factor)
+            yield primitive(frame, factor)
 
 
 def _solves(condition: Constant, name: str, value: Constant) -> bool:
@@ -139,8 +147,7 @@ def _vanishes_with(generator: Generator) -> Constant | None:
     """What must be zero if a power or a logarithm is."""
     if isinstance(generator, Power):
         return CONSTANTS.one() if generator.base is None else generator.base
-    argument = getattr(generator, "logarithm_of", None)
-    return None if argument is None else argument - 1
+    return None if generator.logarithm_of is None else generator.logarithm_of - CONSTANTS.one()
 
 
 def _polynomial_in(frame: Frame, polynomial: Polynomial, name: str) -> Polynomial | None:

@@ -12,9 +12,9 @@ from ..constants.frames import irreducible_factors
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..reading import tree
-from ..reading.calculus import substituted
+from ..reading.rewriting import rewritten
 from ..reading.symbolic import SymbolicReader
-from ..reading.tails import as_symbolic
+from ..reading.symbolic_output import as_symbolic
 from ..support.aliases import Symbolic
 
 _DERIVATIVE = re.compile(r"unknown (\d+) (\d+)")
@@ -23,12 +23,12 @@ _DERIVATIVE = re.compile(r"unknown (\d+) (\d+)")
 def as_number(root: tree.Node, chart: Chart) -> Constant | None:
     """None if some series in it has no formula."""
 
-    def symbol(node: tree.Node) -> tree.Node | None:
+    def symbol(node: tree.Node) -> tree.Node:
         if not isinstance(node, tree.Unknown):
-            return None
+            return node
         return tree.Number(SR.symbol(f"unknown {node.place} {node.order}"))
 
-    formula = as_symbolic(substituted(root, symbol), chart, SR)
+    formula = as_symbolic(rewritten(root, symbol), chart)
     return None if formula is None else CONSTANTS(formula)
 
 

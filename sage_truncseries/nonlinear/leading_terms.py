@@ -29,8 +29,9 @@ from ..constants.element import Constant
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..reading import tree
-from ..reading.calculus import cleared, substituted
+from ..reading.calculus import cleared
 from ..reading.polynomials import expanded
+from ..reading.rewriting import rewritten
 from ..support.aliases import Number
 from .beginnings import Beginning
 from .cases import Case
@@ -76,9 +77,11 @@ def _polynomials(problem: Problem) -> tuple[list[tree.Node], dict[int, bool]]:
     roots: dict[tuple[tree.Node, int], tree.Unknown] = {}
     is_divisor: dict[int, bool] = {}
 
-    def named(node: tree.Node) -> tree.Node | None:
-        if not isinstance(node, tree.Power) or problem.place.whole_exponent(node) is not None:
-            return None
+    def named(node: tree.Node) -> tree.Node:
+        if not isinstance(node, tree.Power) or not node.has_unknown:
+            return node
+        if problem.place.whole_exponent(node) is not None:
+            return node
         exponent = QQ(problem.evaluator.plain(node.exponent).constant())
         key = node.base, int(exponent.denominator())
         root = roots.setdefault(key, tree.Unknown(0, first + len(roots)))
@@ -86,7 +89,7 @@ def _polynomials(problem: Problem) -> tuple[list[tree.Node], dict[int, bool]]:
         return tree.Power(root, tree.Number(exponent.numerator()))
 
     whole = tree.Sum(tuple(equation.root for equation in problem.equations))
-    nodes = list(substituted(whole, named).children)
+    nodes = list(rewritten(whole, named).children)
     for (base, index), root in roots.items():
         nodes.append(tree.Sum((base, tree.Product((tree.Number(-1), *[root] * index)))))
     return [cleared(node, problem.place.whole_exponent)[0] for node in nodes], is_divisor
@@ -199,7 +202,7 @@ class Balances:
         if not point.value:
             return [[]]
         found = []
-        for factor in vanishing_factors(point.value, [*self.case.free, *self._names]):
+        for factor in vanishing_factors(point.value, [*self.case.free, *self._names]).values():
             names = factor._parameters() & set(self._names)
             if self.case.never_vanishes(factor) and not names:
                 continue
@@ -227,7 +230,7 @@ class Balances:
 
     def _doubtful(self, faces: _Faces) -> Constant | None:
         values = (point.value for face in faces for point in face if point.value)
-        factors = (f for value in values for f in vanishing_factors(value, self.case.free))
+        factors = (f for value in values for f in vanishing_factors(value, self.case.free).values())
         own = (f for f in factors if not f._parameters() & set(self._names))
         return next((factor for factor in own if not self.case.never_vanishes(factor)), None)
 

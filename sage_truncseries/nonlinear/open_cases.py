@@ -75,7 +75,7 @@ def obstructions(problem: Problem, failures: Iterable[Failure]) -> list[Obstruct
     for failure in failures:
         case, layout, condition = failure.beginning, failure.layout, failure.condition
         if not condition._is_number():
-            condition = primitive(condition, condition._fraction.top)
+            condition = primitive(*condition._fraction[:2])
         leading = [Jet.term(CONSTANTS, y[y.shift], y.shift) for y in case.series]
         power = failure.step + layout.known[0]
         first = [y.shift if y.poly else None if problem.size > 1 else power for y in leading]

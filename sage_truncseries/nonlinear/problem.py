@@ -26,7 +26,7 @@ from ..reading.calculus import cleared
 from ..reading.evaluation import Evaluator
 from ..reading.polynomials import expanded
 from ..reading.stored_trees import as_rows, from_rows
-from ..reading.tails import as_symbolic
+from ..reading.symbolic_output import as_symbolic
 from ..series.local_series import constant_prefix
 from ..storage import stored
 from ..support.aliases import Field, Number

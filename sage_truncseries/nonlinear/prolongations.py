@@ -12,7 +12,8 @@ from sage.rings.rational_field import QQ
 from ..constants.conversions import names_in
 from ..constants.element import Constant
 from ..reading import tree
-from ..reading.calculus import substituted, written_out
+from ..reading.calculus import written_out
+from ..reading.rewriting import rewritten
 from ..reading.tails import tails_in
 from .lifting import over_constants
 from .outcomes import Found
@@ -74,13 +75,13 @@ def _prolonged(problem: Problem, sizes: Mapping[tuple[int, int], int]) -> tuple[
             (tree.Number(size), tree.Power(tree.Variable(True), tree.Number(power)))
         )
 
-    def rule(node: tree.Node) -> tree.Node | None:
+    def rule(node: tree.Node) -> tree.Node:
         if not isinstance(node, tree.Unknown) or node.place < problem.size:
-            return None
+            return node
         own = (term(order, size) for (place, order), size in sizes.items() if place == node.place)
         series: tree.Node = tree.Sum((tree.Number(0), *own))
         for _ in range(node.order):
             series = tree.Derived(series)
         return series
 
-    return tuple(written_out(substituted(root, rule), problem.chart) for root in problem.roots)
+    return tuple(written_out(rewritten(root, rule), problem.chart) for root in problem.roots)

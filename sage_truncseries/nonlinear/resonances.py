@@ -105,7 +105,7 @@ class Resonances:
         j = unused_name(["j", "k"], {*self.problem.taken, *self.case.free})
         scale = self.case.root if self.problem.is_ramified else 1
         value = prod(f(CONSTANTS._parameter(j) * scale - known[place]) for f, _ in self.moving)
-        return Plain(self.problem.chart).number(primitive(value, value._fraction.top)), j, place
+        return Plain(self.problem.chart).number(primitive(*value._fraction[:2])), j, place
 
     def question(self) -> str | None:
         """What the moving resonances leave open, once the others are passed."""

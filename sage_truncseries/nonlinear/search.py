@@ -64,7 +64,7 @@ def factored(problem: Problem, starts: Sequence[Beginning]) -> list[Problem]:
     choices = [factors(e.tree, problem.divisors, problem.chart) for e in problem.equations]
     if [[f for f, _ in own] for own in choices] == [[e.tree] for e in problem.equations]:
         return [problem]
-    inverses = [tree.Power(divisor, tree.Number(-1)) for divisor in problem.divisors]
+    inverses = [*map(tree.reciprocal, problem.divisors)]
     found = []
     for (first, _), *others in product(*choices):
         roots = (tree.Product((first, *inverses)), *(factor for factor, _ in others))
@@ -113,7 +113,7 @@ def radicands(problem: Problem, case: Beginning) -> Iterator[Constant]:
     """The first terms of all that stands under a root or a logarithm, as far as they are known."""
     at = problem.place.at(case.ball, case.root, problem.fineness)
     for node in problem.functions:
-        if isinstance(node, tree.Power) or node.function.name == "log":
+        if isinstance(node, tree.Power) or node.function.is_sages("log"):
             try:
                 yield from at.value(node.children[0]).poly.list()[:1]
             except NotEnoughTerms:

@@ -12,7 +12,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
 from ..reading import tree
-from ..reading.calculus import with_children
+from ..reading.rewriting import with_children
 
 _ONE: tree.Node = tree.Number(1)
 

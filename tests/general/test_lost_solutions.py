@@ -105,3 +105,8 @@ def test_an_initial_value_in_the_leading_coefficient_is_on_no_border(equation, i
 def test_a_border_with_reciprocal_logarithms_stays_open(equation):
     ics = [0, 0] if isinstance(equation, str) else [0, 0, 0]
     assert "border" in str(desolve_series(equation, ics=ics, top=1, formal=True))
+
+
+def test_a_dominant_part_that_divides_by_zero_is_refused():
+    with pytest.raises(ValueError, match="no dominant part"):
+        desolve_series("y' = csc(sinh(gamma(x))^3)", ics=[0, 0])
