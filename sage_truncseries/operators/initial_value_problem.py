@@ -7,7 +7,7 @@ the solver that takes those.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, partial
 from math import floor, inf, lcm
 from random import Random
@@ -24,7 +24,6 @@ from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..linear.pair_search import all_differ, generic_pair
 from ..reading.stored_trees import saved_number
-from ..series.kept_problem import KeepsProblem, keeping
 from ..series.substitution import Substitution
 from ..solutions.formal import FormalSolution
 from ..storage import stored
@@ -55,10 +54,6 @@ class InitialValueProblem(Certifiable):
     def _state(self) -> tuple:
         initial = [[*map(saved_number, own)] for own in self.initial]
         return self.equations, self.chart, initial, self.place, self.identity
-
-    def kept_by(self, solutions: Sequence[KeepsProblem]) -> list[Any]:
-        """The solutions, one for each unknown."""
-        return [keeping(y, replace(self, place=j)) for j, y in enumerate(solutions)]
 
     def is_beside(self, other: object) -> bool:
         return isinstance(other, InitialValueProblem) and self.identity == other.identity

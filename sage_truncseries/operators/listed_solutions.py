@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from ..constants.element import Constant
 from ..kernels.chart import Chart
-from ..series.kept_problem import keeping
 from ..series.substitution import Substitution
 from ..storage import stored
 from ..support.aliases import Number
@@ -38,10 +37,6 @@ class ListedSolution(Certifiable):
     def _state(self) -> tuple:
         listed = self.equations, self.chart, self.kind, self.position
         return *listed, self.place, self.values, self.factor
-
-    def kept_by(self, solutions: Sequence[Any]) -> list[Any]:
-        """The solutions, one for each unknown."""
-        return [keeping(y, replace(self, place=j)) for j, y in enumerate(solutions)]
 
     def is_beside(self, other: object) -> bool:
         return (

@@ -9,6 +9,7 @@ from math import inf
 from operator import methodcaller
 from typing import Any
 
+from sage.rings.integer import Integer
 from sage.rings.lazy_series import LazyLaurentSeries
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.rings.qqbar import QQbar
@@ -292,9 +293,11 @@ class LocalLazySeries(LocalSeries, LazyLaurentSeries):
 
     diff = LocalSeries.derivative
 
-    def integral(self, variable: Any = None, *limits: Any, **options: Any) -> Series:  # type: ignore[override]
+    def integral(self, variable: Any = None, *limits: Any, constants: Any = None) -> Series:
         r"""
         Return the integral by the local variable, or by the equation's variable if it is named.
+
+        As in Sage, it is integrated once for each of the ``constants``, the last one first.
 
         EXAMPLES::
 
@@ -303,19 +306,18 @@ class LocalLazySeries(LocalSeries, LazyLaurentSeries):
             sage: f.integral(x)[3]
             2/3
         """
-        chart = self._chart
-        is_list = isinstance(variable, (list, tuple))
-        has_constants = is_list and not {chart.name, chart.variable} & set(map(str, variable))
-        if limits or not (options or has_constants):
+        names = {self._chart.name, self._chart.variable}
+        is_list = isinstance(variable, (list, tuple)) and not names & set(map(str, variable))
+        if constants is None and is_list:
+            variable, constants = None, variable
+        if constants is None:
             return super().integral(variable, *limits)
-        if str(variable) == chart.variable or str(variable) == chart.name and not chart.at_infinity:
+        if isinstance(variable, (int, Integer)) and variable == len(constants):
             variable = None
-        elif str(variable).isidentifier() and variable is not None:
-            raise ValueError(f"only an integral by {chart.variable} takes constants")
-        series = self._exact.integral(variable, **options)  # with Sage's constants of integration
-        constants = variable if is_list else options.get("constants") or ()
-        chart = Chart(chart.variable) if chart.at_infinity else chart
-        return _lazy_in_chart(series, chart, self._end + len(constants))
+        result = self
+        for constant in reversed(constants):
+            result = LocalSeries.integral(result, variable, *limits) + constant
+        return result
 
     def _by_variable(self, method: str, name: str) -> LocalLazySeries:
         chart, is_local = self._chart, name == calculus.LOCAL

@@ -64,8 +64,8 @@ def test_a_parameter_that_only_later_terms_have_gets_its_value():
 def test_an_integral_by_x_takes_constants(point):
     f = operator(QQ, "y' = y").at(point).series_solution([1], top=2, lazy=True)
     assert f.integral(SR.var("x"), constants=[5]).value(point + 1) == 6 + QQ(2) / 3
-    with pytest.raises(ValueError, match="takes constants"):
-        f.integral(SR.var("a"), constants=[5])
+    for twice in (f.integral([3, 7]), f.integral(2, constants=[3, 7])):
+        assert [twice[n] for n in range(4)] == [3, 7, QQ(1) / 2, QQ(1) / 6]
 
 
 @pytest.mark.parametrize("field", [QQ, SR])
