@@ -373,7 +373,8 @@ class LocalElement(Evaluable):
             sage: f.derivative()
             -1 + x_inverse + O(x_inverse^2)
         """
-        return self._by_variables("derivative", differentiations(how, calculus.LOCAL))
+        names = differentiations([*map(self._lowered, how)], calculus.LOCAL)
+        return self._by_variables("derivative", names)
 
     _derivative = derivative
 
@@ -387,7 +388,8 @@ class LocalElement(Evaluable):
             sage: desolve_series("y' = y", ics=[1, 1], top=1).integral(x)
             (x - 1) + 1/2*(x - 1)^2 + O((x - 1)^3)
         """
-        return self._by_variables("integral", [integration_variable(var, limits, calculus.LOCAL)])
+        name = integration_variable(self._lowered(var), limits, calculus.LOCAL)
+        return self._by_variables("integral", [name])
 
     def _by_variables(self, method: str, names: list[str]) -> Any:
         """What was taken by the local variable at infinity is written in that variable."""

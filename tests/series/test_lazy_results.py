@@ -76,3 +76,12 @@ def test_a_lazy_series_combines_with_a_polynomial(field, point):
     p = long.truncate(2)
     for combined in (lambda f: f + p, lambda f: p * f, lambda f: p / f, lambda f: f + (p - p)):
         assert [combined(lazy)[n] for n in range(9)] == combined(long).padded_list(9)
+
+
+def test_the_rings_generator_names_the_local_variable():
+    moved = operator(QQ, "y' = 2*y").at(1)
+    lazy = moved.series_solution([1], 2, lazy=True)
+    for f in (lazy, moved.series_solution([1], 2)):
+        t = f.parent().gen()
+        assert (f.derivative(t)[1], f.integral(t)[2]) == (4, 1)
+    assert lazy.integral(lazy.parent().gen(), constants=[3]).value(1) == 3
