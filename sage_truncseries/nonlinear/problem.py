@@ -27,7 +27,7 @@ from ..reading.evaluation import Evaluator
 from ..reading.polynomials import expanded
 from ..reading.stored_trees import as_rows, from_rows
 from ..reading.symbolic_output import as_symbolic
-from ..series.local_series import constant_prefix
+from ..series.made_up_names import constant_prefix
 from ..storage import stored
 from ..support.aliases import Field, Number
 from ..support.limits import limits

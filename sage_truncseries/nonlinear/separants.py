@@ -15,7 +15,7 @@ from ..coefficients.kinds import Exact
 from ..constants.fields import parameter_names
 from ..kernels.matrices import Matrix
 from ..reading.polynomials import DifferentialPolynomial
-from ..series.local_series import constant_names
+from ..series.made_up_names import constant_names
 from ..support.aliases import Number, Polynomial, Ring
 
 

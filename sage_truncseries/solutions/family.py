@@ -21,7 +21,8 @@ from ..kernels.jets import Jet
 from ..printing.notation import Plain
 from ..series.assumptions import as_relation, condition_text
 from ..series.evaluation import CalledAsFunction
-from ..series.local_series import laurent_series, power_series, root_chart
+from ..series.local_series import laurent_series, power_series
+from ..series.made_up_names import root_chart
 from ..series.substitution import Substitution, parameters_in
 from ..storage import stored
 from ..support.aliases import Field, Number, Symbolic

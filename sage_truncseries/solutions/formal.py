@@ -22,7 +22,8 @@ from ..series.blocks import Block, as_one_block, collected, over_one_field
 from ..series.formal_sum import FormalSum
 from ..series.kept_problem import KeepsProblem, Problem
 from ..series.lazy import lazy_series
-from ..series.local_series import laurent_series, root_chart
+from ..series.local_series import laurent_series
+from ..series.made_up_names import root_chart
 from ..series.substitution import Substitution, parameters_in
 from ..storage import stored, stored_function
 from ..support.aliases import Field, Number, Series, Symbolic

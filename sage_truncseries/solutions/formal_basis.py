@@ -13,7 +13,7 @@ from ..kernels.jets import Jet
 from ..printing.notation import Plain
 from ..series.assumptions import with_conditions
 from ..series.evaluation import CalledAsFunction
-from ..series.local_series import constant_names
+from ..series.made_up_names import constant_names
 from ..series.substitution import Substitution, parameters_in
 from ..storage import stored
 from ..support.aliases import Number, Symbolic

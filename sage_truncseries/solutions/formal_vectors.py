@@ -7,7 +7,7 @@ from typing import Any
 
 from ..constants.symbolic_field import CONSTANTS
 from ..printing.notation import Plain
-from ..series.local_series import constant_names
+from ..series.made_up_names import constant_names
 from ..storage import stored
 from .formal import FormalSolution
 from .formal_basis import combination

@@ -13,7 +13,8 @@ from ..constants.fields import jet_ring
 from ..kernels.jets import Jet, Precision
 from ..printing.notation import Plain
 from ..series.lazy import lazy_series
-from ..series.local_series import constant_names, laurent_series
+from ..series.local_series import laurent_series
+from ..series.made_up_names import constant_names
 from ..storage import stored, stored_function
 from ..support.aliases import Series
 from ..support.interrupts import guarded

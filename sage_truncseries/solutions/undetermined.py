@@ -9,7 +9,8 @@ from sage.rings.integer_ring import ZZ
 
 from ..kernels.jets import Jet
 from ..printing.notation import Plain
-from ..series.local_series import laurent_series, root_chart
+from ..series.local_series import laurent_series
+from ..series.made_up_names import root_chart
 from ..storage import stored
 from ..support.aliases import Number, Series
 from ..support.notices import warn
