@@ -53,6 +53,7 @@ class Algorithmic(Coefficient):
 
     def __init__(self, terms: Mapping[Monomial, Exact], field: Field) -> None:
         self.terms, self.field = terms, field
+        self.is_formula = all(atom.is_formula for monomial in terms for atom, _ in monomial)
 
     def _state(self) -> tuple:
         return [(list(monomial), factor) for monomial, factor in self.terms.items()], self.field
@@ -167,7 +168,7 @@ class OfOne(Atom):
     inner: Coefficient
 
     def __post_init__(self) -> None:
-        self.field = self.inner.field
+        self.field, self.is_formula = self.inner.field, self.inner.is_formula
 
     def _state(self) -> tuple:
         return (self.inner,)

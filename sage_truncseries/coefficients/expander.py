@@ -77,12 +77,12 @@ class Expansion:
         return [self._term(tuple(entry)) for entry in orders]
 
     def check_branch(self, arguments: Callable[[], Sequence[Jet]]) -> None:
-        """The first terms of the arguments say from which side they reach the centre."""
+        """The arguments' terms after the constant one say from which side they reach the centre."""
         if self.is_tabled or self.name in ("exp", "log", *_WAVES, "abs", *STEPS) or not self.places:
             return
         if self.function.is_arbitrary or not all(c._is_number() for c in self._taylor.centre):
             return
-        inner = [jet.from_power(1) for k, jet in enumerate(arguments()) if k in self.places]
+        inner = [jet for k, jet in enumerate(arguments()) if k in self.places]
         for direction in product(*(directions(jet.poly.list()) for jet in inner)):
             if any(direction):
                 self._taylor.check_branch(direction)

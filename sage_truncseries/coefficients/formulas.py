@@ -26,7 +26,7 @@ from .elementary import unit_power
 from .errors import NoExpansion, NotEnoughTerms, SingularArgument
 from .expander import STEPS, Expansion, power_of_number
 from .kinds import Coefficient, Exact, Move, Truncated
-from .sides import first_complex, symbolic_constant
+from .sides import first_complex, symbolic_constant, telling_terms
 
 # At its poles, a function is this quotient.
 _QUOTIENTS = {
@@ -39,7 +39,6 @@ _QUOTIENTS = {
     "coth": (None, "tanh"),
     "csch": (None, "sinh"),
 }
-_TERMS_THAT_SHOW_THE_SIDE = 30
 
 
 def apply_function(
@@ -66,7 +65,7 @@ def apply_function(
         return Exact(expansion([], 1).known_part())
     expansion.check_real(c for argument in arguments for c in argument.constants())
     if not is_continued:
-        expansion.check_branch(lambda: [*map(_telling_terms, arguments)])
+        expansion.check_branch(lambda: [telling_terms(a, 1) for a in arguments])
     prec = min(argument.precision for argument in arguments)
     if any(isinstance(argument, Truncated) for argument in arguments):
         # Where the slope is zero, as for cos, the O-term counts only later.
@@ -127,22 +126,11 @@ def _away_from_zero(
     )
 
 
-def _telling_terms(series: Coefficient) -> Jet:
-    """Enough to show the side of a line on which a rational function or a truncated series lies."""
-    if isinstance(series, Truncated):
-        return series.jet
-    count = _TERMS_THAT_SHOW_THE_SIDE
-    if isinstance(series, Exact):
-        count = series.top.poly.degree() + series.denominator.poly.degree() + 1
-        count += abs(series.top.shift)
-    return series.relative(count)
-
-
 def is_below_cut(base: Coefficient) -> bool:
     """Whether it begins with a negative number and, for small positive x, lies below the axis."""
     if base.field is QQ or not is_positive(-symbolic_constant(base.relative(1).poly[0])):
         return False
-    number = first_complex(_telling_terms(base).poly)
+    number = first_complex(telling_terms(base, leading_power(base)).poly)
     if number is not None and number._is_number():
         return bool(number._ball().imag() < 0)
     if number is not None or first_complex(base.constants()) is not None:
@@ -191,6 +179,7 @@ class Applied(Differentiable):
 
     def __init__(self, function: Function, arguments: tuple[Coefficient, ...]) -> None:
         self.function, self.arguments, self.field = function, arguments, arguments[0].field
+        self.is_formula = all(argument.is_formula for argument in arguments)
 
     def _state(self) -> tuple:
         return self.function, self.arguments
@@ -282,7 +271,7 @@ class Power(Atom):
     is_unit, is_continued = True, False
 
     def __post_init__(self) -> None:
-        self.field = self.base.field
+        self.field, self.is_formula = self.base.field, self.base.is_formula
 
     def __hash__(self) -> int:
         return hash(self.base)

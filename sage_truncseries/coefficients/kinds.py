@@ -48,6 +48,7 @@ class Coefficient:
 
     field: Field
     precision: Precision = inf
+    is_formula = True  # whether no part of it is given term by term
     index = 1  # it is a Laurent series in this root of the variable
 
     def low(self) -> Precision:

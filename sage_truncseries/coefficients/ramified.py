@@ -36,7 +36,7 @@ class Ramified(Coefficient):
 
     def __init__(self, inner: Coefficient, index: int) -> None:
         self.inner, self.index, self.field = inner, index, inner.field
-        self.precision = self._in_x(inner.precision)
+        self.precision, self.is_formula = self._in_x(inner.precision), inner.is_formula
 
     def _state(self) -> tuple:
         return self.inner, self.index

@@ -14,8 +14,11 @@ from ..constants.conversions import as_constant
 from ..constants.element import Constant
 from ..constants.embeddings import into_closure
 from ..constants.symbolic_field import CONSTANTS
+from ..kernels.jets import Jet
 from ..support.aliases import Number
+from .kinds import Coefficient, Exact, Truncated
 
+_TERM_COUNTS = (2, 4, 8, 16, 30)
 _TILT = QQ((1, 2**10))
 
 
@@ -29,14 +32,33 @@ def first_complex(numbers: Iterable[Number]) -> Constant | None:
     return next((c for c in irrational if not c._ball().imag().contains_zero()), None)
 
 
+def telling_terms(series: Coefficient, start: int) -> Jet:
+    """From this power on, enough to show the line along which it leaves, and to which side."""
+    if isinstance(series, Truncated):
+        return series.jet.from_power(start)
+    if isinstance(series, Exact):
+        top, bottom = series.polynomials()
+        return series.relative(top.degree() + bottom.degree() + 1).from_power(start)
+    is_real = series.is_formula and first_complex(series.constants()) is None
+    for count in _TERM_COUNTS:  # each further term of a nested formula is dearer
+        jet = series.expand(start + count).from_power(start)
+        if jet.poly and (is_real or _bend(jet.poly.list()) is not None):
+            break
+    return jet
+
+
+def _bend(terms: Sequence[Number]) -> Constant | None:
+    """The first term that is no real multiple of the first, as that multiple."""
+    lead, *others = (symbolic_constant(c) for c in terms if c)
+    return first_complex(c / lead for c in others)
+
+
 def directions(terms: Sequence[Number]) -> list[Constant]:
     """In which a series with these terms leaves 0: its first term, tilted to the side to which
     the series bends. Where a term has parameters, both its signs are possible."""
-    nonzero = [symbolic_constant(c) for c in terms if c]
-    if not nonzero:
+    if not any(terms):
         return [CONSTANTS.zero()]
-    lead = nonzero[0]
-    bend = first_complex(c / lead for c in nonzero[1:])
+    lead, bend = symbolic_constant(next(filter(None, terms))), _bend(terms)
     parts = [_unit(lead), *([] if bend is None else [_unit(bend * lead) * _TILT])]
     signs = product(*((1,) if part._is_number() else (1, -1) for part in parts))
     return [CONSTANTS.sum(part * k for part, k in zip(parts, row, strict=True)) for row in signs]

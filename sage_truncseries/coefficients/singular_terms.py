@@ -233,8 +233,8 @@ def raised(base: Terms, exponent: Terms, is_continued: bool = False) -> Terms:
 
 def _power_by_parts(base: Coefficient, exponent: Number, is_continued: bool) -> Coefficient:
     """So that ``f^(s + 1)`` and ``f^(-s)`` are made of the same atom, and cancel."""
-    is_formula = base.precision == inf and base.constant() is None and base.valuation() == 0
-    if not is_formula or base.field is not CONSTANTS or not exponent._parameters():
+    is_unit = base.precision == inf and base.constant() is None and base.valuation() == 0
+    if not is_unit or base.field is not CONSTANTS or not exponent._parameters():
         return power(base, exponent, is_continued)
     parts = (
         power(base, unit * (multiple / whole), is_continued) ** whole

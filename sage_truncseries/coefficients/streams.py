@@ -143,6 +143,8 @@ class _Lost:
 
 @stored("stream")
 class Stream(Differentiable):
+    is_formula = False
+
     def __init__(self, source: Source, field: Field) -> None:
         self.source, self.field = source, field
         self._terms: list = []

@@ -18,16 +18,9 @@ from ..support.aliases import Number
 from . import tree
 
 
-class _NoFormula(Exception):
-    """Some part is known only term by term."""
-
-
 def coefficient_tree(coefficient: Coefficient, variable: tree.Node) -> tree.Node | None:
     """With ``variable`` for the one that it is a series in; None if some part has no formula."""
-    try:
-        return _tree(variable, coefficient)
-    except _NoFormula:
-        return None
+    return _tree(variable, coefficient) if coefficient.is_formula else None
 
 
 def _tree(variable: tree.Node, part: Coefficient) -> tree.Node:
@@ -57,7 +50,7 @@ def _tree(variable: tree.Node, part: Coefficient) -> tree.Node:
             return _power(of(part.base), part.exponent)
         case Derivative():
             return _derivative(of(part.inner), variable)
-    raise _NoFormula
+    raise TypeError(f"a {type(part).__name__} has no formula")
 
 
 def _power(base: tree.Node, exponent: Number) -> tree.Node:

@@ -117,3 +117,9 @@ def test_a_side_that_depends_on_a_parameter_is_refused(formula):
 def test_a_function_of_the_unknown_is_continued_from_its_principal_value():
     series = desolve_series("y' = -sqrt(y)", ics=[0, -1], top=6)
     assert [SR(c) for c in series.list()] == [-1, -I, QQ(1) / 4]
+
+
+def test_the_side_is_seen_in_a_late_term_of_a_formula_or_a_sum():
+    for small in ("I*sin(x)^9", "Sum(I^binomial(i, 9)*x^i, i = 1 .. infinity)"):
+        terms = [desolve_series(f"y' = sqrt(-1 {s} {small})", ics=[0, 0], top=1)[1] for s in "+-"]
+        assert [*map(complex, terms)] == [1j, -1j]
