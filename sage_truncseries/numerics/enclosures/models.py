@@ -273,7 +273,7 @@ def _length_and_tail(
             break
         top = size_in_bits(swing)
         if power == 1:
-            value = max(value, min(top, size_in_bits(sizes[0]), 0) - 8)
+            value = max(value, min(top, size_in_bits(sum(sizes)), 0) - 8)
         if (length := (bits + max(top - value, -bits) + 2) / power) >= best[0]:
             break
         best = length, swing, power
