@@ -80,6 +80,10 @@ class LogJet:
         """The power of the logarithm in the largest term, known or not."""
         return _degree(self.known.poly[0]) if self.known.poly else self.logs
 
+    def most_logs(self) -> int:
+        """The highest power of the logarithm in a known term."""
+        return max(map(_degree, self.known.poly), default=0)
+
     def first_logarithm(self) -> Precision:
         """The first power that has a logarithm, or may have one."""
         return next((n for n, c in self.known.terms() if _degree(c)), self.prec)

@@ -150,8 +150,10 @@ class Expansion:
             errors = linear.errors(known, head)
             ends = [*map(min, ends, linear.reached(head, [error.prec for error in errors]))]
             logs = max(w.logs for w in (*forcing, *errors))
-            if min(ends) >= limit:
-                logs = max(logs, *(len(w.parts) - 1 for w in vector))
+            if min(ends) >= limit:  # the next terms were not computed, and any logarithm may enter
+                entries = (w.most_logs() for row in linear.entries for w in row.values())
+                passed = max(entries) + max(w.most_logs() for w in vector)
+                logs = max(logs, passed, *(w.most_logs() for w in forcing))
             vector = _ending(vector, linear, head, ends, logs)
         self.y = [total([own, {degree: w}]) for own, w in zip(self.y, vector, strict=True)]
         self.done.add(degree)

@@ -110,3 +110,9 @@ def test_a_border_with_reciprocal_logarithms_stays_open(equation):
 def test_a_dominant_part_that_divides_by_zero_is_refused():
     with pytest.raises(ValueError, match="no dominant part"):
         desolve_series("y' = csc(sinh(gamma(x))^3)", ics=[0, 0])
+
+
+def test_an_o_term_has_the_logarithms_of_what_it_stands_for():
+    system = ["u1 + u - v + u/x^2", "v1 + 2*v + v^2/x^2 + log(x)*u/x^3"]
+    (short,), (long,) = (solved(system, ics=[Infinity, 0, 0], formal=True, top=n) for n in (0, 4))
+    assert "exp(-3*x)*x^(-5)*(" in str(long) and "O(exp(-3*x)*x^(-5)*log(x)" in str(short)

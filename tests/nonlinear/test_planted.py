@@ -110,7 +110,9 @@ def assert_solves(family, equations, unknowns, random):
         terms = (field(SR(y[n]).subs(values).n(200)) * t ** (6 * n) for n in y.exponents())
         value = sum(terms, 0 * t).add_bigoh(6 * y.prec())
         for k in range(3):
-            jets[str(unknown.diff(x, k))], value = value, value.derivative() * t ** (1 - q) / q
+            jets[str(unknown.diff(x, k))] = value
+            # Sage's derivative of a bare O-term is an exact zero.
+            value = value.derivative().add_bigoh(value.prec() - 1) * t ** (1 - q) / q
 
     def evaluated(formula):
         if str(formula) in jets:
