@@ -100,10 +100,10 @@ def _sides(condition: Constant) -> tuple[Constant, bool, Constant]:
     """What is bounded, whether from below, and the bound."""
     terms, rest = _split(condition)
     if not accurate_ball(rest).imag().is_zero():
-        real = _real_part(rest)
-        condition, rest = (
-            (condition, CONSTANTS.zero()) if real is None else (condition - rest + real, real)
-        )
+        if (real := _real_part(rest)) is None:  # the number stays inside ``Re``
+            rest = CONSTANTS.zero()
+        else:
+            condition, rest = condition - rest + real, real
     if all(c < 0 for c, _ in terms):
         return rest - condition, False, rest
     return condition - rest, True, -rest

@@ -1,7 +1,7 @@
 """The bounds in conditions on real parts are exact."""
 
 import pytest
-from sage.all import SR, cos, pi, real_part
+from sage.all import SR, I, cos, exp, pi, real_part
 
 from sage_truncseries import desolve_series
 from sage_truncseries.constants.symbolic_field import CONSTANTS
@@ -22,8 +22,8 @@ def test_a_complex_number_gives_its_exact_real_part(rest, bound):
 
 
 def test_a_narrow_range_is_not_taken_for_empty():
-    a, tiny, edge = (CONSTANTS(SR(text)) for text in ("a", "exp(-70)", "pi + I"))
+    a, tiny, edge = map(CONSTANTS, (SR.var("a"), exp(-70), pi + I))
     assert can_hold([a - edge, edge + tiny - a])
     assert not can_hold([a - edge, edge - a]) and not can_hold([a - edge, edge - tiny - a])
     assert can_hold([], [a - edge, edge - a])
-    assert family("a - pi").subs(a=SR("pi + exp(-70)")).assumptions() == []
+    assert family("a - pi").subs(a=pi + exp(-70)).assumptions() == []

@@ -13,11 +13,14 @@ from sage.all import (
     Infinity,
     QQbar,
     RealField,
+    cos,
     dumps,
+    exp,
     fast_callable,
     loads,
     numerical_integral,
     parametric_plot,
+    pi,
     plot,
     vector,
 )
@@ -176,9 +179,9 @@ def test_a_numerical_integral_is_never_a_false_zero():
 @pytest.mark.parametrize("text", ["2*(x - {0})*y' = y", "(x - {0})*y'' + y' = 0"])
 def test_a_value_on_a_cut_whose_end_is_not_plainly_real(text):
     def value(point):
-        return desolve_series(text.format(f"({point})"), at=SR(point), top=0)[-1].value(0.5)
+        return desolve_series(text.format(f"({point})"), at=point, top=0)[-1].value(0.5)
 
-    assert abs(value("exp(I) + exp(-I)") - value("2*cos(1)")) < 1e-14 < value("2*cos(1)").imag()
+    assert abs(value(exp(I) + exp(-I)) - value(2 * cos(1))) < 1e-14 < value(2 * cos(1)).imag()
 
 
 def test_calling_a_series_at_a_number_names_value():
@@ -188,7 +191,7 @@ def test_calling_a_series_at_a_number_names_value():
 
 
 def test_arithmetic_with_pi_gives_terms_that_have_a_numerical_value():
-    f, pi = desolve_series("y' = y", ics=[0, 1], top=2), SR("pi")
+    f = desolve_series("y' = y", ics=[0, 1], top=2)
     lazy = DiffOperatorRing(QQ["x"])("y' = y").series_solution([1], lazy=True)
     terms = (
         (pi * f)[0],
