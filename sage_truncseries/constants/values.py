@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar, copy_context
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
@@ -25,6 +26,8 @@ from .generators import Generator, sample
 from .powers import exp, is_positive, power, prime_powers
 
 _BITS_OF_A_CHECK = 128
+# Sage's rules may lead in a circle, as from legendre_P(-1/3, z) to legendre_P(-2/3, z) and back.
+_being_simplified: ContextVar[tuple[Value, ...]] = ContextVar("being simplified", default=())
 
 
 @stored("function")
@@ -254,12 +257,6 @@ def value_of(function: Function, arguments: Sequence[Constant]) -> Constant:
     return _by_sage(function, arguments)
 
 
-def _leads_back(simplified: Symbolic, held: Symbolic) -> bool:
-    """Sage turns ``legendre_P(-1/3, z)`` into ``legendre_P(-2/3, z)``, and that back again."""
-    head = simplified.operator()
-    return head == held.operator() and text_of(head(*simplified.operands())) == text_of(held)
-
-
 def _by_sage(function: Function, arguments: Sequence[Constant]) -> Constant:
     """What Sage simplifies the value to, if that is right; else a new generator."""
     field = arguments[0].parent()
@@ -277,8 +274,10 @@ def _by_sage(function: Function, arguments: Sequence[Constant]) -> Constant:
         ball = generator.ball(_BITS_OF_A_CHECK)
     except NoValue as error:
         ball, failure = None, NoValue(f"{text_of(held)} is not known: {error}")
-    if text_of(simplified) != text_of(held) and not _leads_back(simplified, held):
-        value = field(simplified)
+    if text_of(simplified) != text_of(held) and generator not in _being_simplified.get():
+        context = copy_context()
+        context.run(_being_simplified.set, (*_being_simplified.get(), generator))
+        value = context.run(field, simplified)
         # On a branch cut, Sage's simplification may take the other side than its numbers do.
         if ball is None or ball.is_NaN() or ball.overlaps(ball.parent()(value._ball())):
             return value

@@ -85,3 +85,8 @@ def test_the_exponential_of_an_inverse_hyperbolic_function(name, point):
     for k in ("1", "-1/2", "pi"):
         expected = mpmath.exp(complex(SR(k)) * value)
         assert complex(term(f"exp({k}*arc{name}({point}))")) == pytest.approx(complex(expected))
+
+
+def test_a_value_that_sages_rules_send_in_a_circle():
+    term = desolve_series("y' = sin(exp(-x) - pi)", ics=[1, 0], top=1)[1]
+    assert float(term) == pytest.approx(-float(mpmath.sin(mpmath.exp(-1))))
