@@ -60,21 +60,27 @@ class Expansion:
     def _term(self, orders: Orders) -> Number:
         return as_constant(self._taylor.term(orders), self.field)
 
-    def first_terms(self) -> list[Number]:
-        """Enough to raise any error, and to show which constants the series has."""
+    def _first_orders(self) -> list[Orders]:
+        """Of terms that are enough to raise any error, and to show which constants the series has."""
         if self.is_tabled:
-            return [self._term((0,))] if self.name in BY_THEIR_VALUE else []
+            return [(0,)] if self.name in BY_THEIR_VALUE else []
         if self.name == "log" and self.centre == [1]:
             return []
-        if self.name in ("abs", *STEPS):
-            return [self._term((0,))]
         count = 2 if self.name in ("exp", "log", *_WAVES) else _TERMS_THAT_SHOW_THE_FIELD
-        orders = [[0] * len(self.places)] + [
-            [n * (j == k) for j in self.places]
-            for k in self.places
-            for n in range(1, 1 if self.function.is_arbitrary else count)
+        if self.function.is_arbitrary or self.name in ("abs", *STEPS):
+            count = 1
+        later = [
+            tuple(n * (j == k) for j in self.places) for k in self.places for n in range(1, count)
         ]
-        return [self._term(tuple(entry)) for entry in orders]
+        return [(0,) * len(self.places), *later]
+
+    def first_terms(self) -> list[Number]:
+        return [*map(self._term, self._first_orders())]
+
+    def check_analytic(self) -> None:
+        """For arguments so short that no derivative is needed: ``arccos(1 + O(x^2))`` has x."""
+        for orders in self._first_orders():
+            self._taylor.term(orders)
 
     def check_branch(self, arguments: Callable[[], Sequence[Jet]]) -> None:
         """The arguments' terms after the constant one say from which side they reach the centre."""
@@ -84,8 +90,7 @@ class Expansion:
             return
         inner = [jet for k, jet in enumerate(arguments()) if k in self.places]
         for direction in product(*(directions(jet.poly.list()) for jet in inner)):
-            if any(direction):
-                self._taylor.check_branch(direction)
+            self._taylor.check_branch(direction)
 
     def check_real(self, numbers: Iterable[Number]) -> None:
         """For some numbers of the arguments."""

@@ -68,6 +68,7 @@ def apply_function(
         expansion.check_branch(lambda: [telling_terms(a, 1) for a in arguments])
     prec = min(argument.precision for argument in arguments)
     if any(isinstance(argument, Truncated) for argument in arguments):
+        expansion.check_analytic()
         # Where the slope is zero, as for cos, the O-term counts only later.
         prec *= 2 if function.name in ("cos", "cosh") else 1
         return Truncated(atom._compute(prec))

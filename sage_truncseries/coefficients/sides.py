@@ -55,9 +55,9 @@ def _bend(terms: Sequence[Number]) -> Constant | None:
 
 def directions(terms: Sequence[Number]) -> list[Constant]:
     """In which a series with these terms leaves 0: its first term, tilted to the side to which
-    the series bends. Where a term has parameters, both its signs are possible."""
+    the series bends. Where a term has parameters, or none is known, both signs are possible."""
     if not any(terms):
-        return [CONSTANTS.zero()]
+        return [CONSTANTS.one(), -CONSTANTS.one()]
     lead, bend = symbolic_constant(next(filter(None, terms))), _bend(terms)
     parts = [_unit(lead), *([] if bend is None else [_unit(bend * lead) * _TILT])]
     signs = product(*((1,) if part._is_number() else (1, -1) for part in parts))

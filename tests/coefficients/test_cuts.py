@@ -123,3 +123,17 @@ def test_the_side_is_seen_in_a_late_term_of_a_formula_or_a_sum():
     for small in ("I*sin(x)^9", "Sum(I^binomial(i, 9)*x^i, i = 1 .. infinity)"):
         terms = [desolve_series(f"y' = sqrt(-1 {s} {small})", ics=[0, 0], top=1)[1] for s in "+-"]
         assert [*map(complex, terms)] == [1j, -1j]
+
+
+@pytest.mark.parametrize(
+    "formula", ["arcsin(-1 + O(x^3))", "arccosh(1 + O(x))", "arccoth(O(x))", "arctan(2*I + O(x^2))"]
+)
+def test_an_o_term_alone_does_not_hide_a_branch_point_or_a_jump(formula):
+    """With ``x^3`` for its O-term, the first has a term in ``x^(3/2)``."""
+    with pytest.raises(ValueError, match="analytic|branch cut"):
+        desolve_series(f"y' = {formula}", ics=[0, 0])
+
+
+def test_an_o_term_alone_where_the_function_is_analytic_or_stays_on_its_cut():
+    assert str(desolve_series("y' = gamma(1 + O(x^2))", ics=[0, 0])) == "x + O(x^3)"
+    assert desolve_series("y' = arccosh(-2 + O(x^2))", ics=[0, 0]).prec() == 3
