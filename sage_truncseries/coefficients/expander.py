@@ -12,7 +12,6 @@ from ..constants.conversions import as_constant
 from ..constants.fields import integer_value
 from ..constants.powers import power
 from ..constants.values import Function
-from ..constants.values import named as named
 from ..kernels.jets import Jet
 from ..support.aliases import Field, Number
 from .elementary import (

@@ -15,8 +15,9 @@ from typing import cast
 from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.rational_field import QQ
 
+from ..constants.arithmetic import fast_conversion, inverse_of
 from ..constants.embeddings import Descent
-from ..constants.fields import fast_conversion, inverse_of, jet_ring
+from ..constants.fields import jet_ring
 from ..kernels.jets import Jet
 from ..kernels.theta_forms import ThetaForm, falling_factorial_terms
 from ..support.aliases import Number, Polynomial

@@ -10,8 +10,9 @@ from sage.rings.rational_field import QQ
 from ..support.aliases import Polynomial
 from ..support.interrupts import held, held_if
 from . import splitting
+from .arithmetic import inverse_of, rational_factor
 from .embeddings import Descent
-from .fields import has_parameters, integer_value, inverse_of, rational_factor
+from .fields import has_parameters, integer_value
 from .symbolic_field import CONSTANTS
 
 _LARGEST_HELD_DEGREE = 40  # over QQ; PARI is quick up to this, so an interrupt can wait for it

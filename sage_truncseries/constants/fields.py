@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from itertools import chain, count
 
-from sage.arith.misc import gcd
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.imaginary_unit import I
 from sage.rings.integer_ring import ZZ
@@ -22,7 +21,6 @@ from ..support.aliases import Field, Number, Polynomial, Ring, Symbolic
 from ..support.compat import UnivariateRing
 from ..support.interrupts import guarded
 from .element import Constant
-from .inverses import inverse
 from .symbolic_field import CONSTANTS
 
 
@@ -176,49 +174,6 @@ def from_algebraic(number: Number, field: Field) -> Number:
     raise OutsideField.of(number, field)
 
 
-def fast_conversion(ring: Ring) -> Callable[[Number], Number]:
-    """Of rationals, or polynomials in the generator; several times faster than Sage's own."""
-    if isinstance(ring, NumberField) and ring is not QQ:
-        element_class: Callable[..., Number] = type(ring.one())
-        return partial(element_class, ring)
-    return ring
-
-
-def inverse_of(number: Number) -> Number:
-    """In a large number field, FLINT's extended gcd is many times faster than Sage's inverse."""
-    field = number.parent()
-    if not isinstance(field, NumberField) or field.degree() <= 2 or number.is_rational():
-        return ~number
-    return _inverse_by_flint(field, number)
-
-
-def inverse_of_pivot(number: Number) -> Number:
-    """For a divisor that will mostly cancel again: that is seen only if no root is below the line."""
-    return inverse(number, keeps_roots=False) if isinstance(number, Constant) else ~number
-
-
-def length_of(number: Number) -> int:
-    """The number of terms above the line, in a symbolic constant; 1 for other numbers."""
-    return int(number._fraction.top.number_of_terms()) if isinstance(number, Constant) else 1
-
-
-def has_parametric_roots(values: Iterable[Number]) -> bool:
-    return any(isinstance(c, Constant) and c._fraction.frame.parametric_roots for c in values)
-
-
-@lru_cache(maxsize=8)  # all solutions at one point divide by the same number
-def _inverse_by_flint(field: Field, number: Number) -> Number:
-    polynomial = jet_ring(QQ)(number.list())
-    _, cofactor, _ = polynomial.xgcd(jet_ring(QQ)(field.polynomial().list()))
-    return fast_conversion(field)(cofactor)
-
-
-def rational_factor(polynomial: Polynomial) -> Polynomial:
-    """Over an absolute number field: the greatest monic factor over QQ. This takes no inverse."""
-    coordinates = zip(*(c.list() for c in polynomial.list()), strict=True)
-    return gcd([jet_ring(QQ)(list(part)) for part in coordinates]).monic()
-
-
 def unreduced_fraction(field: Field, top: Polynomial, bottom: Polynomial) -> Number:
     """A fraction known to be in lowest terms; over QQbar, a gcd is slow or not available."""
     kind = field._element_class
@@ -282,12 +237,3 @@ def integer_value(value: Number) -> int | None:
         return value._integer()
     rational = rational_value(value)
     return int(rational) if rational is not None and rational.denominator() == 1 else None
-
-
-def reduced(value: Number) -> Number:
-    """A fraction with monic denominator. Sage leaves a common number in both, and it grows."""
-    bottom = value.denominator()
-    lead = bottom.lc()
-    if lead == 1:
-        return value
-    return unreduced_fraction(value.parent(), value.numerator() * ~lead, bottom * ~lead)

@@ -15,7 +15,8 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..printing.notation import Plain
 from ..reading import tree
-from ..reading.calculus import cleared, order_of
+from ..reading.calculus import order_of
+from ..reading.denominators import cleared
 from ..reading.evaluation import Evaluator, quoted, with_enough_roots
 from ..reading.rewriting import rewritten, with_children
 from ..support.limits import check_limit

@@ -16,7 +16,8 @@ from ..kernels.jets import Jet
 from ..kernels.theta_forms import ThetaForm
 from ..nonlinear.system import polynomial_degree
 from ..reading import tree
-from ..reading.calculus import cleared, order_of, partial_derivative
+from ..reading.calculus import order_of, partial_derivative
+from ..reading.denominators import cleared
 from ..reading.evaluation import Evaluator
 from ..reading.polynomials import whole_exponent
 from .corrections import Split

@@ -27,12 +27,8 @@ from ..printing.notation import Plain
 from ..reading.equations import read_equation
 from ..reading.evaluation import Evaluator
 from ..reading.polynomial_text import equation_text
-from ..reading.polynomials import (
-    DifferentialPolynomial,
-    as_tree,
-    differential_polynomial,
-    from_sage_polynomial,
-)
+from ..reading.polynomials import DifferentialPolynomial, differential_polynomial, polynomial_tree
+from ..reading.sage_polynomials import from_sage_polynomial
 from ..reading.tails import with_tails
 from ..reading.tree import Equation, Node, Series
 from ..solutions.base import Result
@@ -105,7 +101,7 @@ class AlgebraicODE(Result):
         self, chart: Chart, initial: Sequence[Any], top: Any, is_ramified: bool, bound: Any = None
     ) -> Problem:
         equation = self._equation.mapped(into_closure(self._equation.field))
-        root = as_tree(equation.mapped(conversion(equation.field, CONSTANTS)), chart.name)
+        root = polynomial_tree(equation.mapped(conversion(equation.field, CONSTANTS)), chart.name)
         if not chart.is_origin and equation.tails:
             raise ValueError(
                 "the O-terms of this equation are about the point 0; for O-terms at another point, "

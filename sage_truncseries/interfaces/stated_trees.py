@@ -23,10 +23,9 @@ from ..operators.listed_solutions import ListedSolution
 from ..operators.stated_operators import Place, linear_places
 from ..reading import tree
 from ..reading.calculus import order_of, written_out
-from ..reading.each_o_term import with_each_o_term
 from ..reading.evaluation import quoted
 from ..reading.linear_forms import nonlinear_part
-from ..reading.rewriting import with_children
+from ..reading.rewriting import with_children, with_each_o_term
 from ..reading.stored_trees import as_rows, from_rows, with_values
 from ..reading.symbolic_output import as_symbolic
 from ..series.kept_problem import KeepsProblem

@@ -14,8 +14,9 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 
+from ..constants.arithmetic import has_parametric_roots, inverse_of_pivot, length_of
 from ..constants.embeddings import FieldMap
-from ..constants.fields import has_parametric_roots, inverse_of_pivot, jet_ring, length_of
+from ..constants.fields import jet_ring
 from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import held, in_degree
 from .graphs import strong_components

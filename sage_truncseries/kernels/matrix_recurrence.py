@@ -18,7 +18,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 
-from ..constants.fields import has_parametric_roots
+from ..constants.arithmetic import has_parametric_roots
 from ..support.aliases import Polynomial
 from ..support.interrupts import held
 from ..support.limits import check_length, check_limit

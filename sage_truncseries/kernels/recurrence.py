@@ -24,16 +24,15 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.rational_field import QQ
 
-from ..constants.fields import (
+from ..constants.arithmetic import (
     fast_conversion,
-    has_parameters,
     has_parametric_roots,
     inverse_of,
     inverse_of_pivot,
-    jet_ring,
     rational_factor,
-    reduced,
+    with_monic_denominator,
 )
+from ..constants.fields import has_parameters, jet_ring
 from ..constants.symbolic_field import CONSTANTS
 from ..support.aliases import Field, Number, Polynomial
 from ..support.interrupts import held
@@ -290,7 +289,7 @@ def _divide_algebraic(value: Number, divisor: Number) -> tuple[Number, Integer]:
 
 def _divide_in_field(value: Number, divisor: Number) -> tuple[Number, int]:
     quotient = value / divisor
-    return reduced(quotient) if has_parameters(value.parent()) else quotient, 1
+    return with_monic_denominator(quotient) if has_parameters(value.parent()) else quotient, 1
 
 
 def _divide_by_constant(value: Polynomial, divisor: Polynomial) -> tuple[Polynomial, int]:

@@ -14,7 +14,7 @@ from typing import Any
 from sage.misc.verbose import get_verbose, verbose
 from sage.rings.integer_ring import ZZ
 
-from ..constants.fields import fast_conversion
+from ..constants.arithmetic import fast_conversion
 from ..support.aliases import Number, Polynomial
 from ..support.interrupts import on_series
 from ..support.limits import check_limit

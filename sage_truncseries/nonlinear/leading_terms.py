@@ -29,7 +29,7 @@ from ..constants.element import Constant
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..reading import tree
-from ..reading.calculus import cleared
+from ..reading.denominators import cleared
 from ..reading.polynomials import expanded
 from ..reading.rewriting import rewritten
 from ..support.aliases import Number

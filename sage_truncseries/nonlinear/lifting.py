@@ -19,9 +19,10 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ..coefficients.errors import NotEnoughTerms
+from ..constants.arithmetic import has_parametric_roots
 from ..constants.element import Constant
 from ..constants.embeddings import Descent, FieldMap, conversion
-from ..constants.fields import OutsideField, has_parametric_roots
+from ..constants.fields import OutsideField
 from ..constants.narrowing import narrow_field
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.block_recurrence import Operator, solve_blocks

@@ -17,7 +17,7 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..reading.calculus import written_out
-from ..reading.polynomials import DifferentialPolynomial, as_tree
+from ..reading.polynomials import DifferentialPolynomial, polynomial_tree
 from ..solutions.families import Families
 from ..solutions.family import Family
 from ..storage import stored
@@ -91,7 +91,7 @@ def polygon_problem(
     taken: frozenset[str],
     kind: type[Problem] = Problem,
 ) -> Problem:
-    roots = (written_out(as_tree(equation, chart.name, root), chart),)
+    roots = (written_out(polynomial_tree(equation, chart.name, root), chart),)
     return kind(roots, chart, (unknown,), ((),), top, is_ramified, base=root, reserved=taken)
 
 

@@ -22,7 +22,7 @@ from ..constants.symbolic_field import CONSTANTS
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..reading import tree
-from ..reading.calculus import cleared
+from ..reading.denominators import cleared
 from ..reading.evaluation import Evaluator
 from ..reading.polynomials import expanded
 from ..reading.stored_trees import as_rows, from_rows

@@ -7,8 +7,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial, reduce
 from itertools import zip_longest
-from math import inf
-from typing import Any, TypeVar
 
 from sage.arith.power import generic_power
 from sage.rings.rational_field import QQ
@@ -19,17 +17,15 @@ from ..coefficients.kinds import Coefficient, Exact, without_denominators
 from ..coefficients.ramified import ramified
 from ..coefficients.singular_terms import Terms, without_common_head
 from ..constants.embeddings import FieldMap
-from ..constants.fields import constant_field, integer_value, monomials
-from ..kernels.chart import Chart
-from ..kernels.jets import Jet
+from ..constants.fields import integer_value
 from ..storage import stored
-from ..support.aliases import Field, Number, Polynomial
+from ..support.aliases import Field, Number
 from . import tree
-from .calculus import cleared
 from .coefficient_trees import coefficient_tree
+from .denominators import cleared
 from .errors import unknown_is_absent
 from .evaluation import Evaluator, blame_heads, quoted
-from .sage_series import CoefficientTerms, series_coefficient, series_ring
+from .sage_series import CoefficientTerms
 
 Powers = tuple[int, ...]  # of y, y', y'', ...
 Sum = Mapping[Powers, Coefficient]
@@ -37,8 +33,6 @@ Sum = Mapping[Powers, Coefficient]
 Tail = tuple[tuple[int, int], ...]
 Tailed = Mapping[Tail, Sum]  # the empty product has the known part
 Monomial = Tail  # in the unknowns too
-_Key = TypeVar("_Key")
-_Term = TypeVar("_Term", Coefficient, Terms)
 
 
 @stored("differential polynomial")
@@ -115,7 +109,9 @@ class DifferentialPolynomial:
         return self._of_wholes([{t: image(part) for t, part in w.items()} for w in self.wholes()])
 
 
-def as_tree(equation: DifferentialPolynomial, variable: str, root: int | None = None) -> tree.Node:
+def polynomial_tree(
+    equation: DifferentialPolynomial, variable: str, root: int | None = None
+) -> tree.Node:
     """A tree ``with_tails``. The equation is in x, or else in a ``root`` of the local variable."""
     one = tree.Number(1)
     exponent = QQ((1, root or 1))
@@ -141,7 +137,7 @@ def as_tree(equation: DifferentialPolynomial, variable: str, root: int | None = 
     return tree.Product((top, *map(tree.reciprocal, below)))
 
 
-def _add_term(total: dict[_Key, _Term], key: _Key, term: _Term) -> None:
+def _add_term(total: dict[Monomial, Terms], key: Monomial, term: Terms) -> None:
     total[key] = total[key] + term if key in total else term
 
 
@@ -230,43 +226,3 @@ def differential_polynomial(root: tree.Node, evaluator: Evaluator) -> Differenti
     if not all(below := [*map(plain, divisors)]):
         raise ZeroDivisionError(f"division by zero: {quoted(divisors[below.index({})])}")
     return DifferentialPolynomial.of([plain(top), *below])
-
-
-def from_sage_polynomial(
-    polynomial: Polynomial, unknown: Any
-) -> tuple[DifferentialPolynomial, str, str]:
-    """With the names of the variable and the unknown. The coefficients may be series in x."""
-    generators = list(polynomial.parent().gens())
-    functions = series_ring(polynomial.base_ring())
-    has_series = functions is not None and functions.kind in ("series", "lazy")
-    if isinstance(unknown, (list, tuple)):
-        derivatives = list(unknown)
-    else:
-        first = generators.index(unknown) if unknown in generators else int(not has_series)
-        derivatives = generators[first:] if unknown is None or unknown in generators else [unknown]
-    others = [g for g in generators if g not in derivatives]
-    if (
-        not derivatives
-        or len(others) + has_series > 1
-        or len(others) + len(derivatives) != len(generators)
-    ):
-        raise ValueError("the variables of the polynomial must be x, y, y', y'', ... in this order")
-    x = functions.name if functions and has_series else str(others[0]) if others else "x"
-    field = constant_field(functions.base if functions and has_series else polynomial.base_ring())
-    terms: dict[Powers, Coefficient] = {}
-    for exponents, c in monomials(polynomial):
-        powers = tuple(exponents[generators.index(g)] for g in derivatives)
-        shift = exponents[generators.index(others[0])] if others else 0
-        value = (
-            series_coefficient(c, field, Chart(x))
-            if has_series
-            else Exact(Jet.term(field, c, shift))
-        )
-        _add_term(terms, powers, value)
-    whole: dict[Tail, Sum] = {(): terms}
-    for powers, c in list(terms.items()):
-        if c.precision != inf:
-            whole[(len(whole), 0),] = {powers: Exact.term(field, 1, c.precision)}
-            terms[powers] = Exact(c.expand(c.precision).known_part())
-    y = str(derivatives[0]).removesuffix("0").removesuffix("_")
-    return DifferentialPolynomial.of([whole]), x, y

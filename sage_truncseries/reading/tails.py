@@ -20,7 +20,6 @@ from .calculus import written_out
 from .evaluation import Evaluator, with_enough_roots
 from .polynomials import whole_exponent
 from .rewriting import rewritten, with_children
-from .symbolic_output import as_symbolic as as_symbolic
 
 
 def with_tails(roots: Sequence[tree.Node], chart: Chart, count: int = 1) -> list[tree.Node]:

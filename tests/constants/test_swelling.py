@@ -5,8 +5,9 @@ from prompt import symbolic
 from sage.all import QQ, SR, ComplexField, I, Infinity, QQbar, sqrt
 
 from sage_truncseries import DifferentialSystem, ThetaOperatorRing, desolve_series
+from sage_truncseries.constants.arithmetic import inverse_of_pivot
 from sage_truncseries.constants.conversions import as_constant
-from sage_truncseries.constants.fields import OutsideField, inverse_of_pivot
+from sage_truncseries.constants.fields import OutsideField
 from sage_truncseries.constants.symbolic_field import CONSTANTS as K
 
 C = ComplexField(100)

@@ -20,9 +20,8 @@ from ...reading.calculus import (
     partial_derivative,
     written_out,
 )
-from ...reading.each_o_term import with_each_o_term
 from ...reading.evaluation import quoted
-from ...reading.rewriting import rewritten, with_children
+from ...reading.rewriting import rewritten, with_children, with_each_o_term
 from ...support.aliases import Number, Polynomial
 from ..enclosures.balls import ROUGH, Bound, above, is_finite
 from ..enclosures.formulas import Tail
