@@ -15,6 +15,7 @@ from typing import NamedTuple
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.rational_field import QQ
 
+from ...coefficients.errors import NoExpansion
 from ...coefficients.kinds import Coefficient, Truncated
 from ...coefficients.singular_terms import NeedsRoot
 from ...constants.conversions import as_constant
@@ -90,7 +91,13 @@ class Orders:
     ) -> None:
         self.chart, self._series, self._roots = chart, series, list(roots)
         self.values: dict[tree.Node, Coefficient] = {}
-        self.index = with_enough_roots(chart, CONSTANTS, self._expanded)
+        try:
+            self.index = with_enough_roots(chart, CONSTANTS, self._expanded)
+        except NoExpansion as error:
+            raise NoExpansion(
+                "no certified solution can start here, as the equation, solved for its highest "
+                f"derivatives, is singular along the series: {error}"
+            ) from None
         self.lowest = cache(self._lowest)
 
     def _expanded(self, fixed: Evaluator) -> int:
