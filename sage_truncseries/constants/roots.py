@@ -54,6 +54,17 @@ def _numerical_roots(coefficients: tuple, bits: int) -> list[Number]:
     return [*map(ComplexField(bits), roots)]
 
 
+def _isolated_roots(terms: Sequence[ComplexBall]) -> list[ComplexBall]:
+    """Of a monic polynomial without its leading 1. Arb gives up on roots far from its first guess,
+    so the variable is scaled to make the largest about 1."""
+    degree = len(terms)
+    sizes = (abs(c.mid()).log2() / (degree - k) for k, c in enumerate(terms) if c.is_nonzero())
+    scale = QQ(2) ** int(max(sizes, default=0))
+    scaled = [c / scale ** (degree - k) for k, c in enumerate(terms)]
+    polynomial = PolynomialRing(terms[0].parent(), "Z")([*scaled, 1])
+    return [root * scale for root in polynomial.roots(multiplicities=False)]
+
+
 @stored("root of")
 class _RootOf(BuiltinFunction):
     """``root_of(k, c0, ..., c(n-1))``: root number k of ``c0 + c1 Z + ... + Z^n``, from 0."""
@@ -101,7 +112,7 @@ class Root(Generator):
     def _enclosure(self, balls: ComplexBallField) -> ComplexBall:
         bits = 2 * max(balls.precision(), BITS)
         terms = [enclosure(c._fraction, bits) for c in self.relation]
-        found = PolynomialRing(ComplexBallField(bits), "Z")([*terms, 1]).roots(multiplicities=False)
+        found = _isolated_roots(terms)
         if all(term.imag().is_zero() for term in terms):  # then a lone root on the axis is real
             found = [
                 z.parent()(z.real())
