@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
+from functools import reduce
 from typing import Any
 
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RealField
 from sage.symbolic.ring import SR
 
+from ..coefficients.derivative_rules import derivative
 from ..constants.arbitrary import arbitrary_function
 from ..constants.floats import exact_value, is_uncertain
+from ..constants.symbolic_powers import symbolic_exp, symbolic_power
 from ..printing.function_names import SYMPY, sage_formula
 from ..support.aliases import Symbolic
 from .text.functions import sage_function
@@ -52,9 +55,11 @@ def _combined(value: Any, kinds: set[str], parts: list[Any]) -> Symbolic:
     if kinds & {"Add", "Mul"}:
         return SR.sum(parts) if "Add" in kinds else SR.prod(parts)
     if "Pow" in kinds:
-        return parts[0] ** parts[1]
+        return symbolic_power(*parts)
     if "Derivative" in kinds:
-        return parts[0].diff(*(entry for pair in parts[1:] for entry in (pair[0], int(pair[1]))))
+        return reduce(
+            derivative, (x for x, times in parts[1:] for _ in range(int(times))), parts[0]
+        )
     if "Subs" in kinds:
         return parts[0].subs(dict(zip(parts[1], parts[2], strict=True)))
     if "Order" in kinds:
@@ -62,6 +67,8 @@ def _combined(value: Any, kinds: set[str], parts: list[Any]) -> Symbolic:
     name = type(value).__name__
     if "AppliedUndef" in kinds:
         return arbitrary_function(name, len(parts))(*parts)
+    if name == "exp":
+        return symbolic_exp(*parts)
     if name == "Heaviside":
         parts = parts[:1]  # the other is its value at 0
     if name == "sinc":

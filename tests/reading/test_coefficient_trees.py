@@ -4,7 +4,7 @@ import mpmath
 import pytest
 from sage.all import QQ, SR
 
-from sage_truncseries import AlgebraicODE, DiffOperatorRing
+from sage_truncseries import AlgebraicODE, DiffOperatorRing, desolve_series
 from sage_truncseries.constants.symbolic_field import CONSTANTS
 
 # Sage's rules give each another value at 0.
@@ -34,3 +34,13 @@ def test_a_derivative_in_a_root_of_the_variable():
     ring = DiffOperatorRing(SR["x"])
     (formula,) = ring("diff(arctan(sqrt(x)), x)").list()
     assert float(formula.subs(x=QQ((1, 4)))) == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize("text", [text for text in CASES if "struve" not in text])
+def test_sympys_formulas_do_not_pass_through_sages_rules(text):
+    sympy = pytest.importorskip("sympy")
+    x = sympy.Symbol("x")
+    names = {"arcsec": sympy.asec, "arccosh": sympy.acosh, "diff": sympy.Derivative}
+    slope = sympy.sympify(text, names)
+    term = desolve_series(sympy.Function("y")(x).diff(x) - slope, ics=[0, 0], top=1)[1]
+    assert complex(CONSTANTS(term)) == pytest.approx(complex(CASES[text]))
