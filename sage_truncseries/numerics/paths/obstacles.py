@@ -31,6 +31,7 @@ from ..stepping.covering import Stalled, TooManySteps, cover
 from ..stepping.equations import Equation, LinearEquation
 from ..stepping.polynomial_rows import Singularity, are_close
 
+_MOST_WAYS = 256  # that are remembered to be clear
 _PROBES = (24, 64, 160)  # the radii of the discs round a point, as negative powers of 2
 
 
@@ -72,6 +73,9 @@ def _unseen_on(equation: Equation, start: Point, end: Point) -> Stalled | None:
         equation.probe(disc)
         return None, inf
 
+    # The search for an unknown number takes one way many times; its steps prove it clear anew.
+    if (way := (start.key, end.key)) in (clear := equation.remembered.setdefault("clear", set())):
+        return None
     singular = [z.near for z in equation.singularities]
     try:
         for _ in cover(Line.through(start, end), start, end, attempt, singular, True):
@@ -83,6 +87,8 @@ def _unseen_on(equation: Equation, start: Point, end: Point) -> Stalled | None:
         if (point := next((p for p in guesses if is_singular(equation, p)), None)) is None:
             raise
         return Stalled(point, TooWide(), 0)
+    if len(clear) < _MOST_WAYS:
+        clear.add(way)
     return None
 
 
@@ -103,7 +109,7 @@ def _is_passable(equation: Equation, point: Point | None) -> bool:
         return False
     try:
         chart = point.chart(equation.statement.variable)
-        if LocalRows(equation, chart).index > 1:
+        if LocalRows.of(equation, point).index > 1:
             return False
         return equation.expansions.at(chart, 0).is_analytic
     except ValueError:

@@ -28,6 +28,7 @@ from ..enclosures.balls import ONE, Bound, TooWide, ball_field, size_in_bits
 from ..enclosures.formulas import Tail, Written, polynomial_at, readable
 from ..enclosures.models import Model
 from ..enclosures.numbers import Numbers, principal
+from ..enclosures.points import Point
 from ..stepping.equations import LinearEquation
 from ..stepping.formal_solutions import Exponential
 from ..stepping.statements import without, without_tails
@@ -68,11 +69,19 @@ class LocalRow:
 class LocalRows:
     """What is exact of the rows at one point. The local variable is to be at most ``largest``."""
 
+    @classmethod
+    def of(cls, equation: LinearEquation, point: Point) -> LocalRows:
+        if (key := ("rows", point.key)) not in equation.remembered:
+            equation.remembered[key] = cls(equation, point.chart(equation.statement.variable))
+        return equation.remembered[key]
+
     def __init__(self, equation: LinearEquation, chart: Chart) -> None:
         self.equation, self.chart = equation, chart
         self.index = 1
         self._valuations: dict[Written, int] = {}
         self._terms: dict[int, list[dict]] = {}
+        self._flat_evaluators: dict[int, Evaluator] = {}
+        self._flat_branches = cache(lambda node: Branches(chart, [node]))
         values, orders = equation.statement.values, equation.orders
         flats = [
             flat_row(row, (i, orders[i]), chart, values) for i, row in enumerate(equation.rows)
@@ -161,6 +170,7 @@ class LocalRows:
         balls = ball_field(_FLAT_BITS + 64)
 
         def size(evaluator: Evaluator) -> Size:
+            evaluator = self._flat_evaluators.setdefault(evaluator.root, evaluator)
             series = CoefficientModels(
                 numbers, principal(balls(scale), ~balls(evaluator.root)), _FLAT_BITS
             )
@@ -168,7 +178,7 @@ class LocalRows:
             @cache
             def model(node: tree.Node) -> Model:
                 own = evaluator(node).plain()
-                Branches(self.chart, [node]).check(numbers, scale, scale.log())
+                self._flat_branches(node).check(numbers, scale, scale.log())
                 return series(own) if own.is_zero() else series.first(own)
 
             found = rest(model)

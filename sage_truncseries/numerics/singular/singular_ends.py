@@ -72,7 +72,7 @@ class SingularEnd:
     def __init__(self, equation: LinearEquation, ray: Ray, bits: int) -> None:
         self.equation, self.ray, self.bits = equation, ray, bits
         self.chart = ray.point.chart(equation.statement.variable)
-        self._rows = LocalRows(equation, self.chart)
+        self._rows = LocalRows.of(equation, ray.point)
         self._is_scalar = len(equation.orders) == 1
         self._ask(_FIRST_TOP)
         if len(self.local.basis) != len(equation.places):

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from math import ceil, inf
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...reading import tree
 from ...reading.calculus import partial_derivative
@@ -46,6 +46,7 @@ class Equation:
     def __init__(self, statement: Statement, bounds: Sequence[Bound]) -> None:
         self.statement, self.bounds, self.orders = statement, bounds, statement.orders
         self.numbers, self.places = Numbers(statement.values), places_of(self.orders)
+        self.remembered: dict[Hashable, Any] = {}  # what serves for any values of the parameters
         if not self.places:
             raise ValueError("the equation has no derivative of an unknown")
 
