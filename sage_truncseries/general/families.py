@@ -18,7 +18,6 @@ from dataclasses import replace
 from math import inf, lcm
 
 from ..coefficients.errors import NoExpansion
-from ..coefficients.singular_terms import NeedsRoot
 from ..constants.symbolic_field import CONSTANTS
 from ..kernels.jets import Jet
 from ..nonlinear.beginnings import Beginning
@@ -28,7 +27,7 @@ from ..nonlinear.outcomes import Excluded, Failure, Found, Gap, Outcome, only
 from ..nonlinear.problem import Problem
 from ..nonlinear.remarks import left_out
 from ..nonlinear.results import family
-from ..nonlinear.search import factored, outcomes
+from ..nonlinear.search import factored, in_enough_roots, outcomes
 from ..printing.notation import Plain
 from ..reading.calculus import order_of
 from ..series.blocks import Block
@@ -105,12 +104,7 @@ class Search:
 
     def _follow(self, split: Split) -> None:
         """Each factor of the dominant part is searched on its own."""
-        problem = self._dominant(split)
-        try:
-            parts = factored(problem, problem.start())
-        except NeedsRoot:
-            finer = replace(problem, base=problem.base * problem.own_root)
-            parts = factored(finer, finer.start())
+        parts = in_enough_roots(self._dominant(split), lambda own: factored(own, own.start()))
         for part in parts:
             if not split.factors:
                 self._follow_factor(part, replace(split, roots=part.roots))

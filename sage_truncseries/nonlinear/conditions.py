@@ -50,7 +50,7 @@ def _vanishing_factors(frame: Frame, top: Polynomial, free: frozenset[str]) -> d
         else:
             number = primitive(frame, factor)
             found[str(number)] = number
-    return found
+    return dict(sorted(found.items()))  # Singular's order depends on what was computed before
 
 
 def numerator_of(number: Constant) -> Constant:

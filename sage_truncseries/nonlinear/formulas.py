@@ -16,6 +16,7 @@ from ..reading.rewriting import rewritten
 from ..reading.symbolic import SymbolicReader
 from ..reading.symbolic_output import as_symbolic
 from ..support.aliases import Symbolic
+from .conditions import primitive
 
 _DERIVATIVE = re.compile(r"unknown (\d+) (\d+)")
 
@@ -68,6 +69,7 @@ def factors(
     ]
     if [k for _, k in found] == [1] and kept:
         return [(root, 1)]
+    kept = [(primitive(*f._fraction[:2]), k) for f, k in kept]  # signs depend on the frame
     kept.sort(key=lambda entry: (entry[0]._fraction.top.degree(), str(entry[0])))
     return [(as_node(factor, chart), k) for factor, k in kept]
 

@@ -12,10 +12,11 @@ formal power series solutions of algebraic ordinary differential equations" (201
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from math import inf
+from typing import TypeVar
 
 from sage.rings.rational_field import QQ
 
@@ -39,20 +40,30 @@ from .problem import Problem
 from .resonances import Resonances
 from .settling import Examination, Unsettled
 
+_Result = TypeVar("_Result")
 _SPARE_CONSTANTS = 3  # for each unknown, beyond its order; with more, a search is going nowhere
 
 
 @guarded
 def outcomes(problem: Problem) -> list[Outcome]:
     """Every solution of the kind that is sought is in one of them."""
-    if problem.is_ramified:
-        problem = replace(problem, base=problem.base * problem.own_root)
+
+    def search(problem: Problem) -> list[Outcome]:
+        if problem.is_ramified and problem.own_root > 1:
+            raise NeedsRoot(problem.own_root)
+        starts = problem.start()
+        parts = factored(problem, starts)
+        return [o for part in parts for start in starts for o in continued(part, start)]
+
+    return in_enough_roots(problem, search)
+
+
+def in_enough_roots(problem: Problem, compute: Callable[[Problem], _Result]) -> _Result:
+    """Start again in a finer root of the variable whenever the equations ask for one."""
     while True:
         check_limit("max_ramification", problem.base, "the common denominator of the exponents")
         try:
-            starts = problem.start()
-            parts = factored(problem, starts)
-            return [o for part in parts for start in starts for o in continued(part, start)]
+            return compute(problem)
         except NeedsRoot as request:
             problem = replace(problem, base=problem.base * request.index)
 

@@ -116,3 +116,8 @@ def test_an_o_term_has_the_logarithms_of_what_it_stands_for():
     system = ["u1 + u - v + u/x^2", "v1 + 2*v + v^2/x^2 + log(x)*u/x^3"]
     (short,), (long,) = (solved(system, ics=[Infinity, 0, 0], formal=True, top=n) for n in (0, 4))
     assert "exp(-3*x)*x^(-5)*(" in str(long) and "O(exp(-3*x)*x^(-5)*log(x)" in str(short)
+
+
+def test_a_root_inside_a_function_of_the_dominant_part():
+    found = desolve_series("y' = y^2 + sin(x^(1/3)) + log(x)", ics=[0, 0], top=1)
+    assert str(found).startswith("(-1 + log(x))*x + 3/4*x^(4/3) + O(")

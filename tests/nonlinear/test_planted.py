@@ -17,6 +17,7 @@ from sage.all import (
 )
 
 from sage_truncseries import desolve_series
+from sage_truncseries.constants.symbolic_field import CONSTANTS
 
 NAMES = "uvw"
 UNKNOWNS = [function(name)(x) for name in NAMES]
@@ -173,3 +174,22 @@ def begins(family, wanted):
         return False
     y = member.series()[0]
     return {n: y[n] for n in y.exponents()} == wanted[0]
+
+
+@pytest.mark.parametrize(
+    ("equations", "first"),
+    [
+        (["x*{u}' = {u}*{v}", "x*{v}' = x + {u}*{v}"], "{u}_0 {v}_0"),
+        (["({u}' - {a} + {b})*({u}' + {b} - {v})", "{v}' = 1"], "{a} {b}"),
+    ],
+)
+def test_a_list_does_not_depend_on_what_was_computed_before(equations, first):
+    """The field of constants orders its parameters as it meets them."""
+    found, kept = [], []
+    for tag, step in (("early", 1), ("later", -1)):
+        names = {letter: f"{letter}{tag}" for letter in "uvab"}
+        kept += [CONSTANTS(SR.var(name)) for name in first.format(**names).split()[::step]]
+        unknowns = [function(names[letter])(x) for letter in "uv"]
+        own = [equation.format(**names) for equation in equations]
+        found.append(str(desolve_series(own, unknowns, top=1, puiseux=True)).replace(tag, ""))
+    assert found[0] == found[1]
