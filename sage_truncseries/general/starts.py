@@ -213,19 +213,23 @@ class Start:
         logs = [other.logs for other in self.linear.modes[0] if other.power == power]
         if power is None or logs != [0] * equations.count:
             return False
-        first, most = len(equations.generators), equations.polynomial_degree() + 2
+        first, most = len(equations.generators), 2 * equations.polynomial_degree()
         size, change = first + equations.count, LogJet.of(Jet.term(CONSTANTS, 1, power))
         grading = Grading([*equations.generators, *[PLAIN] * equations.count], [1] * size)
         y = [
             total([{grading.zero: series, unit(first + j, size): change}])
             for j, series in enumerate(self.linear.centre)
         ]
-        at = equations.at(y, grading, lambda d: not any(d[:first]) and sum(d) <= most)
+        at = equations.at(
+            y, grading, lambda d: not any(d[:first]) and sum(d) <= most, is_rough=True
+        )
         rows = [
             min((w.valuation() for d, w in residual.items() if sum(d) > 1), default=inf)
             for residual in at.residuals()
         ]
-        return not at.margins and min(self.linear.reached(PLAIN, rows)) > power
+        # Higher degrees only bring more changes of the arguments of functions.
+        is_bounded = all(w.valuation() >= scale for own, scale in at.margins for w in own.values())
+        return is_bounded and min(self.linear.reached(PLAIN, rows)) > power
 
     def _relative(self, number: int) -> Constant:
         """Its exponent, from the first power of the solution on."""

@@ -132,7 +132,11 @@ class Equations:
         return polynomial_degree(self.roots, self.evaluator, weight)
 
     def at(
-        self, y: Sequence[Graded], grading: Grading, is_kept: Callable[[Degree], bool]
+        self,
+        y: Sequence[Graded],
+        grading: Grading,
+        is_kept: Callable[[Degree], bool],
+        is_rough: bool = False,
     ) -> Substitution:
         @cache
         def channel(j: int, k: int) -> Graded:
@@ -141,7 +145,7 @@ class Equations:
             lower = channel(j, k - 1).items()
             return total({degree: w.theta(grading.offset(degree))} for degree, w in lower)
 
-        return Substitution(self, channel, len(grading.zero), is_kept, self.length)
+        return Substitution(self, channel, len(grading.zero), is_kept, self.length, is_rough)
 
     def near(
         self, y: Sequence[LogJet], most: int, length: int | None = None, is_rough: bool = False

@@ -236,8 +236,10 @@ class Problem:
         """For a power of the local variable."""
         suffix = str(power).replace("/", "_").replace("-", "m")
         if self.size > 1:
-            name = f"{self.unknowns[place]}_{suffix}"
-            return unused_name([name, f"c{name}"], self.taken)
+            unknown = self.unknowns[place]
+            names = f"{unknown}_{suffix}", f"c{unknown}_{suffix}", f"{unknown}__{suffix}"
+            # Beside an unknown u_1, the name u_1_2 cannot be that of the power 1/2 of u.
+            return unused_name([name for name in names if self.owner(name) == place], self.taken)
         given = [k for k, value in enumerate(self.initial[0]) if value is not None]
         return unused_name([constant_prefix(self.taken, given) + suffix], self.taken)
 

@@ -84,6 +84,7 @@ def test_functions_whose_first_terms_cancel_leave_an_o_term(equation, options, s
     ("equation", "ics"),
     [
         ("y*y' = 1 + log(x)", [0, 1]),
+        ("cos(y)*y' = log(x)", [0, 0]),
         ("y'*y'' = 1 + x*log(x)", [0, 0, 1]),
         (["u*v' = 1 + log(x)", "v*u' = 1"], [0, 1, 1]),
     ],

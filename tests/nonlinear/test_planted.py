@@ -193,3 +193,13 @@ def test_a_list_does_not_depend_on_what_was_computed_before(equations, first):
         own = [equation.format(**names) for equation in equations]
         found.append(str(desolve_series(own, unknowns, top=1, puiseux=True)).replace(tag, ""))
     assert found[0] == found[1]
+
+
+@pytest.mark.parametrize(
+    ("equations", "names"),
+    [(["2*x*u' = u", "x*u_1' = 2*u_1"], ["u", "u_1"]), (["u' = cu", "cu' = u_0"], ["u", "cu"])],
+)
+def test_the_constants_of_two_unknowns_have_two_names(equations, names):
+    unknowns = [function(name)(x) for name in names]
+    (family,) = desolve_series(equations, unknowns, top=2, puiseux=True)
+    assert len(set(map(str, family.parameters())) - {"u_0"}) == 2
