@@ -122,3 +122,24 @@ def test_an_o_term_has_the_logarithms_of_what_it_stands_for():
 def test_a_root_inside_a_function_of_the_dominant_part():
     found = desolve_series("y' = y^2 + sin(x^(1/3)) + log(x)", ics=[0, 0], top=1)
     assert str(found).startswith("(-1 + log(x))*x + 3/4*x^(4/3) + O(")
+
+
+@pytest.mark.parametrize(
+    ("short", "long", "ics"),
+    [
+        ("(x^n*y')' + x^(2*n)*y", "x^n*y'' + n*x^(n - 1)*y' + x^(2*n)*y", None),
+        (
+            "(x^2*log(x)*y)' + y' = y^2",
+            "x^2*log(x)*y' + (2*x*log(x) + x)*y + y' = y^2",
+            [0, 1],
+        ),
+    ],
+)
+def test_a_derivative_of_a_factor_is_its_product_rule(short, long, ics):
+    first, second = (desolve_series(text, ics=ics, top=2, depth=1) for text in (short, long))
+    assert str(first) == str(second)
+
+
+def test_a_logarithm_that_changes_the_initial_value_is_refused():
+    with pytest.raises(ValueError, match="change these initial values"):
+        desolve_series("y' = y^2 + log(x)/x", ics=[0, 1])

@@ -253,3 +253,16 @@ def test_a_list_says_what_it_leaves_out():
     assert "logarithms" in repr(desolve_series(["x*u' = u + x", "v' = u^2"], ics=[0, 0, 0]))
     assert "logarithms" in repr(desolve_series(["x*u' = u + x", "v' = u^2"], puiseux=True))
     assert desolve_series("x*y' = y + x", puiseux=True).obstructions()[0].exponent() == 1
+
+
+def test_first_terms_that_two_quadrics_fix():
+    found = desolve_series(["x*u' = u^2 + v^2 - 5", "x*v' = u*v - 2"], top=0, puiseux=True)
+    points = {tuple(y[0] for y in family.series()) for family in found}
+    assert points == {(1, 2), (2, 1), (-1, -2), (-2, -1)}
+
+
+def test_a_resonance_whose_matrix_depends_on_a_constant():
+    system = ["x*u' = u + x*z", "x*v' = v + w*u + x", "w' = 0", "z' = 0"]
+    (family,) = desolve_series(system, top=1)
+    u, _, w, z = family.specialize(v_1=0, w_0=4).series()
+    assert (u[1] * w[0], z[0]) == (-1, 0)
