@@ -22,15 +22,17 @@ from ..numerics.stepping.statements import Statement
 from ..numerics.stepping.steps import Place
 from ..numerics.stepping.varied_numbers import parameters_of
 from ..numerics.taylor.nonlinear_equations import NonlinearEquation
+from ..operators.kept_functions import Initial
 from ..reading import tree
 from ..reading.conditions import constant_value, points_of, values_in
 from ..reading.initial_values import as_ics
 from ..reading.problems import Problem, read_value
 from ..reading.stored_trees import as_rows, from_rows
 from ..reading.text.tokens import plain_name
+from ..support.aliases import Number
 from .certified_nonlinear_route import series_start
 
-StartOfValues = Callable[[Statement, Any, Sequence[Sequence[Any]]], Start]
+StartOfValues = Callable[[Statement, Number, Initial], Start]
 
 
 def read_guess(guess: Any, problem: Problem) -> tuple | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
 
 from ..coefficients.errors import NoExpansion
 from ..numerics.enclosures.formulas import with_tails_as
@@ -13,15 +12,13 @@ from ..numerics.paths.starts import InitialValues, Start, plain_values
 from ..numerics.stepping.formal_solutions import Blocks, blocks_of
 from ..numerics.taylor.nonlinear_equations import NonlinearEquation
 from ..numerics.taylor.nonlinear_starts import SeriesStart
+from ..operators.kept_functions import Initial
 from ..reading import tree
 from ..solutions.families import Families
-from ..support.aliases import Number
 from .nonlinear_route import problem_of, solve_nonlinear
 
 
-def nonlinear_start(
-    equation: NonlinearEquation, point: Point, initial: Sequence[Sequence[Number | None]]
-) -> Start:
+def nonlinear_start(equation: NonlinearEquation, point: Point, initial: Initial) -> Start:
     """``initial`` has the derivatives of each unknown at the point, or their limits at infinity."""
     if not is_singular(equation, point) and (values := plain_values(equation, initial)) is not None:
         start = InitialValues(equation, point, values)
@@ -31,9 +28,7 @@ def nonlinear_start(
     return series_start(equation, point, initial)
 
 
-def series_start(
-    equation: NonlinearEquation, point: Point, initial: Sequence[Sequence[Number | None]]
-) -> SeriesStart:
+def series_start(equation: NonlinearEquation, point: Point, initial: Initial) -> SeriesStart:
     """At any point where the values fix one series. They may have parameters."""
     statement = equation.statement
     exact = [[statement.parameter(value) for value in own] for own in initial]

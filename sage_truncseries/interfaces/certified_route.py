@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -20,6 +19,7 @@ from ..numerics.stepping.equations import Equation, LinearEquation, linear_rows
 from ..numerics.stepping.formal_solutions import Blocks, blocks_of
 from ..numerics.stepping.statements import Statement, without_tails
 from ..numerics.taylor.nonlinear_equations import NonlinearEquation
+from ..operators.kept_functions import Initial
 from ..reading import tree
 from ..reading.conditions import all_conditions
 from ..reading.initial_values import as_ics
@@ -28,6 +28,7 @@ from ..reading.problems import Problem, read_problem
 from ..reading.stored_trees import as_rows, from_rows
 from ..solutions.inhomogeneous import InhomogeneousSolutions
 from ..storage import stored, stored_function
+from ..support.aliases import Number
 from ..support.interrupts import guarded
 from .boundary_route import boundary_solution, is_boundary_problem, read_guess
 from .certified_nonlinear_route import nonlinear_start
@@ -36,7 +37,7 @@ from .linear_system_route import solve_linear_system
 
 
 @guarded
-def solve_certified(de: Any, unknown: Any, ivar: Any, ics: Any, guess: Any, bound: Any) -> Any:
+def solve_certified(de: Any, unknown: Any, ivar: Any, ics: Any, guess: Any, bound: object) -> Any:
     problem = read_problem(de, unknown, ivar, ics)
     if not (conditions := all_conditions(problem)):
         raise ValueError("a certified solution needs conditions, such as ics=[x0, y(x0), y'(x0)]")
@@ -74,7 +75,7 @@ class Posed:
 
 
 @stored_function("start of a posed problem")
-def _start_of_problem(posed: Posed, guess: Any, bound: Any) -> Start | JoinedSolution:
+def _start_of_problem(posed: Posed, guess: tuple | None, bound: object) -> Start | JoinedSolution:
     statement = Statement.of(posed.roots, posed.unknowns, Chart(posed.variable))
     if is_boundary_problem(posed.conditions, guess):
         return boundary_solution(
@@ -100,7 +101,7 @@ class TreeSolver:
 
     statement: Statement
 
-    def solved(self, chart: Chart, initial: Sequence[Sequence[Any]], top: int) -> Any:
+    def solved(self, chart: Chart, initial: Initial, top: int) -> Any:
         rows = linear_rows(self.statement) if chart.at_infinity else []
         roots = [*map(without_tails, without_flat_parts(self.statement, rows, chart))]
         if len(roots) > 1:
@@ -114,15 +115,13 @@ class TreeSolver:
         return [*map(blocks_of, found)], []
 
 
-def equation_of(statement: Statement, bound: Any) -> Equation:
+def equation_of(statement: Statement, bound: object) -> Equation:
     if any(map(nonlinear_part, statement.roots)):
         return NonlinearEquation(statement, statement.bounds(bound))
     return LinearEquation(statement, statement.bounds(bound), TreeSolver(statement))
 
 
-def start_of_values(
-    statement: Statement, at: Any, initial: Sequence[Sequence[Any]], bound: Any
-) -> Start:
+def start_of_values(statement: Statement, at: Number, initial: Initial, bound: object) -> Start:
     """``initial`` has the derivatives of each unknown at the point."""
     equation, point = equation_of(statement, bound), Point.of_datum(at)
     if point.sign:

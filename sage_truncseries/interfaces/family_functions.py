@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..operators.kept_functions import named_functions, start_of_expansion
 from ..solutions.formal import FormalSolution
@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 
 
 @stored_function("functions of a family")
-def family_functions(branch: Branch, bound: Any) -> list[CertifiedFunction]:
+def family_functions(branch: Branch, bound: object) -> list[CertifiedFunction]:
     return named_functions(_start, branch, bound)
 
 
 @stored_function("start of a family")
-def _start(branch: Branch, bound: Any) -> Start:
+def _start(branch: Branch, bound: object) -> Start:
     from ..numerics.stepping.statements import Statement
     from ..numerics.taylor.nonlinear_equations import NonlinearEquation  # these take long to load
 

@@ -181,13 +181,13 @@ class StatedTrees:
         found = self.solver(self.roots, self.is_system, self.chart, initial, top)
         return _listed(found, self.is_system)[kind, position]
 
-    def for_numerics(self, bound: Any) -> Equation:
+    def for_numerics(self, bound: object) -> Equation:
         from ..numerics.stepping.statements import Statement  # these take long to load
         from .certified_route import equation_of
 
         return equation_of(Statement.of(self.roots, self.unknowns, self.chart), bound)
 
-    def start(self, chart: Chart, initial: Initial, bound: Any) -> Start | None:
+    def start(self, chart: Chart, initial: Initial, bound: object) -> Start | None:
         from ..numerics.stepping.statements import Statement
         from .certified_route import start_of_values
 

@@ -30,7 +30,7 @@ from ..kernels.chart import Chart
 from ..numerics.enclosures.balls import are_real, ball_field, is_finite
 from ..numerics.enclosures.numbers import Numbers
 from ..numerics.generic_answers import Region, Undecided
-from ..operators.initial_value_problem import Initial
+from ..operators.kept_functions import Initial
 from ..reading import tree
 from ..reading.conditions import constant_value, number_tree
 from ..reading.initial_values import as_ics
@@ -64,7 +64,7 @@ class Symbols:
         self.values[name := f"uncertain_{len(self.values) + 1}"] = node.value
         return replace(node, value=SR.symbol(name))
 
-    def constant(self, value: Any) -> Any:
+    def constant(self, value: Number) -> Number:
         node = number_tree(value)
         return constant_value(self.node(node)) if node.is_uncertain else value
 
@@ -163,13 +163,11 @@ def over_balls(
     return series if is_system else series[0]
 
 
-def _is_given(value: Any) -> bool:
+def _is_given(value: Number | None) -> bool:
     return value is not None
 
 
-def _check_no_parameters(
-    roots: Sequence[tree.Node], initial: Sequence[Sequence[Any]], symbols: Symbols
-) -> None:
+def _check_no_parameters(roots: Sequence[tree.Node], initial: Initial, symbols: Symbols) -> None:
     numbers = [
         node.value for root in roots for node in root.walk() if isinstance(node, tree.Number)
     ]

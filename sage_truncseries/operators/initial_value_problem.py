@@ -58,7 +58,7 @@ class InitialValueProblem(Certifiable):
     def is_beside(self, other: object) -> bool:
         return isinstance(other, InitialValueProblem) and self.identity == other.identity
 
-    def start(self, bound: Any) -> Start:
+    def start(self, bound: object) -> Start:
         equations, chart = self.equations, self.chart
         solved = partial(equations.solutions, chart, self.initial)
         start = equations.start(chart, self.initial, bound)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ..numerics.paths.starts import Start
     from ..numerics.stepping.equations import Equation
 
-Initial = Sequence[Sequence[Any]]  # for each unknown, its derivatives at the point
+Initial = Sequence[Sequence[Number | None]]  # for each unknown, its derivatives at the point
 
 
 class Equations(Protocol):
@@ -54,23 +54,23 @@ class Equations(Protocol):
     def listed(self, kind: str, position: int, top: int) -> list[Any]:
         """A solution without initial values, with an entry for each unknown."""
 
-    def for_numerics(self, bound: Any) -> Equation: ...
+    def for_numerics(self, bound: object) -> Equation: ...
 
-    def start(self, chart: Chart, initial: Initial, bound: Any) -> Start | None:
+    def start(self, chart: Chart, initial: Initial, bound: object) -> Start | None:
         """None if the values are to be read from the expansion of the solution."""
 
 
 class Certifiable:
     """A problem that can say what fixes its solution."""
 
-    def start(self, bound: Any) -> Start:
+    def start(self, bound: object) -> Start:
         raise NotImplementedError
 
     def kept_by(self: Any, solutions: Sequence[Any]) -> list[Any]:
         """The solutions, one for each unknown; a subclass has that as its field ``place``."""
         return [keeping(y, replace(self, place=j)) for j, y in enumerate(solutions)]
 
-    def functions(self, bound: Any) -> list[CertifiedFunction]:
+    def functions(self, bound: object) -> list[CertifiedFunction]:
         return named_functions(_start, self, bound)
 
 
@@ -85,7 +85,7 @@ def named_functions(start: Callable[..., Start], *arguments: Any) -> list[Certif
 
 
 @stored_function("start of a kept problem")
-def _start(problem: Certifiable, bound: Any) -> Start:
+def _start(problem: Certifiable, bound: object) -> Start:
     return problem.start(bound)
 
 

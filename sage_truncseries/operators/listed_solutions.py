@@ -64,7 +64,7 @@ class ListedSolution(Certifiable):
             solutions = [y.subs(values) for y in solutions]
         return solutions
 
-    def start(self, bound: Any) -> Start:
+    def start(self, bound: object) -> Start:
         equations, chart = self.equations, self.chart
         for values in self.values:
             put = Substitution(values, chart)

@@ -48,7 +48,9 @@ class StatedOperators:
     shows_sides: bool = False  # whether they were given with an O-term
 
     @classmethod
-    def of(cls, left: Operator | DifferentialSystem, sides: Sequence[Coefficient] = ()) -> Any:
+    def of(
+        cls, left: Operator | DifferentialSystem, sides: Sequence[Coefficient] = ()
+    ) -> StatedOperators:
         rows: Any = getattr(left, "_rows", [[left]])
         ring = rows[0][0].parent()
         sides = sides or [Exact.term(ring.base_ring(), 0)] * len(rows)
@@ -147,12 +149,12 @@ class StatedOperators:
             found = (solutions.basis() if kind == "laurent basis" else solutions)[position]
         return list(found) if self.is_system else [found]
 
-    def for_numerics(self, bound: Any) -> LinearEquation:
+    def for_numerics(self, bound: object) -> LinearEquation:
         from .certified import equation_of  # it takes long to load
 
         return equation_of(self, bound)
 
-    def start(self, chart: Chart, initial: Initial, bound: Any) -> Start | None:
+    def start(self, chart: Chart, initial: Initial, bound: object) -> Start | None:
         from ..numerics.paths.obstacles import is_singular
         from ..numerics.paths.starts import InitialValues
 
