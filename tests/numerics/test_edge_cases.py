@@ -206,3 +206,9 @@ def test_zeros_that_agree_in_all_the_digits_get_balls_of_their_own(start):
     assert 1 - gap in first and 1 + gap in second and not first.overlaps(second)
     (alone,) = f.roots(1, 3, digits=5)
     assert 1 + gap in alone and 1 - gap not in alone
+
+
+def test_a_coefficient_without_an_expansion_is_not_blamed_on_the_guess():
+    well = "-y'' + abs(x)*y = E*y, y(-oo) = 0, y(oo) = 0, y(1) = 1"
+    with pytest.raises(ValueError, match=r"^a certified solution can begin .* abs\(x\) has no"):
+        desolve_certified(well, guess={"E": 1})

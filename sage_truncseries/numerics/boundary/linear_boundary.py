@@ -19,6 +19,7 @@ from typing import cast
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.rational_field import QQ
 
+from ...coefficients.errors import NoExpansion
 from ...constants.conversions import as_constant
 from ...constants.symbolic_field import CONSTANTS
 from ...reading.conditions import exact_constant
@@ -86,7 +87,7 @@ class LinearProblem(BoundaryProblem):
         try:
             self._prepare(self._equation(guess)[0])
         except FAILURES as failure:
-            if not guess:
+            if not guess or isinstance(failure, NoExpansion):  # that holds for any guess
                 raise
             raise self.failed(guess, failure) from None
         self._columns, self.width = {}, self.size
