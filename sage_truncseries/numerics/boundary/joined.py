@@ -89,10 +89,8 @@ class _Solving(Start):
         return self.at(bits).without_zero(place, toward, bits)
 
     def constants(self, bits: int) -> dict[str, tuple[ComplexBall, bool]]:
-        found, names = (
-            self.problem.constants(bits),
-            [g.name for g in self.problem.conditions.guesses],
-        )
+        found = self.problem.constants(bits)
+        names = [guess.name for guess in self.problem.conditions.guesses]
         return {name: (found[name], found[name].imag().is_zero()) for name in names}
 
 

@@ -58,10 +58,8 @@ def delivered(
             lacking, errors, used = float(bits), [inf], bits
         else:
             pairs = [_lacking(group, wanted, used) for group in groups]
-            lacking, errors = (
-                max((lack for lack, _ in pairs), default=0),
-                [error for _, error in pairs],
-            )
+            lacking = max((lack for lack, _ in pairs), default=0)
+            errors = [error for _, error in pairs]
             if lacking <= 0:
                 return groups
             if (

@@ -118,9 +118,10 @@ class Branches:
 
 def _side(first: ComplexBall, change: Model) -> int:
     """Of the cut, on which ``first * (1 + change)`` stays for t > 0: 1 if its angle grows."""
-    slope, *later = change.from_power(1).terms or [first.parent().zero()]
+    over_t = change.from_power(1)
+    slope, *later = over_t.terms or [first.parent().zero()]
     if not first.imag().is_zero() or slope.imag().contains_zero():
         raise OnCut
-    if not below(slope.imag()) > norm(later) + change.from_power(1).slack:
+    if not below(slope.imag()) > norm(later) + over_t.slack:
         raise TooWide("a root or logarithm that comes near its cut")
     return 1 if slope.imag() > 0 else -1

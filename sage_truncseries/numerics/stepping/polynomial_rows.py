@@ -125,7 +125,7 @@ def are_close(first: Gaussian, second: Gaussian) -> bool:
 
 @dataclass(frozen=True)
 class Singularity:
-    """A zero of a leading coefficient or a divisor; ``factor`` is its minimal polynomial, if that is rational."""
+    """A zero of a divisor; ``factor`` is its minimal polynomial, if that is rational."""
 
     near: Gaussian
     factor: Polynomial | None = None

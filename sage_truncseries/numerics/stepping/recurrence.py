@@ -17,9 +17,8 @@ from typing import NamedTuple
 from gmpy2 import mpz
 
 Weights = Callable[[int, int, int], tuple[int, ...]]
-IntegerParts = tuple[
-    list[mpz], list[mpz]
-]  # the real and the imaginary parts; the second may be empty
+# The real and the imaginary parts; the second may be empty.
+IntegerParts = tuple[list[mpz], list[mpz]]
 _NIL = mpz(0)
 
 

@@ -21,7 +21,7 @@ from ...constants.values import Function
 from ...reading import tree
 from ...support.aliases import Field, Number
 from ..enclosures.balls import ROUGH, TooWide, ball_polynomials
-from ..enclosures.numbers import PIECEWISE, Numbers, function_value, principal
+from ..enclosures.numbers import PIECEWISE, Numbers, principal
 from ..enclosures.special_functions import enclosed, is_whole, varying_and_others
 from .equations import Equation
 
@@ -71,7 +71,7 @@ class VariedNumbers(Numbers):
         real, imaginary = value.real(), value.imag()
         is_clear = is_whole(exponent) or real > 0 or imaginary > 0 or imaginary < real >> _SECTOR
         if is_clear or not self._moves(base):
-            return principal(value, exponent)
+            return super().raised(base, value, exponent)
         if self.moves_cut and real < 0 and imaginary > real >> _SECTOR:
             return principal(-value, exponent) * exponent.exppii()
         raise TooWide("a branch cut of a root of an unknown number")
@@ -91,7 +91,7 @@ class VariedNumbers(Numbers):
             z, others = varying_and_others(function, values)
             if enclosed(function, others).meets_cut(z):
                 raise TooWide(f"a branch cut of {function.name}")
-        return function_value(function, values, source)
+        return super().called(function, arguments, values, source)
 
     def of_tree(
         self, node: tree.Node, balls: Field, leaves: Mapping[tree.Node, ComplexBall] | None = None
