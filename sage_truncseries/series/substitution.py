@@ -19,6 +19,7 @@ from ..constants.values import NoValue
 from ..kernels.chart import Chart
 from ..kernels.jets import Jet
 from ..support.aliases import Number
+from .sage_forms import into_field_of_terms
 
 
 def parameters_in(numbers: Iterable[Number]) -> set[str]:
@@ -69,7 +70,7 @@ class Substitution:
     def jets(self, jets: Sequence[Jet]) -> list[Jet]:
         """Over one field."""
         images = [jet.mapped(FieldMap(jet.field, CONSTANTS, self)) for jet in jets]
-        into = into_least_field(c for jet in images for c in jet.poly)
+        into = into_field_of_terms(c for jet in images for c in jet.poly)
         return [jet.mapped(into) for jet in images]
 
     def chart(self, chart: Chart) -> Chart:

@@ -242,3 +242,11 @@ def test_the_parent_at_the_origin_is_sages_own():
     assert ring(f) == f and ring([1, 1, HALF], 3) == f and QQ["x"](f) == f.truncate()
     assert (1 / f).value(1) == HALF and (f * vector([1, 2]))[1].value(1) == 5
     assert (matrix(QQ, [[1, 2], [3, 4]]) + f)[1, 1] == f + 4 and f.truncate().parent() is QQ["x"]
+
+
+@pytest.mark.parametrize("point", [0, 1])
+def test_terms_have_numbers_after_pi_is_put_for_a_parameter(point):
+    after = desolve_series("y' = y*(1 - y/a)", ics=[point, 1], top=2).subs(a=pi)
+    before = desolve_series("y' = y*(1 - y/pi)", ics=[point, 1], top=2)
+    assert after[1].n() == pytest.approx(float(1 - 1 / pi))
+    assert after == before
